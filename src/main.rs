@@ -1,0 +1,3 @@
+//! The `eyepoint` command.
+
+fn main() {}

@@ -1,0 +1,131 @@
+//! The question: two curves, where the image lies, and how close is close enough.
+
+use crate::Curve;
+use crate::algebra::Number;
+
+/// Is `image` a projection of `space`, and from where?
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The curve in space.
+    pub space: Curve,
+    /// The flat curve that may be its photograph or shadow.
+    pub image: Curve,
+    /// The largest Hausdorff distance accepted, in the image's units. Without one: 1e-6 of the
+    /// image's size, or for point lists a value derived from their noise.
+    pub tolerance: Option<f64>,
+    /// Whether the image shows all of the space curve.
+    pub matching: Match,
+    /// The part of the image's plane in which distances are measured. An unbounded image gets one
+    /// by default.
+    pub window: Option<Window>,
+    /// Where a 2D image lies. Without one it lies in z = 0.
+    pub placement: Option<Placement>,
+    /// How candidates are found.
+    pub method: Method,
+    /// How polynomials are solved.
+    pub roots: RootSolver,
+    /// Confirm or refute each eye in exact arithmetic, and try to prove the list complete.
+    pub verify: bool,
+    /// Enclose each distance between guaranteed bounds.
+    pub bound: bool,
+    /// The problem file's `id`, as JSON text.
+    pub(crate) id: Option<String>,
+}
+
+impl Problem {
+    /// A problem with every option at its default.
+    pub fn new(space: Curve, image: Curve) -> Self {
+        Self {
+            space,
+            image,
+            tolerance: None,
+            matching: Match::default(),
+            window: None,
+            placement: None,
+            method: Method::default(),
+            roots: RootSolver::default(),
+            verify: false,
+            bound: false,
+            id: None,
+        }
+    }
+}
+
+/// How much of the space curve the image shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Match {
+    /// All of it: distances count in both directions.
+    #[default]
+    Both,
+    /// A part: only the distance from the image to the projection counts.
+    ImageInProjection,
+}
+
+/// How candidate eyes are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Many fibres, ranked by consensus and refined.
+    #[default]
+    Consensus,
+    /// Algorithm 3 as printed, on two fibres chosen automatically.
+    Paper,
+    /// Algorithm 3 as printed, on the fibres at these two parameters of the space curve.
+    PaperAt(f64, f64),
+}
+
+/// How the real roots of a polynomial are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RootSolver {
+    /// A Sturm chain, with the companion matrix as a fall-back when its count is not confirmed.
+    #[default]
+    Sturm,
+    /// Eigenvalues of the balanced companion matrix.
+    Companion,
+}
+
+/// A ball in the image's coordinates. Distances are measured from the part of each curve inside it.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Window {
+    /// As many coordinates as the image has.
+    pub center: Vec<f64>,
+    /// In the image's units.
+    pub radius: f64,
+}
+
+impl Window {
+    /// The ball of this radius about a 2D or 3D centre.
+    pub fn new(center: &[f64], radius: f64) -> Self {
+        Self { center: center.to_vec(), radius }
+    }
+}
+
+/// Where a 2D image lies in space.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Placement(pub(crate) Placing);
+
+/// The numbers of a [`Placement`], exact for the verifier.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Placing {
+    Frame { origin: [Number; 3], u: [Number; 3], v: [Number; 3] },
+    Camera { intrinsics: Box<[[Number; 3]; 3]>, rotation: Box<[[Number; 3]; 3]> },
+}
+
+impl Placement {
+    /// The image point (a, b) lies at `origin + a u + b v`.
+    pub fn frame(origin: [f64; 3], u: [f64; 3], v: [f64; 3]) -> Self {
+        let [origin, u, v] = [origin, u, v].map(|vector| vector.map(Number::from));
+        Self(Placing::Frame { origin, u, v })
+    }
+
+    /// A camera of known orientation: (a, b, 1) is a positive multiple of K R (X − eye). Both
+    /// matrices are given by rows.
+    pub fn camera(intrinsics: [[f64; 3]; 3], rotation: [[f64; 3]; 3]) -> Self {
+        let exact = |rows: [[f64; 3]; 3]| Box::new(rows.map(|row| row.map(Number::from)));
+        Self(Placing::Camera { intrinsics: exact(intrinsics), rotation: exact(rotation) })
+    }
+}
