@@ -1,6 +1,7 @@
 //! The curve type and its sources.
 
 mod definition;
+mod fit;
 mod path;
 
 pub(crate) use definition::{Definition, Points, Rational, Spline};

@@ -1,0 +1,79 @@
+//! One span of a B-spline, as a polynomial in a local parameter that runs from -1 to 1.
+
+use super::track::Point;
+use std::array::from_fn;
+
+/// A polynomial piece with `N` coefficients: 4 for a cubic.
+#[derive(Clone, Copy)]
+pub(super) struct Span<const N: usize> {
+    /// The spline's parameter at the middle of the span.
+    pub middle: f64,
+    /// Half the span's extent in the spline's parameter.
+    pub half: f64,
+    /// In ascending powers of the local parameter.
+    pub coefficients: [Point; N],
+}
+
+impl<const N: usize> Span<N> {
+    /// The point at a value of the spline's parameter.
+    pub fn at(&self, t: f64) -> Point {
+        self.jet((t - self.middle) / self.half).0
+    }
+
+    /// The point and its derivative at a value of the local parameter.
+    #[inline(always)]
+    pub fn jet(&self, u: f64) -> (Point, Point) {
+        let mut slope = self.coefficients[N - 1];
+        let mut point = slope * u + self.coefficients[N - 2];
+        for coefficient in self.coefficients[..N - 2].iter().rev() {
+            slope = slope * u + point;
+            point = point * u + coefficient;
+        }
+        (point, slope)
+    }
+
+    /// The Bézier control points.
+    pub fn bezier(&self) -> [Point; N] {
+        from_fn(|k| {
+            // The blossom at k ones and N - 1 - k minus ones, taking one argument at a time.
+            let mut row: [Point; N] = from_fn(|j| self.coefficients[j] / binomial(N - 1, j));
+            for argument in 0..N - 1 {
+                let u = if argument < k { 1.0 } else { -1.0 };
+                for j in 0..N - 1 - argument {
+                    row[j] += row[j + 1] * u;
+                }
+            }
+            row[0]
+        })
+    }
+}
+
+pub(super) fn binomial(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, j| product * (n - j) as f64 / (j + 1) as f64)
+}
+
+/// The `N` B-splines that are not zero on a span, each in ascending powers of the local parameter.
+///
+/// `knots` holds the `N - 1` knots up to the span's start and the `N - 1` from its end on.
+#[inline(always)]
+pub(super) fn basis<const N: usize>(knots: &[f64]) -> [[f64; N]; N] {
+    let (start, end) = (knots[N - 2], knots[N - 1]);
+    let (middle, half) = (0.5 * (start + end), 0.5 * (end - start));
+    let mut splines = [[0.0; N]; N];
+    splines[0][0] = 1.0;
+    for degree in 1..N {
+        let mut carried = [0.0; N];
+        for k in 0..degree {
+            let (left, right) = (knots[N - 1 + k - degree], knots[N - 1 + k]);
+            let inverse = 1.0 / (right - left);
+            let (offset, slope) = ((middle - left) * inverse, half * inverse);
+            let lower = splines[k];
+            let rising: [f64; N] =
+                from_fn(|j| offset * lower[j] + if j > 0 { slope * lower[j - 1] } else { 0.0 });
+            splines[k] = from_fn(|j| carried[j] + lower[j] - rising[j]);
+            carried = rising;
+        }
+        splines[degree] = carried;
+    }
+    splines
+}

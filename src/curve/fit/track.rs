@@ -1,0 +1,157 @@
+//! A point list in the form that fitting works on: centred, scaled, and without repeats.
+
+use super::super::Points;
+use crate::{Error, Result, limits};
+use nalgebra::{Matrix3, Vector3};
+
+pub(super) type Point = Vector3<f64>;
+
+/// One more than a cubic can pass through, so that something is left to judge the noise by.
+pub(super) const FEWEST_POINTS: usize = 5;
+
+/// Distinct points in order, with their mean at the origin and no coordinate beyond ±1 or so.
+///
+/// The direction of travel is chosen by the shape, so a list and its reverse give the same track.
+pub(super) struct Track {
+    pub points: Vec<Point>,
+    /// Where each point stands in the user's list, counted in the track's direction.
+    pub places: Vec<u32>,
+    pub frame: Frame,
+}
+
+/// The way back from a track to the user's list.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    pub centre: Point,
+    /// The root-mean-square distance from the centre, which is the track's unit of length.
+    pub scale: f64,
+    pub reversed: bool,
+    /// The length of the user's list.
+    pub count: usize,
+}
+
+impl Track {
+    pub fn new(list: &Points) -> Result<Self> {
+        check(list)?;
+        let frame = Frame::of(&list.points);
+        let mut points = Vec::with_capacity(frame.count);
+        let mut places = Vec::with_capacity(frame.count);
+        for place in 0..frame.count {
+            let point = frame.local(list.points[frame.index(place)]);
+            if points.last() != Some(&point) {
+                points.push(point);
+                places.push(place as u32);
+            }
+        }
+        if points.len() < FEWEST_POINTS {
+            return Err(too_few(points.len(), "distinct points"));
+        }
+        Ok(Self { points, places, frame })
+    }
+
+    /// Removes the points at the given sorted positions.
+    pub fn remove(&mut self, positions: &[usize]) {
+        remove_from(&mut self.points, positions);
+        remove_from(&mut self.places, positions);
+    }
+
+    /// The root-mean-square distance of the points from their best plane.
+    pub fn thickness(&self) -> f64 {
+        let count = self.points.len() as f64;
+        let mean = self.points.iter().sum::<Point>() / count;
+        let offsets = || self.points.iter().map(|point| point - mean);
+        let scatter: Matrix3<f64> = offsets().map(|offset| offset * offset.transpose()).sum();
+        // The scatter of flat points has rank two, so any two of its columns span their plane.
+        let normals = [0, 1, 2].map(|k| scatter.column(k).cross(&scatter.column((k + 1) % 3)));
+        let best = normals.iter().max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()));
+        best.and_then(|normal| normal.try_normalize(0.0)).map_or(0.0, |normal| {
+            (offsets().map(|offset| offset.dot(&normal).powi(2)).sum::<f64>() / count).sqrt()
+        })
+    }
+}
+
+impl Frame {
+    fn of(points: &[[f64; 3]]) -> Self {
+        let count = points.len();
+        let first = Point::from(points[0]);
+        let offsets = || points.iter().map(|&point| Point::from(point) - first);
+        let mean = offsets().sum::<Point>() / count as f64;
+        // Dividing by the largest offset first keeps the squares of tiny units from vanishing.
+        let shrink = 1.0 / offsets().fold(f64::MIN_POSITIVE, |most, at| most.max(at.amax()));
+        let (mut spread, mut lean) = (0.0, 0.0);
+        for (index, offset) in offsets().enumerate() {
+            let square = ((offset - mean) * shrink).norm_squared();
+            spread += square;
+            lean += square * (index as f64 - 0.5 * (count - 1) as f64);
+        }
+        let scale = ((spread / count as f64).sqrt() / shrink).max(f64::MIN_POSITIVE);
+        Self { centre: first + mean, scale, reversed: lean < 0.0, count }
+    }
+
+    /// The index in the user's list of a place on the track, and the other way round.
+    pub fn index(&self, place: usize) -> usize {
+        if self.reversed { self.count - 1 - place } else { place }
+    }
+
+    pub fn local(&self, point: [f64; 3]) -> Point {
+        (Point::from(point) - self.centre) * (1.0 / self.scale)
+    }
+
+    pub fn global(&self, point: Point) -> Point {
+        self.centre + point * self.scale
+    }
+
+    /// The noise that floating point alone leaves on a track's coordinates.
+    pub fn rounding(&self) -> f64 {
+        f64::EPSILON * (1.0 + self.centre.norm() / self.scale)
+    }
+}
+
+fn check(list: &Points) -> Result<()> {
+    let points = &list.points;
+    if points.len() < FEWEST_POINTS {
+        return Err(too_few(points.len(), "points"));
+    }
+    if points.len() > limits::POINTS {
+        return Err(Error::limit("the number of points", limits::POINTS, "thin the list"));
+    }
+    let usable = |point: &[f64; 3]| point.iter().all(|x| x.abs() <= limits::COORDINATE);
+    if let Some(index) = points.iter().position(|point| !usable(point)) {
+        let number = index + 1;
+        return Err(if points[index].iter().all(|x| x.is_finite()) {
+            let what = format!("a coordinate of point {number}");
+            Error::limit(what, format_args!("{:e}", limits::COORDINATE), "use larger units")
+        } else {
+            Error::input(format_args!("point {number} is not finite"), "remove or correct it")
+        });
+    }
+    if points.iter().all(|point| *point == points[0]) {
+        return Err(Error::input("all the points are equal", "give points along a curve"));
+    }
+    if list.sigma.is_some_and(|sigma| !(0.0..=limits::COORDINATE).contains(&sigma)) {
+        return Err(Error::input(
+            "sigma is negative or not finite",
+            "give the standard deviation of one coordinate, or leave it out to have it estimated",
+        ));
+    }
+    Ok(())
+}
+
+fn too_few(count: usize, what: &str) -> Error {
+    Error::input(
+        format_args!("too few {what} to fit a curve: {count}"),
+        format_args!("give at least {FEWEST_POINTS}, in order along the curve"),
+    )
+}
+
+fn remove_from<T>(items: &mut Vec<T>, positions: &[usize]) {
+    if positions.is_empty() {
+        return;
+    }
+    let mut doomed = positions.iter().copied().peekable();
+    let mut all = 0..;
+    items.retain(|_| {
+        let position = all.next();
+        doomed.next_if(|&next| Some(next) == position).is_none()
+    });
+}
