@@ -3,6 +3,7 @@
 mod algebra;
 mod curve;
 mod error;
+mod input;
 mod limits;
 mod problem;
 mod projection;

@@ -10,3 +10,26 @@ pub(crate) const SPANS: usize = 100_000;
 pub(crate) const POINTS: usize = 5_000_000;
 /// Magnitude of a coordinate, so that products of four of them stay finite.
 pub(crate) const COORDINATE: f64 = 1e60;
+/// Digits of one exact number, as typed or while a formula is expanded. A hundred times the digits
+/// kept of an irrational constant, and few enough that one gcd takes a fraction of a second.
+pub(crate) const DIGITS: usize = 4_000;
+/// Magnitude of a typed power of ten. Doubles end near 308.
+pub(crate) const EXPONENT: usize = 400;
+/// Depth of brackets, signs and powers. Horner's form at the highest degree still fits.
+pub(crate) const NESTING: usize = 256;
+/// Bytes of formula text. The highest degree with 1,000-digit coefficients fits.
+pub(crate) const FORMULA_BYTES: usize = 1 << 20;
+/// Operations on machine words spent expanding one curve's formulas: about half a second.
+pub(crate) const FORMULA_WORK: usize = 400_000_000;
+/// Named formulas in one curve.
+pub(crate) const DEFINITIONS: usize = 1_000;
+/// Bytes of one file. The longest point list at full precision takes 300 MB.
+pub(crate) const FILE_BYTES: usize = 512 << 20;
+/// Bytes of a TOML, DXF or SVG file. Their parsers build a tree many times the size of the text.
+pub(crate) const TREE_FILE_BYTES: usize = 32 << 20;
+/// Bytes of one batch line: a million points at full precision.
+pub(crate) const LINE_BYTES: usize = 64 << 20;
+/// Columns of a table.
+pub(crate) const COLUMNS: usize = 100_000;
+/// Curve files that refer to one another in a chain, which also ends a loop.
+pub(crate) const FILE_CHAIN: usize = 8;

@@ -1,0 +1,152 @@
+//! The keys of a problem: two curves, a tolerance, a window and a placement.
+
+use super::curve::array;
+use super::{Cursor, check_format, curve};
+use crate::algebra::Number;
+use crate::input::options::Request;
+use crate::input::text::{quote, suggest};
+use crate::input::{PlacementKind, ReadOptions, Role, formula, parse_numbers};
+use crate::problem::Placing;
+use crate::{Error, Match, Placement, Problem, Result, Window};
+use std::path::Path;
+
+const KEYS: [&str; 9] =
+    ["space", "image", "tolerance", "id", "match", "window", "frame", "camera", "format"];
+
+pub(in crate::input) fn problem(
+    cursor: &mut Cursor,
+    folder: &Path,
+    options: &[ReadOptions; 2],
+) -> Result<Problem> {
+    let [space_request, image_request] = [(Role::Space, &options[0]), (Role::Image, &options[1])]
+        .map(|(role, options)| Request { role, options, chain: 0 });
+    let (mut space, mut image, mut placed, mut id) = (None, None, None, None);
+    let (mut tolerance, mut matching, mut ball) = (None, Match::default(), None);
+    let mut placement_is_rounded = false;
+    cursor.object(&KEYS, |cursor, key| {
+        match key {
+            "space" => space = Some(curve(cursor, folder, space_request)?.at(key)),
+            "image" => image = Some(curve(cursor, folder, image_request)?.at(key)),
+            "tolerance" => tolerance = Some(cursor.checked(Cursor::double, checked_tolerance)?),
+            "id" => id = Some(on_one_line(cursor.raw()?)),
+            "match" => matching = cursor.checked(Cursor::string, |word| matching_named(&word))?,
+            "window" => ball = Some(window(cursor)?),
+            "format" => cursor.checked(Cursor::double, check_format)?,
+            _ if placed.is_some() => {
+                return Err(Error::input("the problem has both `frame` and `camera`", "keep one"));
+            }
+            "frame" => placed = Some(placement(cursor, PlacementKind::Frame)?),
+            _ => placed = Some(placement(cursor, PlacementKind::Camera)?),
+        }
+        placement_is_rounded |= std::mem::take(&mut cursor.rounded);
+        Ok(())
+    })?;
+    let (space, mut image) = (required(space, "space")?, required(image, "image")?);
+    image.notes.extend(placement_is_rounded.then(formula::rounding_note));
+    let space = space.into_curve(Role::Space, &options[0]).map_err(|error| error.at("space"))?;
+    let image = image.into_curve(Role::Image, &options[1]).map_err(|error| error.at("image"))?;
+    let mut problem = Problem::new(space, image);
+    (problem.tolerance, problem.matching, problem.window) = (tolerance, matching, ball);
+    (problem.placement, problem.id) = (placed, id);
+    Ok(problem)
+}
+
+pub(super) fn required<T>(value: Option<T>, key: &str) -> Result<T> {
+    value.ok_or_else(|| Error::input(format_args!("the key `{key}` is missing"), "add it"))
+}
+
+fn checked_tolerance(tolerance: f64) -> Result<f64> {
+    if tolerance >= 0.0 {
+        return Ok(tolerance);
+    }
+    Err(Error::input("the tolerance is negative", "give the largest distance to accept"))
+}
+
+fn matching_named(word: &str) -> Result<Match> {
+    match word {
+        "both" => Ok(Match::Both),
+        "image-in-projection" => Ok(Match::ImageInProjection),
+        _ => Err(Error::input(
+            format_args!("{} is not a way to match", quote(word)),
+            suggest(word, &["both", "image-in-projection"]),
+        )),
+    }
+}
+
+/// Valid JSON has line breaks only between tokens, where they can go.
+fn on_one_line(json: &str) -> String {
+    json.split(['\n', '\r']).map(str::trim_ascii).collect()
+}
+
+fn window(cursor: &mut Cursor) -> Result<Window> {
+    let (mut center, mut radius) = (None, None);
+    let coordinates = |cursor: &mut Cursor| {
+        let mut center = Vec::new();
+        cursor.list(|cursor| cursor.double().map(|value| center.push(value)))?;
+        Ok(center)
+    };
+    let checked_center = |center: Vec<f64>| match center.len() {
+        2 | 3 => Ok(center),
+        _ => Err(Error::input("this is not a point", "give as many coordinates as the image has")),
+    };
+    let checked_radius = |radius: f64| match radius > 0.0 {
+        true => Ok(radius),
+        false => Err(Error::input(format_args!("the radius is {radius}"), "make it positive")),
+    };
+    cursor.object(&["center", "radius"], |cursor, key| {
+        match key {
+            "center" => center = Some(cursor.checked(coordinates, checked_center)?),
+            _ => radius = Some(cursor.checked(Cursor::double, checked_radius)?),
+        }
+        Ok(())
+    })?;
+    Ok(Window::new(&required(center, "center")?, required(radius, "radius")?))
+}
+
+/// Reads a frame or a camera. In a file of its own it may sit under its key, as in a problem.
+pub(in crate::input) fn placement(cursor: &mut Cursor, kind: PlacementKind) -> Result<Placement> {
+    let keys: &[_] = match kind {
+        PlacementKind::Frame => &["origin", "u", "v", "frame"],
+        PlacementKind::Camera => &["intrinsics", "rotation", "camera"],
+    };
+    let parts = &keys[..keys.len() - 1];
+    let mut values: Vec<Option<Vec<Number>>> = vec![None; parts.len()];
+    let mut read_part = |cursor: &mut Cursor, key: &str| {
+        let vector = |cursor: &mut Cursor| array::<_, 3>(cursor, Cursor::number);
+        let numbers = match kind {
+            PlacementKind::Frame => vector(cursor)?.into(),
+            PlacementKind::Camera => array::<_, 3>(cursor, vector)?.concat(),
+        };
+        match values[parts.iter().take_while(|&&part| part != key).count()].replace(numbers) {
+            None => Ok(()),
+            Some(_) => Err(Error::input("this key comes twice", "keep one")),
+        }
+    };
+    cursor.object(keys, |cursor, key| match parts.contains(&key) {
+        true => read_part(cursor, key),
+        false => cursor.object(parts, |cursor, key| read_part(cursor, key)),
+    })?;
+    let values = values.into_iter().zip(parts).map(|(value, key)| required(value, key));
+    placement_from_numbers(kind, &values.collect::<Result<Vec<_>>>()?.concat())
+}
+
+pub(in crate::input) fn placement_from_list(kind: PlacementKind, list: &str) -> Result<Placement> {
+    placement_from_numbers(kind, &parse_numbers(list)?)
+}
+
+fn placement_from_numbers(kind: PlacementKind, numbers: &[Number]) -> Result<Placement> {
+    let wrong_count =
+        |fix| Err(Error::input(format_args!("the list has a length of {}", numbers.len()), fix));
+    let matrix = |rows: [&[Number; 3]; 3]| Box::new(rows.map(Clone::clone));
+    match (kind, numbers.as_chunks::<3>()) {
+        (PlacementKind::Frame, ([origin, u, v], [])) => {
+            Ok(Placement(Placing::Frame { origin: origin.clone(), u: u.clone(), v: v.clone() }))
+        }
+        (PlacementKind::Camera, ([k0, k1, k2, r0, r1, r2], [])) => {
+            let (intrinsics, rotation) = (matrix([k0, k1, k2]), matrix([r0, r1, r2]));
+            Ok(Placement(Placing::Camera { intrinsics, rotation }))
+        }
+        (PlacementKind::Frame, _) => wrong_count("give 9 numbers: the origin, then u, then v"),
+        (PlacementKind::Camera, _) => wrong_count("give 18 numbers: K, then R, each by rows"),
+    }
+}

@@ -1,0 +1,185 @@
+//! Formulas, expanded exactly into the coefficients of a rational curve.
+
+mod fraction;
+mod irrational;
+mod lexer;
+mod parser;
+mod scope;
+mod statement;
+
+use super::Reading;
+use super::document::check_format;
+use super::text::{check_size, position, quote, suggest};
+use crate::algebra::Number;
+use crate::curve::{Definition, Rational};
+use crate::{Error, Result, limits};
+use dashu_ratio::RBig;
+use fraction::Fraction;
+use lexer::Token;
+use scope::{Scope, Value};
+use statement::Statement;
+
+/// Names of statements that describe the curve without being part of a formula.
+const SETTINGS: [&str; 3] = ["domain", "rounded", "format"];
+
+/// Whether these lines hold formulas rather than a table, whose titles may look like them.
+pub(super) fn recognizes<'a>(lines: impl Iterator<Item = &'a str>) -> bool {
+    let (mut has_formula, mut rows) = (false, 0);
+    for line in lines {
+        let words = line.split(|c: char| c.is_whitespace() || ",;|\"()[]{}".contains(c));
+        let numbers = words.filter(|word| word.parse::<f64>().is_ok()).take(2).count();
+        let has_operator = line.contains(['=', '^', '*', '²', '³', '\\']);
+        rows += usize::from(numbers == 2 && !has_operator);
+        has_formula |= has_operator || (line.contains(['/', '+', '(']) && line.contains(','));
+    }
+    // A formula that runs over several lines may have one or two that pass for rows.
+    has_formula && rows <= 2
+}
+
+/// Reads a list of formulas, or statements that name them.
+pub(super) fn read(text: &str) -> Result<Reading> {
+    let tokens = tokens(text)?;
+    curve(&statement::split(text, &tokens)?)
+}
+
+/// Reads the formulas that are the values of the keys x, y, z and w.
+pub(super) fn read_named<'a>(
+    formulas: impl Iterator<Item = (&'a str, &'a str)>,
+) -> Result<Reading> {
+    let lexed =
+        formulas.map(|(name, text)| Ok((name, text, tokens(text).map_err(|e| e.at(name))?)));
+    let lexed = lexed.collect::<Result<Vec<_>>>()?;
+    let statements = lexed.iter().map(|(name, source, tokens)| {
+        let tokens = statement::without_ending(tokens);
+        Statement { name, is_function: false, tokens, source, is_keyed: true }
+    });
+    curve(&statements.collect::<Vec<_>>())
+}
+
+/// The value of a formula with no variable, and whether it was rounded.
+pub(super) fn constant(text: &str) -> Result<(RBig, bool)> {
+    let tokens = &tokens(text)?;
+    let statements =
+        [Statement { name: "", is_function: false, tokens, source: text, is_keyed: false }];
+    let mut scope = Scope::new(&statements)?;
+    let not_a_number = || {
+        let fix = "write an integer, a decimal with a point, or a fraction";
+        Error::input(format_args!("{} is not a number", quote(text)), fix)
+    };
+    let value = scope.value(0).map_err(|e| if text.is_empty() { not_a_number() } else { e })?;
+    Ok((value.constant().ok_or_else(not_a_number)?, scope.rounded))
+}
+
+pub(super) fn rounding_note() -> String {
+    format!("an irrational constant was rounded to {} digits", irrational::KEPT_DIGITS)
+}
+
+fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
+    check_size("the formulas", text.len(), limits::FORMULA_BYTES, "give `coefficients`")?;
+    lexer::tokens(text)
+}
+
+/// Names a place in a formula, and quotes what follows it.
+fn point_at(source: &str, offset: usize, error: Error) -> Error {
+    match source[offset..].lines().next().filter(|rest| !rest.trim().is_empty()) {
+        Some(rest) => error.at(format_args!("{}, at {}", position(source, offset), quote(rest))),
+        None => error.at(position(source, offset)),
+    }
+}
+
+fn curve<'a>(statements: &'a [Statement<'a>]) -> Result<Reading> {
+    let mut scope = Scope::new(statements)?;
+    let named = |name| statements.iter().position(|statement| statement.name == name);
+    if let Some(index) = named("format") {
+        let version = scope.value(index)?.constant().unwrap_or_default();
+        check_format(version.to_f64().value())?;
+    }
+    let mut coordinates = coordinates(&mut scope)?;
+    if let Some(index) = named("w").filter(|&index| !scope.is_used(index)) {
+        let divisor = scope.value(index)?.scalar().and_then(Fraction::reciprocal);
+        let factor = at_start(&statements[index], divisor)?;
+        for coordinate in &mut coordinates {
+            *coordinate = scope.arithmetic.product(coordinate, &factor)?;
+        }
+    }
+    let domain = named("domain").map(|index| domain(&mut scope, index)).transpose()?;
+    for (index, statement) in statements.iter().enumerate() {
+        match (statement.name, statement.tokens) {
+            ("rounded", [flag, _]) if matches!(flag.text, "true" | "false") => {
+                scope.rounded |= flag.text == "true";
+            }
+            _ if scope.is_used(index) => {}
+            (name, _) => return at_start(statement, Err(unused(name))),
+        }
+    }
+    let rows = scope.arithmetic.rows(&coordinates)?;
+    let curve = Rational { dimension: coordinates.len(), rows, domain, rounded: scope.rounded };
+    Ok(Reading { definition: Definition::Rational(curve), notes: scope.notes })
+}
+
+fn at_start<T>(statement: &Statement, result: Result<T>) -> Result<T> {
+    result.map_err(|error| statement.fail(&statement.tokens[0], error))
+}
+
+fn unused(name: &str) -> Error {
+    if name.is_empty() {
+        return Error::input(
+            "this text belongs to no formula",
+            "start it with # if it is a comment",
+        );
+    }
+    let known = [&["x", "y", "z", "w"][..], &SETTINGS].concat();
+    let cause = format_args!("{} is defined but no coordinate uses it", quote(name));
+    Error::input(cause, suggest(name, &known))
+}
+
+fn coordinates(scope: &mut Scope) -> Result<Vec<Fraction>> {
+    let statements = scope.statements;
+    let axes = ['x', 'y', 'z'].map(|axis| axis_statement(statements, axis));
+    if let [Some(_), Some(_), _] = axes {
+        let scalar = |index| at_start(&statements[index], scope.value(index)?.scalar());
+        return axes.into_iter().flatten().map(scalar).collect();
+    }
+    // Otherwise the curve is a list, in the one statement that no other refers to.
+    let is_curve = |&index: &usize| {
+        let name = statements[index].name;
+        let mentions =
+            |other: &Statement| other.tokens.iter().rev().skip(1).any(|token| token.text == name);
+        name != "w" && !SETTINGS.contains(&name) && !statements.iter().any(mentions)
+    };
+    let fix = "give two or three formulas, separated by commas or named x, y and z";
+    match (0..statements.len()).find(is_curve) {
+        Some(index) => match scope.value(index)? {
+            Value::List(coordinates) if !statements[index].is_keyed => Ok(coordinates),
+            _ if statements[index].name.is_empty() => {
+                Err(Error::input("there is only one formula", fix))
+            }
+            _ => Err(Error::input("`x` or `y` is missing", fix)),
+        },
+        None => Err(Error::input("there is no curve", fix)),
+    }
+}
+
+/// The statement named after this axis, or else the only one like `X` or `x_1`.
+fn axis_statement(statements: &[Statement], axis: char) -> Option<usize> {
+    let indices = || 0..statements.len();
+    let is_like = |&index: &usize| {
+        let subscript = statements[index].name.strip_prefix([axis, axis.to_ascii_uppercase()]);
+        subscript.is_some_and(|rest| !rest.contains(char::is_alphabetic))
+    };
+    let mut alike = indices().filter(is_like);
+    indices()
+        .find(|&index| statements[index].name.chars().eq([axis]))
+        .or(alike.next().filter(|_| alike.next().is_none()))
+}
+
+fn domain(scope: &mut Scope, index: usize) -> Result<[Number; 2]> {
+    let end = |end: &Fraction| end.constant().map(Number::from).filter(|n| n.value().is_finite());
+    if let Value::List(ends) = scope.value(index)?
+        && let [Some(start), Some(end)] = &ends.iter().map(end).collect::<Vec<_>>()[..]
+    {
+        return Ok([start.clone(), end.clone()]);
+    }
+    let error = Error::input("the domain is not two numbers", "write it as domain = [0, 1]");
+    at_start(&scope.statements[index], Err(error))
+}

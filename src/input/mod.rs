@@ -1,0 +1,197 @@
+//! Files and text in: problems, curves and numbers. Curve files out.
+//!
+//! Readers settle syntax and meaning. The mathematical checks belong to [`Curve::new`].
+
+mod document;
+mod file;
+mod formula;
+mod lines;
+mod number;
+mod options;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+mod write;
+
+pub(crate) use lines::{Line, Lines, read_lines};
+pub(crate) use number::{parse_number, parse_numbers};
+pub(crate) use options::{DecimalMark, PlacementKind, ReadOptions, Role};
+pub(crate) use write::{CurveFormat, write_curve};
+
+use crate::curve::Definition;
+use crate::{Curve, Error, Placement, Problem, Result};
+use document::Cursor;
+use options::Request;
+use std::path::Path;
+
+/// A definition, and what had to be guessed to read it.
+#[derive(Debug)]
+struct Reading {
+    definition: Definition,
+    notes: Vec<String>,
+}
+
+impl From<Definition> for Reading {
+    fn from(definition: Definition) -> Self {
+        Self { definition, notes: Vec::new() }
+    }
+}
+
+impl Reading {
+    /// Names the place in each note, as [`Error::at`] does in an error.
+    fn at(mut self, place: impl std::fmt::Display) -> Self {
+        self.notes.iter_mut().for_each(|note| *note = format!("{place}: {note}"));
+        self
+    }
+
+    /// Applies the options that concern every format, and checks the curve.
+    fn into_curve(mut self, role: Role, options: &ReadOptions) -> Result<Curve> {
+        if role == Role::Space && self.definition.dimension() == 2 {
+            return Err(Error::input(
+                "the space curve has only two coordinates",
+                "give it a z, or swap the curves if this one is the image",
+            ));
+        }
+        if let Definition::Points(points) = &mut self.definition {
+            points.closed = options.closed.or(points.closed);
+            points.sigma = options.sigma.map(options::checked_sigma).transpose()?.or(points.sigma);
+        }
+        Ok(Curve::new(self.definition)?.with_notes(self.notes))
+    }
+}
+
+/// Reads a JSON or TOML problem file; `-` is standard input. The options are `[space, image]`.
+pub(crate) fn read_problem(path: &Path, options: &[ReadOptions; 2]) -> Result<Problem> {
+    let read = || {
+        let bytes = file::load(path)?;
+        let text = text::decode(&bytes, options[0].encoding.as_deref())?;
+        document::read(&text, path, |cursor| document::problem(cursor, file::folder(path), options))
+    };
+    read().map_err(|error| error.at(file::name(path)))
+}
+
+/// Parses a problem from JSON text. Files that it names are relative to `folder`.
+pub(crate) fn parse_problem(
+    json: &str,
+    folder: &Path,
+    options: &[ReadOptions; 2],
+) -> Result<Problem> {
+    Cursor::new(json).whole(|cursor| document::problem(cursor, folder, options))
+}
+
+/// Reads a curve file of any format; `-` is standard input.
+pub(crate) fn read_curve(path: &Path, role: Role, options: &ReadOptions) -> Result<Curve> {
+    let reading = file::read_curve(path, Request { role, options, chain: 0 })?;
+    reading.into_curve(role, options).map_err(|error| error.at(file::name(path)))
+}
+
+/// Parses a list of formulas, or `x = ...` statements.
+pub(crate) fn parse_formulas(text: &str) -> Result<Curve> {
+    formula::read(text)?.into_curve(Role::Any, &ReadOptions::default())
+}
+
+/// Reads a frame or a camera from a list of numbers, or from a file of numbers, JSON or TOML.
+pub(crate) fn read_placement(kind: PlacementKind, numbers_or_path: &str) -> Result<Placement> {
+    let path = Path::new(numbers_or_path);
+    let is_list = !path.exists() && numbers_or_path.contains([',', ' ', ';']);
+    if is_list && !numbers_or_path.ends_with(char::is_alphabetic) {
+        return document::placement_from_list(kind, numbers_or_path);
+    }
+    let read = || {
+        let bytes = file::load(path)?;
+        let text = text::decode(&bytes, None)?;
+        if text::significant_lines(&text).any(|line| line.contains(['=', ':'])) {
+            document::read(&text, path, |cursor| document::placement(cursor, kind))
+        } else {
+            let rows: Vec<_> = text::significant_lines(&text).collect();
+            document::placement_from_list(kind, &rows.join(" "))
+        }
+    };
+    read().map_err(|error| error.at(file::name(path)))
+}
+
+impl Problem {
+    /// Reads a problem file, JSON or TOML. Curve files that it names are relative to it.
+    ///
+    /// ```
+    /// let problem = eyepoint::Problem::read("fixtures/forms/problem.toml")?;
+    /// assert_eq!(problem.tolerance, Some(0.001));
+    /// # Ok::<(), eyepoint::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A file cannot be read, is malformed, ambiguous or past a limit, or holds no valid curve.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        read_problem(path.as_ref(), &Default::default())
+    }
+
+    /// Parses a problem from JSON. Curve files that it names are read from the disk, relative to
+    /// the working directory.
+    ///
+    /// ```
+    /// let problem = eyepoint::Problem::from_json(
+    ///     r#"{"space": {"x": "t", "y": "t^2", "z": "t^3"},
+    ///         "image": {"x": "s", "y": "s^2"},
+    ///         "tolerance": 1e-6}"#,
+    /// )?;
+    /// assert_eq!(problem.tolerance, Some(1e-6));
+    /// # Ok::<(), eyepoint::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Problem::read`].
+    pub fn from_json(json: &str) -> Result<Self> {
+        parse_problem(json, Path::new(""), &Default::default())
+    }
+}
+
+impl Curve {
+    /// Reads a curve file: JSON, TOML, formulas, a table of points, NumPy, DXF, OBJ or SVG.
+    ///
+    /// ```
+    /// use eyepoint::Curve;
+    ///
+    /// let cubic = Curve::read("fixtures/forms/twisted-cubic.txt")?;
+    /// assert_eq!(cubic.to_json(), Curve::from_formulas("t, t^2, t^3")?.to_json());
+    /// # Ok::<(), eyepoint::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The file cannot be read, is malformed, ambiguous or past a limit, or holds no valid curve.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        read_curve(path.as_ref(), Role::Any, &ReadOptions::default())
+    }
+
+    /// Parses two or three rational functions of one variable, as a list or as `x = ...` lines.
+    ///
+    /// ```
+    /// use eyepoint::Curve;
+    ///
+    /// let circle = Curve::from_formulas("(1 - t², 2t) / (1 + t²)")?;
+    /// let helix = Curve::from_formulas("cos(t), sin(t), t");
+    /// assert!(helix.unwrap_err().to_string().contains("not rational"));
+    /// # Ok::<(), eyepoint::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A formula is malformed, ambiguous, not rational or past a limit.
+    pub fn from_formulas(formulas: &str) -> Result<Self> {
+        parse_formulas(formulas)
+    }
+
+    /// The curve as it was given, as the text of a JSON curve file. Fractions stay exact.
+    ///
+    /// ```
+    /// let parabola = eyepoint::Curve::from_formulas("t/3, t^2")?;
+    /// assert!(parabola.to_json().contains(r#""x": [0, "1/3"]"#));
+    /// # Ok::<(), eyepoint::Error>(())
+    /// ```
+    pub fn to_json(&self) -> String {
+        write_curve(self.definition(), CurveFormat::Json)
+    }
+}

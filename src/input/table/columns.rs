@@ -1,0 +1,230 @@
+//! Which columns hold the coordinates.
+
+use super::names::{Family, Meaning, meaning, name_and_unit};
+use crate::input::Role;
+use crate::input::options::Request;
+use crate::input::text::{quote, suggest};
+use crate::{Error, Result};
+
+/// Fewer values than this show no pattern.
+const PATTERN_ROWS: usize = 4;
+/// Steps that differ by less than this share are even, allowing for rounded time stamps.
+const EVEN_STEP: f64 = 0.05;
+/// Columns that a message lists.
+const LISTED_COLUMNS: usize = 12;
+
+/// What is known about the columns before they are read.
+#[derive(Default)]
+pub(in crate::input) struct Survey {
+    /// None without a header. Columns of text at the end may lack one.
+    pub names: Vec<String>,
+    /// The names came from a comment, which may have been prose.
+    pub is_from_comment: bool,
+    /// Each column's first values; none for a column of text.
+    pub samples: Vec<Vec<f64>>,
+}
+
+/// Two or three columns, and whether choosing them was a guess.
+struct Choice(Vec<usize>, bool);
+
+impl Survey {
+    /// The coordinates' columns, in order. A guess adds a note.
+    pub fn choose(&self, request: Request, notes: &mut Vec<String>) -> Result<Vec<usize>> {
+        let Choice(columns, is_guess) = match &request.options.columns {
+            Some(list) => self.listed(list)?,
+            None => {
+                self.by_name(request.role)?.map_or_else(|| self.by_pattern(request.role), Ok)?
+            }
+        };
+        if is_guess {
+            let axes = ["x", "y", "z"][..columns.len()].join(", ");
+            let chosen = self.describe(&columns);
+            notes.push(format!("columns {chosen} were read as {axes}; --columns chooses others"));
+        }
+        let units = columns.iter().filter_map(|&column| self.names.get(column));
+        let units: Vec<_> = units.map(|name| name_and_unit(name).1).collect();
+        if !units.contains(&"") && units.iter().any(|unit| *unit != units[0]) {
+            let chosen = self.describe(&columns);
+            notes.push(format!("columns {chosen} have different units, and none was converted"));
+        }
+        Ok(columns)
+    }
+
+    /// A column's name in quotes, or its number from 1.
+    pub fn label(&self, column: usize) -> String {
+        let name = self.names.get(column).filter(|name| !name.is_empty());
+        name.map_or_else(|| (column + 1).to_string(), |name| quote(name))
+    }
+
+    fn describe(&self, columns: &[usize]) -> String {
+        let labels: Vec<_> = columns.iter().take(LISTED_COLUMNS).map(|&c| self.label(c)).collect();
+        labels.join(", ") + if columns.len() > LISTED_COLUMNS { ", …" } else { "" }
+    }
+
+    fn meaning(&self, column: usize) -> Meaning {
+        self.names.get(column).map_or(Meaning::Unknown, |name| meaning(name))
+    }
+
+    fn with_meaning(&self, wanted: Meaning) -> Vec<usize> {
+        (0..self.names.len()).filter(|&column| self.meaning(column) == wanted).collect()
+    }
+
+    /// The columns of numbers that no name marks as an index or a time.
+    fn candidates(&self) -> Vec<usize> {
+        let is_candidate = |&column: &usize| {
+            !self.samples[column].is_empty() && self.meaning(column) != Meaning::Counter
+        };
+        (0..self.samples.len()).filter(is_candidate).collect()
+    }
+
+    fn listed(&self, list: &str) -> Result<Choice> {
+        let columns = list.split(',').map(|item| self.column_named(item.trim()));
+        let columns = columns.collect::<Result<Vec<_>>>()?;
+        match columns[..] {
+            [x, y] if x != y => Ok(Choice(columns, false)),
+            [x, y, z] if x != y && y != z && z != x => Ok(Choice(columns, false)),
+            _ => Err(Error::input(
+                format_args!("{} is not two or three different columns", quote(list)),
+                "list them as in --columns x,y,z or --columns 2,3,4",
+            )),
+        }
+    }
+
+    fn column_named(&self, item: &str) -> Result<usize> {
+        let width = self.samples.len();
+        if let Some(number) = item.parse().ok().filter(|number| (1..=width).contains(number)) {
+            return Ok(number - 1);
+        }
+        let matching = |is_match: &dyn Fn(&str) -> bool| -> Vec<usize> {
+            (0..self.names.len()).filter(|&column| is_match(&self.names[column])).collect()
+        };
+        let mut found = matching(&|name| name == item);
+        if found.is_empty() {
+            let lower = item.to_lowercase();
+            found =
+                matching(&|name| name.to_lowercase() == lower || name_and_unit(name).0 == lower);
+        }
+        let by_number = format!("give a number from 1 to {width}");
+        let names: Vec<_> = self.names.iter().take(LISTED_COLUMNS).map(String::as_str).collect();
+        let (count, fix) = match found[..] {
+            [column] => return Ok(column),
+            [] if names.is_empty() || item.parse::<usize>().is_ok() => ("no", by_number),
+            [] => ("no", suggest(item, &names).replace(char::is_control, " ")),
+            _ => ("more than one", by_number),
+        };
+        Err(Error::input(format_args!("there is {count} column {}", quote(item)), fix))
+    }
+
+    fn by_name(&self, role: Role) -> Result<Option<Choice>> {
+        use Family::{Compound, Map, Pixel, Plain, Raster};
+        let axes = |family| [0, 1, 2].map(|axis| self.with_meaning(Meaning::Axis(family, axis)));
+        // One table may hold both curves, as x, y, z, u, v.
+        let preferred = match role {
+            Role::Image if !axes(Plain)[2].is_empty() => [Pixel, Raster, Plain, Compound, Map],
+            _ => [Plain, Compound, Map, Pixel, Raster],
+        };
+        let mut named = preferred.into_iter().map(|family| (family, axes(family)));
+        let is_named = |(_, [x, y, _]): &(Family, [Vec<usize>; 3])| !x.is_empty() && !y.is_empty();
+        let Some((family, axes)) = named.find(is_named) else {
+            if self.with_meaning(Meaning::Angle).len() < 2 {
+                return Ok(None);
+            }
+            let fix = "convert them to lengths, or insist with --columns";
+            return Err(Error::input("latitude and longitude are angles, not lengths", fix));
+        };
+        let mut columns = axes.concat();
+        if axes.iter().any(|axis| axis.len() > 1) {
+            columns.sort_unstable();
+            return Err(self.unclear(&columns));
+        }
+        let mut rest = self.candidates();
+        rest.retain(|column| !columns.contains(column));
+        let is_reordered = !(columns.is_sorted() && rest.is_empty());
+        let mut is_guess = match family {
+            Plain => self.is_from_comment && is_reordered,
+            Pixel | Compound => !rest.is_empty() || (self.is_from_comment && is_reordered),
+            Raster | Map => true,
+        };
+        if columns.len() == 2 && !rest.is_empty() {
+            let is_z = |&column: &usize| match self.meaning(column) {
+                Meaning::Axis(_, axis) => axis == 2 && !matches!(family, Pixel | Raster),
+                other => other == Meaning::Height && role != Role::Image,
+            };
+            let heights: Vec<_> = rest.iter().copied().filter(is_z).collect();
+            match (role, &heights[..], &rest[..]) {
+                (_, &[z], _) | (Role::Space, _, &[z]) => columns.push(z),
+                (Role::Space, ..) => return Err(self.unclear(&self.candidates())),
+                _ => {}
+            }
+            is_guess |= columns.len() == 3 || role == Role::Any;
+        }
+        Ok(Some(Choice(columns, is_guess)))
+    }
+
+    fn by_pattern(&self, role: Role) -> Result<Choice> {
+        let numeric: Vec<_> =
+            (0..self.samples.len()).filter(|&column| !self.samples[column].is_empty()).collect();
+        let fewest = if role == Role::Space { 3 } else { 2 };
+        let candidates = Some(self.candidates()).filter(|columns| columns.len() >= fewest);
+        let columns = candidates.unwrap_or_else(|| numeric.clone());
+        // Names that mean nothing here may still mean something to the user.
+        let is_guess = columns.len() < numeric.len()
+            || !(self.names.is_empty() || self.is_from_comment)
+            || self.with_meaning(Meaning::Unknown).len() < self.names.len();
+        let is_flat = |column: usize| self.steps(column).all(|step| step == 0.0);
+        match columns[..] {
+            [_, _] => Ok(Choice(columns, is_guess)),
+            [first, a, b] if role != Role::Space && self.counts(first) && !is_flat(b) => {
+                Ok(Choice(vec![a, b], true))
+            }
+            [first, _, last] => {
+                let is_clock =
+                    if role == Role::Space { self.counts(first) } else { self.is_even(first) };
+                Ok(Choice(columns.clone(), is_guess || (is_clock && !is_flat(last))))
+            }
+            [first, second, a, b]
+                if self.counts(first) && role != Role::Space && self.rises(second) =>
+            {
+                Err(self.unclear(&[first, second, a, b]))
+            }
+            [first, x, y, z] if self.is_even(first) => Ok(Choice(vec![x, y, z], true)),
+            [first, second, x, y, z] if self.counts(first) && self.is_even(second) => {
+                Ok(Choice(vec![x, y, z], true))
+            }
+            [] | [_] => Err(Error::input(
+                "fewer than two columns hold numbers",
+                "put the two or three coordinates of one point on each line",
+            )),
+            _ => Err(self.unclear(&columns)),
+        }
+    }
+
+    fn unclear(&self, columns: &[usize]) -> Error {
+        Error::input(
+            format_args!("any of columns {} may hold the coordinates", self.describe(columns)),
+            "choose them with --columns or the key `columns`, by name or as in 2,3,4",
+        )
+    }
+
+    fn steps(&self, column: usize) -> impl Iterator<Item = f64> {
+        self.samples[column].windows(2).map(|pair| pair[1] - pair[0])
+    }
+
+    fn rises(&self, column: usize) -> bool {
+        self.samples[column].len() >= PATTERN_ROWS && self.steps(column).all(|step| step > 0.0)
+    }
+
+    /// Whether the column rises in even steps, as a clock or a parameter does.
+    fn is_even(&self, column: usize) -> bool {
+        let first = self.steps(column).next().unwrap_or_default();
+        self.rises(column)
+            && self.steps(column).all(|step| (step - first).abs() < EVEN_STEP * first)
+    }
+
+    /// Whether the column goes up by one, as an index does.
+    pub(super) fn counts(&self, column: usize) -> bool {
+        self.rises(column)
+            && self.samples[column][0].fract() == 0.0
+            && self.steps(column).all(|step| step == 1.0)
+    }
+}

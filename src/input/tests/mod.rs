@@ -1,0 +1,49 @@
+//! Each form of input against the clean result, and each refusal by its message.
+
+mod documents;
+mod formulas;
+mod tables;
+
+use super::*;
+use crate::algebra::Number;
+use crate::curve::{Points, Rational};
+
+fn read_with(name: &str, bytes: &[u8], role: Role, options: &ReadOptions) -> Result<Reading> {
+    file::parse_curve(bytes, Path::new(name), Request { role, options, chain: 0 })
+}
+
+/// Reads text as if from a file whose name tells nothing.
+fn read(text: &str) -> Result<Reading> {
+    read_with("curve", text.as_bytes(), Role::Any, &ReadOptions::default())
+}
+
+#[track_caller]
+fn rational(reading: Result<Reading>) -> Rational {
+    match reading.unwrap().definition {
+        Definition::Rational(curve) => curve,
+        other => panic!("not rational: {other:?}"),
+    }
+}
+
+#[track_caller]
+fn points(reading: Result<Reading>) -> Points {
+    match reading.unwrap().definition {
+        Definition::Points(curve) => curve,
+        other => panic!("not points: {other:?}"),
+    }
+}
+
+/// Exact values as text, such as `0 1/3 -2`.
+fn spelled(numbers: &[Number]) -> String {
+    numbers.iter().map(|number| number.ratio().to_string()).collect::<Vec<_>>().join(" ")
+}
+
+fn rows(curve: &Rational) -> [String; 4] {
+    curve.rows.each_ref().map(|row| spelled(row))
+}
+
+#[track_caller]
+fn assert_refused<T: std::fmt::Debug>(result: Result<T>, expected: &str) {
+    let message = result.expect_err(expected).to_string();
+    assert!(message.contains(expected), "{expected:?} is not in {message:?}");
+}
