@@ -1,16 +1,27 @@
 //! Finds every eye point or direction that projects a space curve onto a flat one.
 
 mod algebra;
+#[cfg(feature = "cli")]
+mod cli;
 mod curve;
+mod distance;
 mod error;
 mod input;
+mod lanes;
 mod limits;
+mod poly;
 mod problem;
 mod projection;
+mod recognize;
 mod report;
+mod solve;
 
+#[cfg(feature = "cli")]
+pub use cli::run_command_line;
 pub use curve::Curve;
 pub use error::{Error, ErrorKind, Result};
-pub use problem::{Match, Method, Placement, Problem, RootSolver, Window};
-pub use projection::{Eye, Plane};
-pub use report::{Projection, Report, Status, Verdict};
+pub use poly::RootSolver;
+pub use problem::{Match, Method, Placement, Problem, Window};
+pub use projection::{Eye, Plane, project};
+pub use report::{Distance, Fibre, Projection, Report, Status, Verdict};
+pub use solve::{distance, find};

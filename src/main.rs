@@ -1,3 +1,5 @@
 //! The `eyepoint` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    eyepoint::run_command_line()
+}

@@ -1,7 +1,9 @@
 //! The question: two curves, where the image lies, and how close is close enough.
 
-use crate::Curve;
 use crate::algebra::Number;
+use crate::curve::check_magnitude;
+use crate::distance::Ball;
+use crate::{Curve, Error, Result, RootSolver};
 
 /// Is `image` a projection of `space`, and from where?
 #[derive(Clone, Debug)]
@@ -76,17 +78,6 @@ pub enum Method {
     PaperAt(f64, f64),
 }
 
-/// How the real roots of a polynomial are found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum RootSolver {
-    /// A Sturm chain, with the companion matrix as a fall-back when its count is not confirmed.
-    #[default]
-    Sturm,
-    /// Eigenvalues of the balanced companion matrix.
-    Companion,
-}
-
 /// A ball in the image's coordinates. Distances are measured from the part of each curve inside it.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
@@ -101,6 +92,28 @@ impl Window {
     /// The ball of this radius about a 2D or 3D centre.
     pub fn new(center: &[f64], radius: f64) -> Self {
         Self { center: center.to_vec(), radius }
+    }
+
+    /// Checks the window against the curves' dimension.
+    pub(crate) fn ball(&self, dimension: usize) -> Result<Ball> {
+        check_magnitude(self.center.iter().copied().chain([self.radius]), "the window")?;
+        if self.radius <= 0.0 {
+            let cause = format!("the window's radius is {}", self.radius);
+            return Err(Error::input(cause, "give a positive radius"));
+        }
+        let center = match self.center[..] {
+            [x, y] if dimension == 2 => [x, y, 0.0],
+            [x, y, z] if dimension == 3 || z == 0.0 => [x, y, z],
+            _ => {
+                let cause = format!("the window's centre has {} coordinates", self.center.len());
+                return Err(Error::input(cause, format!("give {dimension}, as the curve has")));
+            }
+        };
+        Ok(Ball { center: center.into(), radius: self.radius })
+    }
+
+    pub(crate) fn from_ball(ball: &Ball, dimension: usize) -> Self {
+        Self::new(&ball.center.as_slice()[..dimension], ball.radius)
     }
 }
 

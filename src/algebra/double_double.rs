@@ -18,10 +18,11 @@ impl DoubleDouble {
         Self { high, low: (a - (high - b_part)) + (b - b_part) }
     }
 
-    /// Exact when `factor` is a power of two.
-    #[inline(always)]
-    pub fn scaled(self, factor: f64) -> Self {
-        Self { high: self.high * factor, low: self.low * factor }
+    /// The power of two that brings a finite `magnitude` into [1, 2), or 1 for zero.
+    pub fn unit_scale(magnitude: f64) -> f64 {
+        const EXPONENT_BITS: u64 = 0x7ff << 52;
+        let power = f64::from_bits(magnitude.to_bits() & EXPONENT_BITS);
+        if power > 0.0 { 1.0 / power } else { 1.0 }
     }
 
     #[inline(always)]
@@ -40,7 +41,7 @@ impl From<f64> for DoubleDouble {
 impl Neg for DoubleDouble {
     type Output = Self;
     fn neg(self) -> Self {
-        self.scaled(-1.0)
+        self * -1.0
     }
 }
 
@@ -70,11 +71,20 @@ impl Mul for DoubleDouble {
     }
 }
 
+/// Exact scaling by a power of two. Any other factor must be converted first.
+impl Mul<f64> for DoubleDouble {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, power_of_two: f64) -> Self {
+        Self { high: self.high * power_of_two, low: self.low * power_of_two }
+    }
+}
+
 impl Div for DoubleDouble {
     type Output = Self;
     fn div(self, other: Self) -> Self {
         let first = self.high / other.high;
-        let remainder = self - other * first.into();
+        let remainder = self - other * Self::from(first);
         Self::corrected(first, remainder.high / other.high)
     }
 }
@@ -90,6 +100,6 @@ mod tests {
         let rest = near_one * near_one - (1.0 + 2.0 * tiny).into();
         assert_eq!(rest.high, tiny * tiny);
         let third = DoubleDouble::from(1.0) / 3.0.into();
-        assert!((third * 3.0.into() - 1.0.into()).high.abs() < 1e-31);
+        assert!((third * DoubleDouble::from(3.0) - 1.0.into()).high.abs() < 1e-31);
     }
 }

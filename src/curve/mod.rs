@@ -1,26 +1,116 @@
 //! The curve type and its sources.
 
+mod chart;
 mod definition;
-mod fit;
+pub(crate) mod fit;
 mod path;
+mod rational;
+mod spline;
 
 pub(crate) use definition::{Definition, Points, Rational, Spline};
-pub(crate) use path::Path;
+pub(crate) use path::{Path, Places};
 
-use crate::Result;
+use crate::algebra::Number;
+use crate::{Error, Result, limits};
+use chart::Chart;
+use fit::Fit;
 
 /// A curve in space or in the plane: rational, a spline, or fitted to measured points.
+///
+/// The constructors take `D` = 2 or 3 coordinates.
 #[derive(Clone, Debug)]
 pub struct Curve {
     definition: Definition,
-    /// What the reader had to guess. Reports repeat these among their warnings.
+    shape: Shape,
+    /// One for each piece.
+    charts: Vec<Chart>,
+    /// What the reader or the fit had to guess. Reports repeat these among their warnings.
     notes: Vec<String>,
 }
 
+#[derive(Clone, Debug)]
+enum Shape {
+    Given(Path),
+    Fitted(Box<Fit>),
+}
+
 impl Curve {
+    /// The rational curve with these numerators over one denominator, all in ascending powers.
+    /// Without a `domain` it is the whole real curve, t = ∞ included.
+    ///
+    /// ```
+    /// let circle =
+    ///     eyepoint::Curve::rational([&[1.0, 0.0, -1.0], &[0.0, 2.0]], &[1.0, 0.0, 1.0], None)?;
+    /// let [x, y, _] = circle.at(0.5).unwrap();
+    /// assert!((x - 0.6).abs() < 1e-14 && (y - 0.8).abs() < 1e-14);
+    /// # Ok::<(), eyepoint::Error>(())
+    /// ```
+    pub fn rational<const D: usize>(
+        numerators: [&[f64]; D],
+        denominator: &[f64],
+        domain: Option<[f64; 2]>,
+    ) -> Result<Self> {
+        let [x, y, z] = padded(numerators).map(numbers);
+        let (rows, domain) = ([x, y, z, numbers(denominator)], domain.map(|d| d.map(Number::from)));
+        Self::new(Definition::Rational(Rational { dimension: D, rows, domain, rounded: false }))
+    }
+
+    /// A NURBS. The control points are not pre-weighted. `knots` may be empty for a Bézier curve,
+    /// and `weights` when they are all 1.
+    pub fn nurbs<const D: usize>(
+        degree: usize,
+        knots: &[f64],
+        control_points: &[[f64; D]],
+        weights: &[f64],
+    ) -> Result<Self> {
+        let control_points = control_points.iter().map(|&p| padded(p).map(Number::from)).collect();
+        let (knots, weights) = (numbers(knots), numbers(weights));
+        Self::new(Definition::Spline(Spline {
+            dimension: D,
+            degree,
+            knots,
+            control_points,
+            weights,
+        }))
+    }
+
+    /// The smooth curve behind measured points, given in order along it. `closed` is detected and
+    /// `sigma`, the noise on one coordinate, is estimated when absent.
+    pub fn from_points<const D: usize>(
+        points: &[[f64; D]],
+        closed: Option<bool>,
+        sigma: Option<f64>,
+    ) -> Result<Self> {
+        let points = points.iter().copied().map(padded).collect();
+        Self::new(Definition::Points(Points { dimension: D, points, closed, sigma }))
+    }
+
     /// Checks a definition and cuts it into pieces, fitting it first if it is a point list.
     pub(crate) fn new(definition: Definition) -> Result<Self> {
-        Ok(Self { definition, notes: Vec::new() })
+        let given = |(path, charts)| (Shape::Given(path), charts, Vec::new());
+        let (shape, charts, notes) = match &definition {
+            Definition::Rational(curve) => given(rational::pieces(curve)?),
+            Definition::Spline(curve) => given(spline::pieces(curve)?),
+            Definition::Points(points) => {
+                let fit = fit::fit_spline(points)?;
+                let charts = fit.breaks.windows(2).map(|b| Chart::between(b[0], b[1])).collect();
+                let notes = fit.warnings.clone();
+                (Shape::Fitted(Box::new(fit)), charts, notes)
+            }
+        };
+        Ok(Self { definition, shape, charts, notes })
+    }
+
+    /// 2 or 3. A 2D curve lies in z = 0 unless a [`Placement`](crate::Placement) says otherwise.
+    pub fn dimension(&self) -> usize {
+        self.definition.dimension()
+    }
+
+    /// The point at parameter `t`, or `None` outside the domain or at a pole. The parameter of a
+    /// point list is the index of its points, from 0.
+    pub fn at(&self, t: f64) -> Option<[f64; 3]> {
+        let point = self.path().point(self.position_of(t)?);
+        point.iter().all(|coordinate| coordinate.is_finite()).then(|| point.into())
     }
 
     pub(crate) fn with_notes(mut self, notes: Vec<String>) -> Self {
@@ -28,7 +118,74 @@ impl Curve {
         self
     }
 
+    pub(crate) fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
     pub(crate) fn definition(&self) -> &Definition {
         &self.definition
     }
+
+    pub(crate) fn path(&self) -> &Path {
+        match &self.shape {
+            Shape::Given(path) => path,
+            Shape::Fitted(fit) => &fit.path,
+        }
+    }
+
+    /// The raw points and their fit, if the curve was measured.
+    pub(crate) fn measured(&self) -> Option<(&[[f64; 3]], &Fit)> {
+        match (&self.definition, &self.shape) {
+            (Definition::Points(list), Shape::Fitted(fit)) => Some((&list.points, fit)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_rational(&self) -> bool {
+        matches!(self.definition, Definition::Rational(_))
+    }
+
+    /// Whether this is a rational curve on the whole projective line.
+    pub(crate) fn is_whole(&self) -> bool {
+        matches!(self.definition, Definition::Rational(Rational { domain: None, .. }))
+    }
+
+    /// The user's parameter at a position on the path.
+    pub(crate) fn parameter_at(&self, position: f64) -> f64 {
+        let (piece, u) = self.path().locate(position);
+        self.charts[piece].parameter(u)
+    }
+
+    /// The position on the path where the user's parameter is `t`.
+    pub(crate) fn position_of(&self, t: f64) -> Option<f64> {
+        let on_piece = |(piece, chart): (usize, &Chart)| Some(piece as f64 + chart.locate(t)?);
+        self.charts.iter().enumerate().find_map(on_piece)
+    }
+}
+
+fn padded<T: Copy + Default, const D: usize>(coordinates: [T; D]) -> [T; 3] {
+    const { assert!(D == 2 || D == 3, "a curve has two or three coordinates") };
+    std::array::from_fn(|axis| coordinates.get(axis).copied().unwrap_or_default())
+}
+
+fn numbers(values: &[f64]) -> Vec<Number> {
+    values.iter().copied().map(Number::from).collect()
+}
+
+/// Refuses NaN, infinities and numbers whose products would overflow.
+pub(crate) fn check_magnitude(values: impl IntoIterator<Item = f64>, what: &str) -> Result<()> {
+    match values.into_iter().find(|value| value.is_nan() || value.abs() > limits::COORDINATE) {
+        None => Ok(()),
+        Some(value) if value.is_nan() => {
+            Err(Error::input(format!("{what} holds NaN"), "give finite numbers"))
+        }
+        Some(value) => {
+            let limit = format!("{:e}", limits::COORDINATE);
+            Err(Error::limit(format!("{value:e} in {what}"), limit, "use larger units"))
+        }
+    }
+}
+
+pub(crate) fn single_point() -> Error {
+    Error::geometry("the curve is a single point", "give a curve whose coordinates vary")
 }

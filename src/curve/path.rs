@@ -1,21 +1,43 @@
 //! The form that every curve takes inside the engine: homogeneous Bernstein pieces.
 
-use nalgebra::Vector4;
+use crate::lanes::{Block, Lanes, WIDTH, block, lane_of};
+use crate::poly::bernstein;
+use multiversion::multiversion;
+use nalgebra::{Matrix4, Vector3, Vector4};
 
-/// Pieces of one degree, joined end to end. Piece `i` covers the positions `i..=i + 1`.
+/// Pieces of one degree, joined end to end. Piece `i` covers the *positions* `i..=i + 1`.
 ///
 /// Control points are (xw, yw, zw, w). A flat curve has z = 0.
 #[derive(Clone, Debug)]
 pub(crate) struct Path {
     degree: usize,
     control: Vec<Vector4<f64>>,
+    /// The control points times their binomials: the coefficients in powers of u / (1 − u).
+    powers: Vec<Vector4<f64>>,
     closed: bool,
+}
+
+/// Eight places on a path.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Places {
+    pub piece: [usize; WIDTH],
+    /// From 0 to 1 along the piece.
+    pub u: Lanes,
+}
+
+/// Eight affine points with their first two derivatives.
+pub(crate) struct Jets {
+    pub point: Block,
+    pub velocity: Block,
+    pub acceleration: Block,
 }
 
 impl Path {
     /// `control` holds `degree + 1` points for each piece, and at least one piece.
     pub fn new(degree: usize, control: Vec<Vector4<f64>>, closed: bool) -> Self {
-        Self { degree, control, closed }
+        let binomials = bernstein::binomials(degree).iter().cycle();
+        let powers = control.iter().zip(binomials).map(|(point, &factor)| point * factor).collect();
+        Self { degree, control, powers, closed }
     }
 
     pub fn degree(&self) -> usize {
@@ -32,5 +54,166 @@ impl Path {
 
     pub fn pieces(&self) -> std::slice::ChunksExact<'_, Vector4<f64>> {
         self.control.chunks_exact(self.degree + 1)
+    }
+
+    pub fn piece(&self, index: usize) -> &[Vector4<f64>] {
+        &self.control[index * (self.degree + 1)..][..=self.degree]
+    }
+
+    /// Every control point, piece after piece.
+    pub fn control(&self) -> &[Vector4<f64>] {
+        &self.control
+    }
+
+    /// The image of this path under a projective map.
+    pub fn transformed(&self, map: &Matrix4<f64>) -> Self {
+        Self::new(self.degree, self.control.iter().map(|point| map * point).collect(), self.closed)
+    }
+
+    /// Becomes the image of `source`, which has this path's shape, under a linear map.
+    #[inline(always)]
+    pub fn assign_mapped(&mut self, source: &Self, map: impl Fn(&Vector4<f64>) -> Vector4<f64>) {
+        self.control.iter_mut().zip(&source.control).for_each(|(to, from)| *to = map(from));
+        self.powers.iter_mut().zip(&source.powers).for_each(|(to, from)| *to = map(from));
+    }
+
+    /// The piece that holds a position, and how far along it the position lies.
+    #[inline(always)]
+    pub fn locate(&self, position: f64) -> (usize, f64) {
+        let piece = position as u32 as usize;
+        let is_past_the_end = piece * (self.degree + 1) >= self.control.len();
+        let piece = if is_past_the_end { self.piece_count() - 1 } else { piece };
+        (piece, position - piece as u32 as f64)
+    }
+
+    /// The places of the first eight `items`. A short slice repeats its last item.
+    #[inline(always)]
+    pub fn places<T>(&self, items: &[T], position: impl Fn(&T) -> f64) -> Places {
+        let mut places = Places::default();
+        for lane in 0..WIDTH {
+            let item = &items[lane.min(items.len() - 1)];
+            (places.piece[lane], places.u.0[lane]) = self.locate(position(item));
+        }
+        places
+    }
+
+    /// The homogeneous point at a position.
+    pub fn at(&self, position: f64) -> Vector4<f64> {
+        let (piece, u) = self.locate(position);
+        bernstein::evaluate(self.piece(piece), u)
+    }
+
+    /// The affine point at a position. At a pole it is not finite.
+    pub fn point(&self, position: f64) -> Vector3<f64> {
+        let point = self.at(position);
+        point.xyz() / point.w
+    }
+
+    /// Two homogeneous points that span the tangent line at a position.
+    pub fn tangent_line(&self, position: f64) -> [Vector4<f64>; 2] {
+        let (piece, u) = self.locate(position);
+        let piece = self.piece(piece);
+        [bernstein::evaluate(&piece[..self.degree], u), bernstein::evaluate(&piece[1..], u)]
+    }
+
+    /// `per_piece` evenly spaced positions on each piece, and the path's end.
+    pub fn grid(&self, per_piece: usize) -> Vec<f64> {
+        (0..=self.piece_count() * per_piece).map(|step| step as f64 / per_piece as f64).collect()
+    }
+
+    /// The affine points at many positions.
+    pub fn points(&self, positions: &[f64]) -> Vec<Vector3<f64>> {
+        let mut points = Vec::with_capacity(positions.len());
+        append_points(self, positions, &mut points);
+        points
+    }
+
+    /// Evaluates eight places at once. Only the first `D` coordinates of the derivatives are needed
+    /// by a caller in `D` dimensions, and the compiler drops the rest.
+    #[inline(always)]
+    pub fn jets(&self, places: &Places) -> Jets {
+        // Horner's rule in u / (1 − u), or past the middle in its reciprocal, never leaves [0, 1].
+        // The factor (1 − u)ⁿ that it omits cancels in the affine point.
+        let (one, half) = (Lanes::splat(1.0), Lanes::splat(0.5));
+        let near = places.u.min(one - places.u);
+        let stretch = one / (one - near);
+        let ratio = near * stretch;
+        let mut sums = [[Lanes::default(); 4]; 3];
+        for lane in 0..WIDTH {
+            let powers = &self.powers[places.piece[lane] * (self.degree + 1)..][..=self.degree];
+            let taylor = horner(powers, places.u.0[lane] < 0.5, ratio.0[lane]);
+            for (sum, term) in sums.iter_mut().zip(taylor) {
+                for (coordinate, value) in sum.iter_mut().zip(term) {
+                    coordinate.0[lane] = value;
+                }
+            }
+        }
+        let [value, slope, half_bend] = sums;
+        let inverse = one / value[3];
+        let point = block(|axis| value[axis] * inverse);
+        let first = block(|axis| (slope[axis] - point[axis] * slope[3]) * inverse);
+        let half_second = block(|axis| {
+            (half_bend[axis] - first[axis] * slope[3] - point[axis] * half_bend[3]) * inverse
+        });
+        let rate = stretch * stretch;
+        let signed_rate = rate * places.u.if_below(half, one, Lanes::splat(-1.0));
+        Jets {
+            point,
+            velocity: block(|axis| first[axis] * signed_rate),
+            acceleration: block(|axis| {
+                (half_second[axis] * rate + first[axis] * stretch) * rate * 2.0
+            }),
+        }
+    }
+}
+
+/// The first three Taylor coefficients at `x`, reading `powers` upwards or downwards.
+#[inline(always)]
+fn horner(powers: &[Vector4<f64>], is_ascending: bool, x: f64) -> [[f64; 4]; 3] {
+    let [mut value, mut slope, mut half_bend] = [[0.0; 4]; 3];
+    let (mut index, step) = if is_ascending { (powers.len() - 1, usize::MAX) } else { (0, 1) };
+    for _ in 0..powers.len() {
+        let next = &powers[index].data.0[0];
+        for axis in 0..4 {
+            half_bend[axis] = half_bend[axis] * x + slope[axis];
+            slope[axis] = slope[axis] * x + value[axis];
+            value[axis] = value[axis] * x + next[axis];
+        }
+        index = index.wrapping_add(step);
+    }
+    [value, slope, half_bend]
+}
+
+#[multiversion(targets = "simd")]
+fn append_points(path: &Path, positions: &[f64], points: &mut Vec<Vector3<f64>>) {
+    for chunk in positions.chunks(WIDTH) {
+        let jets = path.jets(&path.places(chunk, |&position| position));
+        points.extend((0..chunk.len()).map(|lane| lane_of(&jets.point, lane)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn jets_match_the_derivatives_of_a_known_curve() {
+        // (u, u², 1) / (1 + u)
+        let control = [[0.0, 0.0, 1.0, 1.0], [0.5, 0.0, 1.0, 1.5], [1.0, 1.0, 1.0, 2.0]];
+        let path = Path::new(2, control.map(Vector4::from).to_vec(), false);
+        let positions = [0.0, 0.1, 0.3, 0.5, 0.6, 0.75, 0.9, 1.0];
+        let jets = path.jets(&path.places(&positions, |&u| u));
+        for (lane, u) in positions.into_iter().enumerate() {
+            let r = 1.0 / (1.0 + u);
+            let expected = [
+                (&jets.point, Vector3::new(1.0 - r, u - 1.0 + r, r)),
+                (&jets.velocity, Vector3::new(r * r, 1.0 - r * r, -r * r)),
+                (&jets.acceleration, Vector3::new(-2.0, 2.0, 2.0) * r.powi(3)),
+            ];
+            for (found, expected) in expected {
+                assert_relative_eq!(lane_of(found, lane), expected, epsilon = 1e-13);
+            }
+        }
     }
 }

@@ -1,8 +1,12 @@
 //! The answer: every eye found, the nearest misses, and what is known about each.
 
+pub(crate) mod json;
+pub(crate) mod numbers;
+mod text;
+
 use crate::{Eye, Plane, Window};
 
-/// The answer to a [`Problem`](crate::Problem).
+/// The answer to a [`Problem`](crate::Problem). It prints as the `find` command does.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
@@ -20,6 +24,22 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// After verification: whether it is proved that no exact eye is missing from the list.
     pub complete: Option<bool>,
+    /// The two fibres of the paper's method. Empty for the default method.
+    pub fibres: Vec<Fibre>,
+    /// The image's size: twice the radius of the window, or of the ball around the image.
+    pub(crate) size: f64,
+    /// The problem's `id`, as JSON text.
+    pub(crate) id: Option<String>,
+}
+
+/// The solutions of N(t, s) = 0 for one t.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Fibre {
+    /// The parameter of the space curve.
+    pub t: f64,
+    /// The parameters s of the image, in ascending order.
+    pub roots: Vec<f64>,
 }
 
 /// One eye, and how well it maps the space curve onto the image.
@@ -38,6 +58,16 @@ pub struct Projection {
     pub degree: Option<usize>,
     /// The share of the image that real points of the space curve reach.
     pub coverage: f64,
+    /// In a partial view, the parameters of the space curve where the part seen begins and ends.
+    /// On a closed curve the first may be the larger. A point list's parameter is its index.
+    pub seen: Option<[f64; 2]>,
+    /// For noisy input, the covariance of the eye point or of the unit direction.
+    pub eye_covariance: Option<[[f64; 3]; 3]>,
+    /// For point lists, the root-mean-square distance of the raw points that are not outliers.
+    pub rms: Option<f64>,
+    /// For point lists, the outliers' indices, from 0. They count the image's points, or the space
+    /// curve's if only that was measured.
+    pub outliers: Option<Vec<usize>>,
     /// Guaranteed lower and upper bounds on `distance`, when asked for.
     pub distance_bounds: Option<[f64; 2]>,
     /// The exact verdict, when asked for.
@@ -78,4 +108,28 @@ pub enum Status {
     Refuted,
     /// Neither could be proved.
     Undecided,
+}
+
+/// How far two curves are from each other.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Distance {
+    /// The larger of the two directed distances. Like them, it may be infinite.
+    pub distance: f64,
+    /// The farthest that the first curve strays from the second.
+    pub a_to_b: f64,
+    /// The farthest that the second curve strays from the first.
+    pub b_to_a: f64,
+    /// The point of the first curve that is farthest from the second, and its foot there.
+    pub a_to_b_witness: Option<[[f64; 3]; 2]>,
+    /// The point of the second curve that is farthest from the first, and its foot there.
+    pub b_to_a_witness: Option<[[f64; 3]; 2]>,
+    /// Where distances were measured, if not everywhere.
+    pub window: Option<Window>,
+    /// Guaranteed lower and upper bounds on `distance`, when asked for.
+    pub distance_bounds: Option<[f64; 2]>,
+    /// Anything that should temper trust in the answer.
+    pub warnings: Vec<String>,
+    /// Of the curves: 2 or 3.
+    pub(crate) dimension: usize,
 }

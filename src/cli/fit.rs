@@ -1,0 +1,128 @@
+//! `fit`.
+
+use super::flags::ReadFlags;
+use super::output::{CurveOutput, print, remark, warn};
+use super::{Exit, Outcome};
+use crate::Error;
+use crate::curve::Definition;
+use crate::curve::fit::fit_rational;
+use crate::input::{self, Role};
+use crate::report::json::{FORMAT, to_line};
+use crate::report::numbers::length;
+use clap::Args;
+use std::fmt::{self, Display, Formatter};
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  eyepoint fit scan.csv -o scan.json --plot fit.png
+  eyepoint fit scan.csv --rational 6 > scan.json";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Fit {
+    /// A file of points, in order along the curve
+    points: PathBuf,
+    /// Fit one rational curve of this degree instead of a spline
+    #[arg(long, value_name = "N")]
+    rational: Option<usize>,
+    /// Write the curve to this file, and the residuals to standard output [default: the curve to
+    /// standard output, and the residuals to standard error]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Report the residuals as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+/// How well the curve follows the points.
+#[derive(serde::Serialize)]
+struct Residuals<'a> {
+    format: u32,
+    points: usize,
+    closed: bool,
+    degree: usize,
+    /// Absent for a rational curve.
+    spans: Option<usize>,
+    sigma: f64,
+    rms: f64,
+    largest_residual: f64,
+    outliers: usize,
+    outlier_indices: &'a [usize],
+    warnings: &'a [String],
+}
+
+impl Fit {
+    pub fn run(self) -> Outcome {
+        let output = CurveOutput::reserve(self.output.as_deref())?;
+        let measured = input::read_curve(&self.points, Role::Any, &self.read.options())?;
+        let blame = |error: Error| error.at(self.points.display());
+        let (Definition::Points(list), Some((_, fit))) =
+            (measured.definition(), measured.measured())
+        else {
+            let fix = "give a point list, or sample this curve with `project --points`";
+            return Err(blame(Error::input("this is a smooth curve already", fix)).into());
+        };
+        let rational =
+            self.rational.map(|degree| fit_rational(list, degree)).transpose().map_err(blame)?;
+        let mut residuals = Residuals {
+            format: FORMAT,
+            points: list.points.len(),
+            closed: fit.path.is_closed(),
+            degree: self.rational.unwrap_or(fit.path.degree()),
+            spans: rational.is_none().then_some(fit.path.piece_count()),
+            sigma: fit.sigma,
+            rms: fit.rms,
+            largest_residual: fit.largest_residual,
+            outliers: fit.outliers.len(),
+            outlier_indices: &fit.outliers,
+            warnings: measured.notes(),
+        };
+        let curve = match &rational {
+            None => Definition::Spline(fit.spline(list.dimension)),
+            Some(fit) => {
+                (residuals.rms, residuals.largest_residual) = (fit.rms, fit.largest_residual);
+                (residuals.outliers, residuals.outlier_indices) =
+                    (fit.outliers.len(), &fit.outliers);
+                Definition::Rational(fit.curve.clone())
+            }
+        };
+        let summary = if self.json { to_line(&residuals) } else { residuals.to_string() };
+        let is_file = output.is_file();
+        output.write(&curve, true)?;
+        if is_file {
+            print(summary + "\n")?
+        } else {
+            remark("fit", summary)
+        }
+        warn(residuals.warnings);
+        Ok(Exit::Done)
+    }
+}
+
+impl Display for Residuals<'_> {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let Self { points, degree, outliers, .. } = self;
+        let shape = if self.closed { "closed" } else { "open" };
+        match self.spans {
+            Some(spans) => writeln!(
+                out,
+                "{points} points, {shape}, fitted by a spline of degree {degree} with {spans} spans"
+            )?,
+            None => writeln!(
+                out,
+                "{points} points, {shape}, fitted by a rational curve of degree {degree}"
+            )?,
+        }
+        writeln!(out, "  noise     {} on each coordinate", length(self.sigma))?;
+        writeln!(
+            out,
+            "  residual  rms {}, largest {}",
+            length(self.rms),
+            length(self.largest_residual)
+        )?;
+        write!(out, "  outliers  {outliers}")
+    }
+}

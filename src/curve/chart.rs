@@ -1,0 +1,40 @@
+//! The link between a position on a path and the parameter that the user knows.
+
+use nalgebra::Vector2;
+
+/// The parameter along one piece, as a Möbius map: t = numerator / denominator, both linear in u.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Chart {
+    start: Vector2<f64>,
+    end: Vector2<f64>,
+}
+
+impl Chart {
+    pub const NEGATIVE: Self = Self { start: Vector2::new(-1.0, 0.0), end: Vector2::new(0.0, 1.0) };
+    pub const POSITIVE: Self = Self { start: Vector2::new(0.0, 1.0), end: Vector2::new(1.0, 0.0) };
+
+    pub fn between(start: f64, end: f64) -> Self {
+        Self { start: Vector2::new(start, 1.0), end: Vector2::new(end, 1.0) }
+    }
+
+    /// The chart after control point k of the piece is multiplied by `ratio` to the power k.
+    pub fn reweighted(self, ratio: f64) -> Self {
+        Self { start: self.start, end: self.end * ratio }
+    }
+
+    pub fn halves(self) -> [Self; 2] {
+        let middle = (self.start + self.end) / 2.0;
+        [Self { start: self.start, end: middle }, Self { start: middle, end: self.end }]
+    }
+
+    pub fn parameter(&self, u: f64) -> f64 {
+        let fraction = self.start * (1.0 - u) + self.end * u;
+        fraction.x / fraction.y
+    }
+
+    /// Where on the piece the parameter is `t`, if anywhere.
+    pub fn locate(&self, t: f64) -> Option<f64> {
+        let (before, after) = (t * self.start.y - self.start.x, self.end.x - t * self.end.y);
+        Some(before / (before + after)).filter(|u| (0.0..=1.0).contains(u))
+    }
+}

@@ -1,0 +1,172 @@
+//! True closest points, eight at a time: the nearest chord gives a start, Newton's method the foot.
+//!
+//! The foot found is a local minimum beside the nearest *chord*. Where two strands pass within a
+//! chord's sag of each other it may lie on the wrong one, so its distance is an upper bound.
+
+use super::Polyline;
+use crate::curve::{Path, Places};
+use crate::lanes::{Block, Lanes, WIDTH, block, dot};
+use multiversion::multiversion;
+
+/// Two or three steps are usual. Beside a cusp each only shortens the way by a third.
+const MAX_STEPS: usize = 40;
+/// On the hollow side of a bend the distance is nearly flat or concave in the parameter. Keeping
+/// this share of the tangential term keeps the step downhill.
+const LEAST_CURVATURE: f64 = 0.1;
+
+/// A distance is good enough within `relative` × itself + `absolute`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Accuracy {
+    pub relative: f64,
+    pub absolute: f64,
+}
+
+/// The points of a path nearest to eight query points.
+pub(crate) struct Feet {
+    pub places: Places,
+    /// The chord from which each search began.
+    pub chords: [usize; WIDTH],
+    /// From the foot to the query.
+    pub offset: Block,
+    /// Not of unit length.
+    pub tangent: Block,
+    /// The foot's z, which a search in two dimensions carries along without looking at it.
+    pub height: Lanes,
+}
+
+impl Feet {
+    #[inline(always)]
+    pub fn position(&self, lane: usize) -> f64 {
+        self.places.piece[lane] as u32 as f64 + self.places.u.0[lane]
+    }
+}
+
+/// The feet of `points` on `path`, in `D` dimensions. `hint` is a chord near the first point.
+#[multiversion(targets = "simd")]
+pub(crate) fn feet<const D: usize>(
+    path: &Path,
+    polyline: &Polyline,
+    points: &Block,
+    hint: usize,
+    accuracy: Accuracy,
+) -> Feet {
+    let chords = polyline.nearest::<D>(points, hint);
+    descend::<D>(path, polyline, points, chords, accuracy)
+}
+
+/// The feet reached by going downhill from the given chords, however near other strands are.
+#[multiversion(targets = "simd")]
+pub(super) fn feet_from<const D: usize>(
+    path: &Path,
+    polyline: &Polyline,
+    points: &Block,
+    chords: [usize; WIDTH],
+    accuracy: Accuracy,
+) -> Feet {
+    descend::<D>(path, polyline, points, chords, accuracy)
+}
+
+#[inline(always)]
+fn descend<const D: usize>(
+    path: &Path,
+    polyline: &Polyline,
+    points: &Block,
+    chords: [usize; WIDTH],
+    accuracy: Accuracy,
+) -> Feet {
+    let (zero, one) = (Lanes::default(), Lanes::splat(1.0));
+    let (mut places, width) = start::<D>(polyline, points, &chords);
+    let (mut stride, mut last_square) = (width, Lanes::splat(f64::INFINITY));
+    let mut last_hop = [0i8; WIDTH];
+    let mut steps_left = MAX_STEPS;
+    loop {
+        let jets = path.jets(&places);
+        let (velocity, acceleration) = (jets.velocity, jets.acceleration);
+        let offset = block(|axis| points[axis] - jets.point[axis]);
+        let square = dot::<D>(&offset, &offset);
+        stride = if steps_left == 0 {
+            zero
+        } else {
+            last_square.if_below(square, stride * 0.25, stride)
+        };
+        last_square = square;
+
+        let speed_square = dot::<D>(&velocity, &velocity);
+        let curvature = speed_square - dot::<D>(&offset, &acceleration);
+        let inverse = one / (curvature.max(speed_square * LEAST_CURVATURE) + f64::MIN_POSITIVE);
+        let wanted = (dot::<D>(&offset, &velocity) * inverse).max(zero - stride).min(stride);
+        let step = (places.u + wanted).max(zero).min(one) - places.u;
+
+        // Take that step and a second on the osculating parabola, which saves an evaluation.
+        let tangent = block(|axis| velocity[axis] + acceleration[axis] * step);
+        let offset = block(|axis| offset[axis] - (velocity[axis] + tangent[axis]) * step * 0.5);
+        let reach = step.max(zero - step);
+        let second = (dot::<D>(&offset, &tangent) * inverse).max(zero - reach).min(reach);
+        let u = (places.u + step + second).max(zero).min(one);
+        let second = u - places.u - step;
+        let offset = block(|axis| offset[axis] - tangent[axis] * second);
+        places.u = u;
+
+        // The parabola is off by about the cube of the step, measured in chords.
+        let allowed =
+            dot::<D>(&offset, &offset) * accuracy.relative.powi(2) + accuracy.absolute.powi(2);
+        let share = step / width;
+        let error = step * share * share;
+        let mut is_moving = allowed.any_below(speed_square * error * error);
+        let blocked = wanted - step;
+        let loss = speed_square * blocked * blocked;
+        if allowed.any_below(loss) && steps_left > 0 {
+            let pushes = allowed.if_below(loss, blocked, zero);
+            is_moving |= hop(path, &mut places, &pushes, &mut last_hop);
+        }
+        if !is_moving || steps_left == 0 {
+            return Feet { places, chords, offset, tangent, height: points[2] - offset[2] };
+        }
+        stride = (reach * 2.0).max(stride);
+        steps_left -= 1;
+    }
+}
+
+/// The place opposite the nearest point of each chord, and the chord's width in the parameter.
+#[inline(always)]
+fn start<const D: usize>(
+    polyline: &Polyline,
+    points: &Block,
+    chords: &[usize; WIDTH],
+) -> (Places, Lanes) {
+    let (mut places, mut width) = (Places::default(), Lanes::default());
+    for (lane, &index) in chords.iter().enumerate() {
+        let chord = &polyline.chords()[index];
+        let mut point = crate::lanes::lane_of(points, lane);
+        if D == 2 {
+            point.z = 0.0;
+        }
+        let piece = chord.span[0] as u32;
+        places.piece[lane] = piece as usize;
+        places.u.0[lane] = chord.position(chord.share(&point)) - f64::from(piece);
+        width.0[lane] = chord.width();
+    }
+    (places, width)
+}
+
+/// Moves each place that pushes against the end of its piece onto the next piece. A place that
+/// would hop straight back sits on a corner, and stays.
+#[inline(always)]
+fn hop(path: &Path, places: &mut Places, pushes: &Lanes, last_hop: &mut [i8; WIDTH]) -> bool {
+    let (last_piece, mut has_hopped) = (path.piece_count() - 1, false);
+    for (lane, last_hop) in last_hop.iter_mut().enumerate() {
+        let (piece, u, push) = (places.piece[lane], places.u.0[lane], pushes.0[lane]);
+        let (direction, next) = if push > 0.0 && u == 1.0 {
+            (1, if piece < last_piece { Some(piece + 1) } else { path.is_closed().then_some(0) })
+        } else if push < 0.0 && u == 0.0 {
+            (-1, piece.checked_sub(1).or(path.is_closed().then_some(last_piece)))
+        } else {
+            continue;
+        };
+        if let Some(next) = next.filter(|_| *last_hop != -direction) {
+            (places.piece[lane], places.u.0[lane], *last_hop) = (next, 1.0 - u, direction);
+            has_hopped = true;
+        }
+    }
+    has_hopped
+}

@@ -1,0 +1,257 @@
+//! Where a curve is and how large, and the default window of an unbounded one.
+//!
+//! Everything here weighs the curve by its length or by its turning, so that it does not depend on
+//! the parametrisation beyond the coarseness of the samples.
+
+use super::{Chord, Polyline};
+use crate::curve::Path;
+use crate::poly::bernstein;
+use nalgebra::Vector3;
+
+/// Enough samples to place a curve within a percent or so.
+const SAMPLES: usize = 48;
+/// A denominator below this share of its size on the piece has a root there, up to rounding.
+const POLE: f64 = 1e-11;
+/// A double root of the denominator reaches [`POLE`] well within this many halvings.
+const MAX_HALVINGS: usize = 24;
+/// Weiszfeld's iteration has then settled to within the coarseness of the samples.
+const MEDIAN_STEPS: usize = 6;
+/// The window reaches this far past the last feature that it holds.
+const MARGIN: f64 = 1.5;
+/// Features further out than this many core radii are where two nearly parallel tails meet. Holding
+/// them would let the tails drown the curve, since errors grow with the distance.
+const FARTHEST_FEATURE: f64 = 20.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ball {
+    pub center: Vector3<f64>,
+    pub radius: f64,
+}
+
+impl Ball {
+    pub const UNIT: Self = Self { center: Vector3::new(0.0, 0.0, 0.0), radius: 1.0 };
+
+    pub fn with_radius(&self, radius: f64) -> Self {
+        Self { center: self.center, radius }
+    }
+
+    /// The smallest ball that holds both.
+    pub fn joined(&self, other: &Self) -> Self {
+        let between = other.center - self.center;
+        let radius = (between.norm() + self.radius + other.radius) / 2.0;
+        match (radius <= self.radius, radius <= other.radius) {
+            (true, _) => *self,
+            (_, true) => *other,
+            _ => {
+                Self { center: self.center + between.normalize() * (radius - self.radius), radius }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, point: &Vector3<f64>) -> bool {
+        (point - self.center).norm_squared() <= self.radius * self.radius
+    }
+
+    /// Whether the chord's stretch of the curve may enter the ball.
+    #[inline(always)]
+    pub fn meets(&self, chord: &Chord) -> bool {
+        self.holds(&chord.from)
+            || chord.square_distance(&self.center) <= (self.radius + chord.sag).powi(2)
+    }
+}
+
+/// A first look at a curve.
+pub(crate) struct Extent {
+    /// Around all of a bounded curve, and around the bends of an unbounded one.
+    pub ball: Ball,
+    pub is_bounded: bool,
+    /// Points of the curve, each with its share of the curve.
+    pub samples: Vec<(Vector3<f64>, f64)>,
+    /// Evenly spaced positions with their points, poles left out.
+    pub grid: Vec<(f64, Vector3<f64>)>,
+}
+
+impl Extent {
+    pub fn of(path: &Path) -> Self {
+        let per_piece = SAMPLES.max(3 * path.degree()).div_ceil(path.piece_count()).max(2);
+        let positions = path.grid(per_piece);
+        let mut grid: Vec<_> = positions.iter().copied().zip(path.points(&positions)).collect();
+        grid.retain(|(_, point)| point.norm_squared().is_finite());
+        let points: Vec<_> = grid.iter().map(|&(_, point)| point).collect();
+        let is_bounded = Self::is_bounded(path);
+        let (ball, samples) = if is_bounded { by_length(&points) } else { by_turning(&points) };
+        Self { ball, is_bounded, samples, grid }
+    }
+
+    pub fn is_bounded(path: &Path) -> bool {
+        let mut stack = Vec::new();
+        path.pieces().all(|piece| {
+            let sign = piece[0].w.signum();
+            let least = POLE * piece.iter().fold(0.0, |most, point| point.w.abs().max(most));
+            piece.iter().all(|point| point.w * sign > least) || {
+                stack.extend(piece.iter().map(|point| point.w * sign - least));
+                stays_positive(&mut stack, piece.len(), MAX_HALVINGS)
+            }
+        })
+    }
+
+    /// Whether the curve's size is lost in the rounding of its coordinates.
+    pub fn is_point(&self) -> bool {
+        /// Smaller sizes underflow in products of four.
+        const LEAST_SIZE: f64 = 1.0 / crate::limits::COORDINATE;
+        !(self.ball.radius > self.rounding() && self.ball.radius > LEAST_SIZE)
+    }
+
+    /// The error in the curve's points: a few roundings of their coordinates.
+    pub fn rounding(&self) -> f64 {
+        const ROUNDINGS: f64 = 32.0;
+        ROUNDINGS * f64::EPSILON * (self.ball.center.norm() + 8.0 * self.ball.radius)
+    }
+}
+
+/// Consumes the polynomial on top of the stack if it is positive.
+fn stays_positive(stack: &mut Vec<f64>, length: usize, halvings: usize) -> bool {
+    let start = stack.len() - length;
+    if stack[start..].iter().all(|&value| value > 0.0) {
+        stack.truncate(start);
+        return true;
+    }
+    if halvings == 0 || stack[start] <= 0.0 || stack[start + length - 1] <= 0.0 {
+        return false;
+    }
+    bernstein::halve_top(stack, length);
+    stays_positive(stack, length, halvings - 1) && stays_positive(stack, length, halvings - 1)
+}
+
+type Weighted = Vec<(Vector3<f64>, f64)>;
+
+fn mean(samples: impl Iterator<Item = (Vector3<f64>, f64)>) -> Vector3<f64> {
+    let add = |(sum, total), (point, weight)| (sum + point * weight, total + weight);
+    let (sum, total): (Vector3<f64>, f64) = samples.fold((Vector3::zeros(), 0.0), add);
+    sum / total
+}
+
+fn by_length(points: &[Vector3<f64>]) -> (Ball, Weighted) {
+    let mut samples: Weighted = points.iter().map(|&point| (point, f64::MIN_POSITIVE)).collect();
+    for index in 1..points.len() {
+        let length = (points[index] - points[index - 1]).norm();
+        samples[index - 1].1 += length;
+        samples[index].1 += length;
+    }
+    let center = mean(samples.iter().copied());
+    let square = points.iter().map(|point| (point - center).norm_squared()).fold(0.0, f64::max);
+    (Ball { center, radius: square.sqrt() }, samples)
+}
+
+/// The geometric median of the bends, and the harmonic mean of their distances from it.
+fn by_turning(points: &[Vector3<f64>]) -> (Ball, Weighted) {
+    /// So that a straight line, which is refused later, still has a place.
+    const LEAST_TURN: f64 = 1e-9;
+    let mut directions = points.windows(2).map(|pair| (pair[1] - pair[0]).normalize());
+    let mut before = directions.next().unwrap_or_default();
+    let mut samples: Weighted = (points.iter().skip(1).zip(directions))
+        // The sine ignores the about-turn of a chord that jumps across a pole.
+        .map(|(&point, after)| (point, std::mem::replace(&mut before, after).cross(&after).norm()))
+        .map(|(point, turn)| (point, turn.max(LEAST_TURN)))
+        .collect();
+    let mut sorted = samples.clone();
+    let mut center = Vector3::from_fn(|axis, _| {
+        let middle = sorted.len() / 2;
+        let by_axis =
+            |a: &(Vector3<f64>, f64), b: &(Vector3<f64>, f64)| a.0[axis].total_cmp(&b.0[axis]);
+        if sorted.is_empty() {
+            0.0
+        } else {
+            sorted.select_nth_unstable_by(middle, by_axis).1.0[axis]
+        }
+    });
+    let mut radius = 0.0;
+    for _ in 0..MEDIAN_STEPS {
+        // Softened, so that a sample at the centre does not hold it there.
+        let away = |point: &Vector3<f64>| {
+            ((point - center).norm_squared() + radius * radius / 16.0).sqrt()
+        };
+        let (mut sum, mut pull, mut turning) = (Vector3::zeros(), 0.0, 0.0);
+        for (point, turn) in samples.iter().filter(|sample| sample.0 != center) {
+            let weight = turn / away(point);
+            (sum, pull, turning) = (sum + point * weight, pull + weight, turning + turn);
+        }
+        (center, radius) = (sum / pull, turning / pull);
+    }
+    for (point, weight) in &mut samples {
+        *weight = 1.0 / (1.0 + (*point - center).norm_squared() / (radius * radius));
+    }
+    (Ball { center, radius }, samples)
+}
+
+impl Ball {
+    /// The region in which to trace an unbounded curve whose [`Extent`] is this ball, so that the
+    /// trace covers its default window.
+    pub fn widest_window(&self) -> Self {
+        self.with_radius(MARGIN * FARTHEST_FEATURE * self.radius)
+    }
+
+    /// The ball around a bounded curve, about its centre of length.
+    pub fn around(polyline: &Polyline) -> Self {
+        by_length(&corners(polyline)).0
+    }
+}
+
+fn corners(polyline: &Polyline) -> Vec<Vector3<f64>> {
+    let chords = polyline.chords();
+    let mut points = Vec::with_capacity(chords.len() + 8);
+    for (index, chord) in chords.iter().enumerate() {
+        if index == 0 || !polyline.is_joined(index) {
+            points.push(chord.from);
+        }
+        points.push(chord.to());
+    }
+    points
+}
+
+/// The ball about an unbounded curve's bends that holds its crossings and its turning points: the
+/// places where it stops receding from the centre, or approaching it.
+pub(crate) fn default_window(polyline: &Polyline, traced: &Ball) -> Ball {
+    let core = by_turning(&corners(polyline)).0;
+    let core = if core.radius.is_normal() { core } else { *traced };
+    let limit = (FARTHEST_FEATURE * core.radius)
+        .min((traced.radius - (core.center - traced.center).norm()) / MARGIN);
+    let mut farthest = 2.0 * core.radius;
+    let away = |point: &Vector3<f64>| (point - core.center).norm();
+    let chords = polyline.chords();
+    for (index, chord) in chords.iter().enumerate() {
+        let (start, end) = (away(&chord.from), away(&chord.to()));
+        if start.max(end) <= farthest || start.min(end) > limit {
+            continue;
+        }
+        let before = &chords[(index + chords.len() - 1) % chords.len()];
+        let turns = !polyline.is_joined(index) && chord.span[0] == 0.0
+            || polyline.is_joined(index) && (away(&before.from) < start) != (start < end);
+        if turns && start <= limit {
+            farthest = farthest.max(start);
+        }
+        let (low, high) = (chord.from.inf(&chord.to()), chord.from.sup(&chord.to()));
+        polyline.search(
+            |box_low, box_high| (0..2).all(|k| box_low[k] <= high[k] && low[k] <= box_high[k]),
+            |other, across| {
+                let found = crossing(chord, across).map(|point| away(&point));
+                if let Some(found) = found.filter(|_| !polyline.are_neighbours(index, other)) {
+                    farthest = if found <= limit { farthest.max(found) } else { farthest };
+                }
+            },
+        );
+    }
+    core.with_radius(MARGIN * farthest)
+}
+
+/// Where two chords cross, seen along z.
+fn crossing(a: &Chord, b: &Chord) -> Option<Vector3<f64>> {
+    /// Chords at a smaller angle are one strand traced twice.
+    const LEAST_SINE: f64 = 0.2;
+    let (between, area) = ((b.from - a.from).xy(), a.along.xy().perp(&b.along.xy()));
+    let shares = [between.perp(&b.along.xy()) / area, between.perp(&a.along.xy()) / area];
+    let is_steep = || area.abs() >= LEAST_SINE * a.along.norm() * b.along.norm();
+    (shares.iter().all(|share| (0.0..=1.0).contains(share)) && is_steep())
+        .then(|| a.from + a.along * shares[0])
+}

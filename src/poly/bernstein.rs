@@ -1,0 +1,79 @@
+//! Polynomials in the Bernstein basis on [0, 1], with numbers or vectors as coefficients.
+
+use crate::limits;
+use std::ops::{Add, Mul};
+use std::sync::OnceLock;
+
+/// The highest degree in use: that of a product of two curves' coordinates.
+const MAX_DEGREE: usize = 2 * limits::DEGREE;
+
+/// Anything that can be averaged.
+pub(crate) trait Coefficient: Copy + Add<Output = Self> + Mul<f64, Output = Self> {}
+impl<T: Copy + Add<Output = T> + Mul<f64, Output = T>> Coefficient for T {}
+
+/// Row `degree` of Pascal's triangle, shared by every caller.
+pub(crate) fn binomials(degree: usize) -> &'static [f64] {
+    static ROWS: [OnceLock<Vec<f64>>; MAX_DEGREE + 1] = [const { OnceLock::new() }; MAX_DEGREE + 1];
+    ROWS[degree].get_or_init(|| {
+        let mut row = vec![1.0; degree + 1];
+        for length in 2..=degree {
+            for k in (1..length).rev() {
+                row[k] += row[k - 1];
+            }
+        }
+        row
+    })
+}
+
+/// De Casteljau's algorithm. `piece` becomes the part on [0, u], and `rest` the part on [u, 1].
+pub(crate) fn split<T: Coefficient>(piece: &mut [T], rest: &mut [T], u: f64) {
+    subdivide(piece, rest, |a, b| a * (1.0 - u) + b * u);
+}
+
+/// [`split`] at one half.
+#[inline(always)]
+pub(crate) fn halve<T: Coefficient>(piece: &mut [T], rest: &mut [T]) {
+    subdivide(piece, rest, |a, b| (a + b) * 0.5);
+}
+
+#[inline(always)]
+fn subdivide<T: Copy>(piece: &mut [T], rest: &mut [T], between: impl Fn(T, T) -> T) {
+    rest.copy_from_slice(piece);
+    for (level, first) in piece.iter_mut().enumerate().skip(1) {
+        let mut previous = rest[0];
+        for k in 0..rest.len() - level {
+            let next = rest[k + 1];
+            rest[k] = between(previous, next);
+            previous = next;
+        }
+        *first = rest[0];
+    }
+}
+
+/// Replaces the piece on top of `stack` by its two halves, the first half on top.
+#[inline(always)]
+pub(crate) fn halve_top<T: Coefficient>(stack: &mut Vec<T>, length: usize) {
+    let start = stack.len() - length;
+    stack.extend_from_within(start..);
+    let (second, first) = stack[start..].split_at_mut(length);
+    halve(first, second);
+}
+
+/// The value at `u`.
+#[inline(always)]
+pub(crate) fn evaluate<T: Coefficient>(piece: &[T], u: f64) -> T {
+    let mut power = 1.0;
+    let mut sum = piece[0];
+    for (&coefficient, binomial) in piece.iter().zip(binomials(piece.len() - 1)).skip(1) {
+        power *= u;
+        sum = sum * (1.0 - u) + coefficient * (binomial * power);
+    }
+    sum
+}
+
+/// By Descartes' rule this bounds the roots in (0, 1), and exceeds their number by an even one.
+/// Zero counts as positive, as if the polynomial were raised by a hair.
+#[inline(always)]
+pub(crate) fn sign_changes(piece: &[f64]) -> usize {
+    piece.windows(2).filter(|pair| (pair[0] < 0.0) != (pair[1] < 0.0)).count()
+}

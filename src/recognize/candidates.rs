@@ -1,0 +1,70 @@
+//! Step 2: candidate eyes, where two rays of different fibres nearly meet.
+
+use super::Scene;
+use super::rays::{Ray, Rays};
+use nalgebra::Vector3;
+
+/// Two rays meet by accident often enough that the true partner is not always the nearest.
+const PARTNERS: usize = 2;
+/// Rays that miss each other by more than this angle, seen in the image, are not worth a vote.
+const MOST_SKEW: f64 = 0.1;
+
+/// Meets each ray with its best partners in the fibre a third of the curve away, where the angle
+/// between true rays is wide. The ends of open curves give two more candidates.
+pub(super) fn candidates(scene: &Scene, rays: &Rays) -> Vec<Vector3<f64>> {
+    let count = rays.fibre_count();
+    let mut eyes = Vec::with_capacity(8 * PARTNERS * count);
+    for index in 0..count {
+        let partners = rays.fibre((index + count.div_ceil(3)) % count);
+        for ray in rays.fibre(index) {
+            let mut best = [(MOST_SKEW, None); PARTNERS];
+            for partner in partners {
+                let mut entry = (skew(ray, partner), Some(partner));
+                for place in &mut best {
+                    if entry.0 < place.0 {
+                        std::mem::swap(place, &mut entry);
+                    }
+                }
+            }
+            eyes.extend(best.iter().filter_map(|place| meet(ray, place.1?)));
+        }
+    }
+    if !scene.space.is_closed() && !scene.image.path.is_closed() {
+        let [space_end, image_end] =
+            [&scene.space, &scene.image.path].map(|path| path.piece_count() as f64);
+        eyes.extend([[0.0, image_end], [image_end, 0.0]].iter().filter_map(|&[first, last]| {
+            meet(&Ray::through(scene, 0.0, first)?, &Ray::through(scene, space_end, last)?)
+        }));
+    }
+    eyes
+}
+
+/// The distance between two rays and how far along each it occurs, all times the same factor.
+#[inline(always)]
+fn approach(a: &Ray, b: &Ray) -> (f64, [f64; 2], f64) {
+    let (between, normal) = (b.origin - a.origin, a.direction.cross(&b.direction));
+    let cosine = a.direction.dot(&b.direction);
+    let (on_a, on_b) = (between.dot(&a.direction), between.dot(&b.direction));
+    let factor = normal.norm_squared();
+    (
+        between.dot(&normal).abs() * factor.sqrt(),
+        [on_a - cosine * on_b, cosine * on_a - on_b],
+        factor,
+    )
+}
+
+/// The least angle by which both image points must move for the rays to meet.
+#[inline(always)]
+fn skew(a: &Ray, b: &Ray) -> f64 {
+    let (gap, along, _) = approach(a, b);
+    gap / (along[0].abs() + along[1].abs())
+}
+
+/// The least-squares meet, with each ray's miss weighed as the image would see it.
+fn meet(a: &Ray, b: &Ray) -> Option<Vector3<f64>> {
+    let (_, along, factor) = approach(a, b);
+    let [on_a, on_b] = along.map(|length| length / factor);
+    let (near_a, near_b) = (a.origin + a.direction * on_a, b.origin + b.direction * on_b);
+    let eye = near_a + (near_b - near_a) * (on_a * on_a / (on_a * on_a + on_b * on_b));
+    eye.norm_squared().is_finite().then_some(eye)
+}

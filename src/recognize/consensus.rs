@@ -1,0 +1,105 @@
+//! Step 3: ranks candidates by how nearly some ray of every fibre passes through them.
+
+use super::Scene;
+use super::frame::{cast, flat};
+use super::rays::Rays;
+use crate::lanes::{Lanes, WIDTH, block, dot, gather};
+use multiversion::multiversion;
+use nalgebra::Vector3;
+
+/// A fibre that misses by more than this angle says no, however wide the miss. That keeps a few
+/// fibres that noise has robbed of their true ray from outvoting the rest.
+const DISSENT: f64 = 0.15;
+/// Noise slides a root along the image much further than it moves the image, so a miss along the
+/// tangent counts this much of one across it, in squares.
+const SLIDE: f64 = 0.1;
+/// Eyes that cast each point within this angle of each other lie in one basin.
+const SAME_BASIN: f64 = 0.08;
+/// Eyes that both fit are distinct once they are this many times their misses apart.
+const DISTINCT_MISSES: f64 = 30.0;
+/// Candidates of one exact eye differ by the conditioning of their two rays, but not by this.
+const SAME_EXACT_EYE: f64 = 1e-4;
+/// Points of the space curve at which two eyes are compared.
+const LANDMARKS: usize = 5;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Seed {
+    pub eye: Vector3<f64>,
+    /// The mean angle by which the fibres miss it.
+    pub miss: f64,
+}
+
+/// Up to `count` of the best candidates, one from each basin, best first.
+pub(super) fn best_seeds(
+    scene: &Scene,
+    rays: &Rays,
+    eyes: &[Vector3<f64>],
+    count: usize,
+) -> Vec<Seed> {
+    let mut ranked = vote(rays, eyes);
+    ranked.sort_by(|a, b| a.miss.total_cmp(&b.miss));
+    let landmarks = Landmarks::new(scene);
+    let mut seeds: Vec<(Seed, View)> = Vec::with_capacity(count);
+    for seed in ranked {
+        let view = landmarks.view(&seed.eye);
+        let near = (DISTINCT_MISSES * seed.miss).clamp(SAME_EXACT_EYE, SAME_BASIN);
+        if seeds.iter().all(|(_, other)| !view.is_within(near, other)) {
+            seeds.push((seed, view));
+        }
+        if seeds.len() == count {
+            break;
+        }
+    }
+    seeds.into_iter().map(|(seed, _)| seed).collect()
+}
+
+#[multiversion(targets = "simd")]
+fn vote(rays: &Rays, eyes: &[Vector3<f64>]) -> Vec<Seed> {
+    let mut seeds = Vec::with_capacity(eyes.len());
+    for chunk in eyes.chunks(WIDTH) {
+        let eyes = gather(chunk, |&eye| eye);
+        let mut total = Lanes::default();
+        for fibre in 0..rays.fibre_count() {
+            let mut least = Lanes::splat(DISSENT * DISSENT);
+            for ray in rays.fibre(fibre) {
+                let sight = block(|axis| eyes[axis] - ray.origin[axis]);
+                let sideways = ray.tangent.cross(&ray.direction);
+                let across = dot::<3>(&sight, &block(|axis| Lanes::splat(ray.tangent[axis])));
+                let along = dot::<3>(&sight, &block(|axis| Lanes::splat(sideways[axis])));
+                least = ((across * across + along * along * SLIDE) / dot::<3>(&sight, &sight))
+                    .min(least);
+            }
+            total = total + least.sqrt();
+        }
+        let misses = total / rays.fibre_count().max(1) as f64;
+        seeds.extend(chunk.iter().zip(misses.0).map(|(&eye, miss)| Seed { eye, miss }));
+    }
+    seeds
+}
+
+/// A few points of the space curve. Different eyes have different parameter maps, so they cast
+/// these to different places even when both fit the image.
+pub(super) struct Landmarks([nalgebra::Vector4<f64>; LANDMARKS]);
+
+/// The landmarks as one eye casts them.
+pub(super) struct View([Vector3<f64>; LANDMARKS]);
+
+impl Landmarks {
+    pub fn new(scene: &Scene) -> Self {
+        let mut positions = scene.space_ruler.spread(LANDMARKS);
+        Self(std::array::from_fn(|_| scene.space.at(positions.next().unwrap_or_default())))
+    }
+
+    pub fn view(&self, eye: &Vector3<f64>) -> View {
+        View(self.0.each_ref().map(|point| flat(&cast(eye, point)).normalize()))
+    }
+}
+
+impl View {
+    /// Whether the root-mean-square angle between the two views is at most `angle`.
+    pub fn is_within(&self, angle: f64, other: &Self) -> bool {
+        let squares: f64 =
+            self.0.iter().zip(&other.0).map(|(a, b)| a.cross(b).norm_squared()).sum();
+        squares <= angle * angle * LANDMARKS as f64
+    }
+}

@@ -1,0 +1,182 @@
+//! The last refinement for measured curves: robust least squares on the points themselves.
+
+use super::gap::{Freedom, Gap};
+use super::refine::{Descent, Plan, Refiner, Samples};
+use super::uncertainty::Scatter;
+use super::{Judged, Scene};
+use crate::Curve;
+use nalgebra::Vector3;
+
+/// A long list is thinned to this many points until the eye is nearly right.
+const THINNED: usize = 2048;
+/// Gaps beyond this many standard deviations count by their length: 97% efficient on Gaussian noise.
+const KNEE: f64 = 2.5;
+/// Gaussian noise puts one point in 16,000 further from the curve than this many deviations.
+const OUTLIER: f64 = 4.0;
+/// The standard deviation of Gaussian noise over its median magnitude.
+const DEVIATION_PER_MEDIAN: f64 = 1.4826;
+/// A step that promises less than this many variances moves the eye a tenth of its own error.
+const SETTLED: f64 = 0.01;
+/// Three or four steps are usual from a seed; real data with a systematic misfit take more.
+const MAX_STEPS: usize = 40;
+/// The 99% point of χ² with one degree of freedom: what a free depth gains by chance.
+const CHANCE_GAIN: f64 = 6.63;
+
+/// What the raw points say about an eye, in engine units.
+#[derive(Clone, Debug)]
+pub(crate) struct Residuals {
+    /// Over the points that are not outliers.
+    pub rms: f64,
+    /// Indices into the image's points, or the space curve's if only that was measured.
+    pub outliers: Vec<usize>,
+    pub(super) scatter: Scatter,
+    pub has_settled: bool,
+}
+
+/// The raw points of the curve that is compared point by point.
+pub(super) struct RawPoints<'a> {
+    scene: &'a Scene<'a>,
+    samples: Samples,
+    /// The index in its list of each raw sample.
+    indices: Vec<usize>,
+    /// Where the raw samples' gaps start.
+    first: usize,
+    curve: &'a Curve,
+}
+
+impl<'a> RawPoints<'a> {
+    /// The image's points if it has any, else the space curve's. Those that the fit found to be
+    /// gross outliers are left out.
+    pub fn new(scene: &'a Scene<'a>, judged: Judged, eye: &Vector3<f64>) -> Option<Self> {
+        let (problem, frame) = (scene.problem, &scene.frame);
+        let is_image = problem.image.measured().is_some();
+        let curve = if is_image { &problem.image } else { &problem.space };
+        let (points, fit) = curve.measured()?;
+        let mut gross = fit.outliers.iter().peekable();
+        let mut indices: Vec<usize> =
+            (0..points.len()).filter(|i| gross.next_if_eq(&i).is_none()).collect();
+        let raw = |index: usize| Vector3::from(points[index]).push(1.0);
+        let ends = |path: &crate::curve::Path| match path.is_closed() {
+            true => vec![],
+            false => vec![path.at(0.0), path.at(path.piece_count() as f64)],
+        };
+        let mut samples = Samples::default();
+        if is_image {
+            let placed = |index: usize| (frame.from_image * raw(index)).xyz();
+            indices
+                .retain(|&i| scene.window.is_none_or(|ball| ball.holds(&placed(i).xy().push(0.0))));
+            samples.image = indices.iter().map(|&index| placed(index)).collect();
+            // Nothing else keeps the shadow from running on past the image's ends.
+            samples.space = if judged.counts_forward() { ends(&scene.space) } else { vec![] };
+        } else {
+            if !judged.counts_forward() || scene.window.is_some() {
+                let seen = super::cover::seen_indices(scene, eye);
+                indices.retain(|&index| seen(index));
+            }
+            samples.space = indices.iter().map(|&index| frame.from_world * raw(index)).collect();
+            samples.image = ends(&scene.image.path).iter().map(|end| end.xyz() / end.w).collect();
+        }
+        let first = if is_image { samples.space.len() } else { 0 };
+        // Three unknowns need more than three points.
+        (indices.len() > 3).then_some(Self { scene, samples, indices, first, curve })
+    }
+
+    /// The eye of least robust squares near `start`.
+    pub fn polish(&self, refiner: &mut Refiner, start: Vector3<f64>) -> (Vector3<f64>, Residuals) {
+        let mut eye = start;
+        let stride = self.indices.len().div_ceil(THINNED);
+        let knee = |refiner: &mut Refiner, samples: &Samples, eye: &Vector3<f64>| {
+            refiner.survey(samples, eye);
+            KNEE * self.deviation(&refiner.gaps)
+        };
+        let plan = |samples: &Samples, knee: f64, freedom: Freedom| Plan {
+            freedom,
+            knee,
+            least_gain: SETTLED / (samples.space.len() + samples.image.len()) as f64,
+            max_steps: MAX_STEPS,
+            hopeless: f64::INFINITY,
+        };
+        if stride > 1 {
+            let thinned = Samples {
+                space: thin(&self.samples.space, stride),
+                image: thin(&self.samples.image, stride),
+            };
+            let plan = plan(&thinned, knee(refiner, &thinned, &eye), Freedom::Free);
+            eye = refiner.descend_from_survey(&thinned, eye, plan).eye;
+        }
+        let knee = knee(refiner, &self.samples, &eye);
+        let mut descent = refiner.descend_from_survey(
+            &self.samples,
+            eye,
+            plan(&self.samples, knee, Freedom::Free),
+        );
+        let mut residuals = self.residuals(refiner, &descent);
+
+        if let Some(step) = self.step_to_infinity(&descent, residuals.scatter.variance) {
+            let plan = plan(&self.samples, knee, Freedom::Parallel);
+            descent = refiner.descend(&self.samples, descent.eye + step, plan);
+            residuals = self.residuals(refiner, &descent);
+        }
+        (descent.eye, residuals)
+    }
+
+    /// The step to the best eye at infinity, if the points cannot tell that from the best of all.
+    fn step_to_infinity(&self, descent: &Descent, variance: f64) -> Option<Vector3<f64>> {
+        let step = descent.model.step(&descent.eye, Freedom::Parallel, 0.0)?;
+        let loss = descent.model.after(&step) - descent.model.after(&Vector3::zeros());
+        (!self.scene.frame.is_camera && loss <= CHANCE_GAIN * variance).then_some(step)
+    }
+
+    /// A robust standard deviation of the gaps.
+    fn deviation(&self, gaps: &[Gap]) -> f64 {
+        let mut squares: Vec<f64> = gaps.iter().map(Gap::square).collect();
+        let middle = squares.len() / 2;
+        let median = squares.select_nth_unstable_by(middle, f64::total_cmp).1.sqrt();
+        (DEVIATION_PER_MEDIAN * median).max(self.scene.rounding)
+    }
+
+    /// Describes an eye that is left where it is.
+    pub fn describe(&self, refiner: &mut Refiner, eye: Vector3<f64>) -> Residuals {
+        refiner.survey(&self.samples, &eye);
+        let descent = refiner.assess(eye, KNEE * self.deviation(&refiner.gaps));
+        self.residuals(refiner, &Descent { has_settled: true, ..descent })
+    }
+
+    fn residuals(&self, refiner: &Refiner, descent: &Descent) -> Residuals {
+        let gaps = &refiner.gaps[self.first..][..self.indices.len()];
+        let limit = (OUTLIER * self.deviation(gaps)).powi(2);
+        let mut outliers = self.curve.measured().map_or(vec![], |(_, fit)| fit.outliers.clone());
+        let (mut offsets, mut squares) = (Vec::with_capacity(gaps.len()), 0.0);
+        let is_image = std::ptr::eq(self.curve, &self.scene.problem.image);
+        for (rank, (gap, &index)) in gaps.iter().zip(&self.indices).enumerate() {
+            if gap.square() > limit {
+                outliers.push(index);
+            } else {
+                let warp = if is_image { self.samples.image[rank].z } else { 0.0 };
+                offsets.push(gap.across.w);
+                squares += gap.square() + warp * warp;
+            }
+        }
+        outliers.sort_unstable();
+        // The space curve's fit smooths its noise but does not remove it: it shifts the eye as much
+        // as the same noise would on as many points of the image.
+        let borrowed = match self.scene.problem.space.measured().filter(|_| is_image) {
+            Some((points, fit)) => {
+                let sigma = fit.sigma * self.scene.magnification(&descent.eye);
+                sigma * sigma * gaps.len() as f64 / points.len() as f64
+            }
+            None => 0.0,
+        };
+        Residuals {
+            rms: (squares / offsets.len() as f64).sqrt(),
+            outliers,
+            scatter: Scatter::of_points(descent.model, &offsets, borrowed),
+            has_settled: descent.has_settled,
+        }
+    }
+}
+
+/// Every `stride`th item of a long list. A pair of ends stays whole.
+fn thin<T: Copy>(items: &[T], stride: usize) -> Vec<T> {
+    items.iter().copied().step_by(if items.len() > THINNED { stride } else { 1 }).collect()
+}

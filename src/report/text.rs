@@ -1,0 +1,212 @@
+//! Reports for people: the answer first, then what supports it. Warnings are left to the caller.
+
+use super::numbers::{self, length, length_above, length_below, significant};
+use super::{Distance, Projection, Report, Status, Verdict};
+use crate::{Eye, Window};
+use std::fmt::{Display, Formatter, Result};
+
+/// One labelled line under a heading.
+fn row(out: &mut Formatter, label: &str, text: impl Display) -> Result {
+    writeln!(out, "  {label:<10}{text}")
+}
+
+impl Display for Report {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        let tolerance = length(self.tolerance);
+        match self.projections.len() {
+            0 => writeln!(out, "No projection has been found within the tolerance {tolerance}.")?,
+            1 => writeln!(out, "Found 1 projection within the tolerance {tolerance}.")?,
+            count => writeln!(out, "Found {count} projections within the tolerance {tolerance}.")?,
+        }
+        for projection in &self.projections {
+            writeln!(out, "\n{}", self.heading(projection, true))?;
+            details(out, projection)?;
+        }
+        writeln!(out)?;
+        self.nearest_miss(out)?;
+        match (self.complete, self.projections.is_empty()) {
+            (Some(true), true) => writeln!(out, "Proved: no exact projection exists.")?,
+            (Some(true), false) => {
+                writeln!(out, "Proved: no exact projection is missing from this list.")?
+            }
+            (Some(false), _) => writeln!(out, "Not proved: that the list is complete.")?,
+            (None, _) => {}
+        }
+        for fibre in &self.fibres {
+            let roots: Vec<String> =
+                fibre.roots.iter().map(|&root| significant(root, 10)).collect();
+            let roots = if roots.is_empty() {
+                "no real root".into()
+            } else {
+                format!("s = {}", roots.join(", "))
+            };
+            writeln!(out, "Fibre t = {}: {roots}.", significant(fibre.t, 10))?;
+        }
+        if self.plane[..3] != [0.0; 3] {
+            writeln!(
+                out,
+                "The image lies in the plane {}.",
+                numbers::plane(&self.plane, self.size)
+            )?;
+        }
+        window(out, self.window.as_ref())
+    }
+}
+
+impl Report {
+    /// "Perspective from the eye (…)", with standard errors if asked for and known.
+    pub(crate) fn heading(&self, projection: &Projection, with_errors: bool) -> String {
+        let (opening, values, scale) = match &projection.eye {
+            Eye::Point(point) => ("Perspective from the eye", point, self.size.min(1.0)),
+            Eye::Direction(direction) => ("Parallel along the direction", direction, 1.0),
+        };
+        let place = match projection.eye_covariance {
+            Some(covariance) if with_errors => numbers::point_with_errors(
+                values,
+                [0, 1, 2].map(|axis| covariance[axis][axis].sqrt()),
+            ),
+            Some(_) => {
+                numbers::rough_point(values, values.iter().fold(0.0, |most, v| v.abs().max(most)))
+            }
+            None => numbers::point(values, scale),
+        };
+        format!("{opening} {place}")
+    }
+
+    fn nearest_miss(&self, out: &mut Formatter) -> Result {
+        let Some(miss) = self.rejected.first() else {
+            return match self.projections.is_empty() {
+                true => writeln!(out, "No candidate came up, so no tolerance would accept one."),
+                false => Ok(()),
+            };
+        };
+        if !self.projections.is_empty() {
+            return match miss.distance.is_finite() {
+                true => {
+                    writeln!(out, "The next candidate is at distance {}.", length(miss.distance))
+                }
+                false => Ok(()),
+            };
+        }
+        writeln!(out, "Nearest miss: {}", self.heading(miss, false).replacen('P', "p", 1))?;
+        details(out, miss)?;
+        match miss.distance.is_finite() {
+            true => {
+                writeln!(out, "A tolerance of {} would accept it.\n", length_above(miss.distance))
+            }
+            false => writeln!(
+                out,
+                "It runs to infinity, so no tolerance would accept it without a --window.\n"
+            ),
+        }
+    }
+}
+
+fn details(out: &mut Formatter, projection: &Projection) -> Result {
+    let [forward, backward] =
+        [projection.projection_to_image, projection.image_to_projection].map(length);
+    let distance = length(projection.distance);
+    row(
+        out,
+        "distance",
+        format_args!("{distance} (projection to image {forward}, image to projection {backward})"),
+    )?;
+    bounds(out, projection.distance_bounds)?;
+    match projection.degree {
+        Some(1) => row(out, "degree", "1 (one to one)")?,
+        Some(degree) => row(
+            out,
+            "degree",
+            format_args!(
+                "{degree} (degenerate: {degree} points, real or complex, fall on each image point)"
+            ),
+        )?,
+        None => {}
+    }
+    let percent = (1e3 * projection.coverage).floor() / 10.0;
+    row(out, "coverage", format_args!("{percent}% of the image"))?;
+    if let Some(ends) = projection.seen {
+        let [first, last] = ends.map(|end| significant(end, 5));
+        row(out, "seen", format_args!("the space curve from parameter {first} to {last}"))?;
+    }
+    if let (Some(rms), Some(outliers)) = (projection.rms, &projection.outliers) {
+        let plural = if outliers.len() == 1 { "" } else { "s" };
+        row(
+            out,
+            "points",
+            format_args!("rms {}, {} outlier{plural}", length(rms), outliers.len()),
+        )?;
+    }
+    projection.exact.as_ref().map_or(Ok(()), |exact| verdict(out, exact))
+}
+
+fn bounds(out: &mut Formatter, bounds: Option<[f64; 2]>) -> Result {
+    bounds.map_or(Ok(()), |[lower, upper]| {
+        row(
+            out,
+            "bounds",
+            format_args!("{} to {}, guaranteed", length_below(lower), length_above(upper)),
+        )
+    })
+}
+
+fn verdict(out: &mut Formatter, verdict: &Verdict) -> Result {
+    let status = match verdict.status {
+        Status::Verified => "verified",
+        Status::Refuted => "refuted",
+        Status::Undecided => "undecided",
+    };
+    match &verdict.reason {
+        Some(reason) => row(out, "exact", format_args!("{status}: {reason}"))?,
+        None => row(out, "exact", status)?,
+    }
+    if let Some([x, y, z, w]) = &verdict.eye {
+        row(out, if w == "0" { "direction" } else { "eye" }, format_args!("({x}, {y}, {z})"))?;
+    }
+    if let Some(psi) = &verdict.psi {
+        row(out, "ψ(t)", psi)?;
+    }
+    if let Some(matrix) = &verdict.matrix {
+        let width =
+            |column: usize| matrix.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        for (entries, label) in matrix.iter().zip(["matrix", "", "", ""]) {
+            let cells =
+                [0, 1, 2, 3].map(|column| format!("{:>1$}", entries[column], width(column)));
+            row(out, label, format_args!("[ {} ]", cells.join("  ")))?;
+        }
+    }
+    verdict.algebraic.as_ref().map_or(Ok(()), |number| row(out, "where", number))
+}
+
+fn window(out: &mut Formatter, window: Option<&Window>) -> Result {
+    window.map_or(Ok(()), |window| {
+        let center = numbers::rough_point(&window.center, window.radius);
+        writeln!(
+            out,
+            "Distances were measured within {} of {center}.",
+            significant(window.radius, 4)
+        )
+    })
+}
+
+impl Display for Distance {
+    fn fmt(&self, out: &mut Formatter) -> Result {
+        /// As many digits as the search for the peaks leaves right.
+        const DIGITS: i32 = 7;
+        writeln!(out, "Hausdorff distance {}", significant(self.distance, DIGITS))?;
+        let sides = [
+            ("A to B", self.a_to_b, self.a_to_b_witness),
+            ("B to A", self.b_to_a, self.b_to_a_witness),
+        ];
+        for (label, distance, witness) in sides {
+            let place = witness.map_or(String::new(), |ends| {
+                let [from, to] =
+                    ends.map(|end| numbers::rough_point(&end[..self.dimension], distance));
+                format!(", from {from} to {to}")
+            });
+            row(out, label, format_args!("{}{place}", significant(distance, DIGITS)))?;
+        }
+        bounds(out, self.distance_bounds)?;
+        window(out, self.window.as_ref())
+    }
+}
