@@ -6,6 +6,7 @@ mod cli;
 mod curve;
 mod distance;
 mod error;
+mod exact;
 mod input;
 mod lanes;
 mod limits;

@@ -1,10 +1,22 @@
 //! Numbers as typed, and arithmetic wider than a double.
 
+mod budget;
 mod double_double;
+mod generator;
 mod int_poly;
+mod isolate;
 mod modular;
 mod number;
+mod real;
+mod real_poly;
+mod root;
 
+pub(crate) use budget::{Budget, Decided, Undecided};
 pub(crate) use double_double::DoubleDouble;
-pub(crate) use int_poly::IntPoly;
+pub(crate) use generator::Generator;
+pub(crate) use int_poly::{IntPoly, common_divisor};
+pub(crate) use isolate::Interval;
 pub(crate) use number::Number;
+pub(crate) use real::Real;
+pub(crate) use real_poly::{RealPoly, clear_denominators};
+pub(crate) use root::Root;
