@@ -33,3 +33,6 @@ pub(crate) const LINE_BYTES: usize = 64 << 20;
 pub(crate) const COLUMNS: usize = 100_000;
 /// Curve files that refer to one another in a chain, which also ends a loop.
 pub(crate) const FILE_CHAIN: usize = 8;
+/// Numbers in a drawing once its blocks are expanded, so that nested copies cannot multiply.
+#[cfg(feature = "cad")]
+pub(crate) const DRAWING_NUMBERS: usize = 10_000_000;

@@ -1,7 +1,7 @@
 //! Loads a curve file and hands it to the reader of its format.
 
 use super::options::Request;
-use super::{Reading, document, formula, table, text};
+use super::{Reading, document, foreign, formula, table, text};
 use crate::{Error, ErrorKind, Result, limits};
 use std::borrow::Cow;
 use std::io::{self, Read};
@@ -17,8 +17,13 @@ pub(super) fn read_curve(path: &Path, request: Request) -> Result<Reading> {
 
 /// The content decides the format, so that standard input and odd extensions work too.
 pub(super) fn parse_curve(bytes: &[u8], path: &Path, request: Request) -> Result<Reading> {
+    if let Some(reading) = foreign::read_binary(bytes, request) {
+        return reading;
+    }
     let text = text::decode(bytes, request.options.encoding.as_deref())?;
-    if document::recognizes(&text, path) {
+    if let Some(reading) = foreign::read_text(&text, path, request) {
+        reading
+    } else if document::recognizes(&text, path) {
         document::read(&text, path, |cursor| document::curve(cursor, folder(path), request))
     } else if formula::recognizes(text::significant_lines(&text).take(SNIFFED_LINES)) {
         formula::read(&text)

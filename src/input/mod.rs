@@ -2,9 +2,13 @@
 //!
 //! Readers settle syntax and meaning. The mathematical checks belong to [`Curve::new`].
 
+mod choice;
 mod document;
 mod file;
+mod foreign;
 mod formula;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod lines;
 mod number;
 mod options;

@@ -1,8 +1,9 @@
 //! The keys of a CURVE.
 
-use super::{Cursor, check_format};
+use super::{Cursor, check_format, geomdl};
 use crate::algebra::Number;
 use crate::curve::{Definition, Points, Rational, Spline};
+use crate::input::choice::{Listed, choose};
 use crate::input::options::{Request, checked_sigma};
 use crate::input::{ReadOptions, Reading, file, formula};
 use crate::{Error, Result, limits};
@@ -11,12 +12,12 @@ use std::path::Path;
 
 const ROWS: [&str; 4] = ["x", "y", "z", "w"];
 #[rustfmt::skip]
-const KEYS: [&str; 20] = [
+const KEYS: [&str; 21] = [
     "coefficients", "x", "y", "z", "w", "domain", "rounded",
     "control_points", "degree", "knots", "weights",
     "points", "closed", "sigma",
     "file", "columns", "curve", "decimal", "encoding",
-    "format",
+    "shape", "format",
 ];
 /// Room for the coefficients of a usual curve, so that a row is allocated once.
 const USUAL_ROW_LENGTH: usize = 16;
@@ -39,6 +40,7 @@ struct Fields<'a> {
     weights: Option<Vec<Number>>,
     points: Option<PointList<f64>>,
     file: Option<Cow<'a, str>>,
+    geomdl: Option<Vec<Listed<Spline>>>,
     options: ReadOptions,
 }
 
@@ -79,6 +81,7 @@ impl<'a> Fields<'a> {
             "curve" => options.curve = Some(cursor.word()?.into_owned()),
             "decimal" => options.decimal = Some(cursor.checked(Cursor::string, |s| s.parse())?),
             "encoding" => options.encoding = Some(cursor.string()?.into_owned()),
+            "shape" => self.geomdl = Some(geomdl::curves(cursor)?),
             "format" => cursor.checked(Cursor::double, check_format)?,
             row => self.formulas[row_index(row)] = Some(cursor.word()?),
         }
@@ -93,6 +96,7 @@ impl<'a> Fields<'a> {
             ("`control_points`", self.control_points.is_some()),
             ("`points`", self.points.is_some()),
             ("`file`", self.file.is_some()),
+            ("`shape`", self.geomdl.is_some()),
         ];
         let mut given = forms.iter().filter(|(_, is_given)| *is_given);
         if let (Some((first, _)), Some((second, _))) = (given.next(), given.next()) {
@@ -105,6 +109,10 @@ impl<'a> Fields<'a> {
             Ok(self.spline(control_points)?.into())
         } else if let Some((points, dimension)) = self.points.take() {
             Ok(Definition::Points(Points { dimension, points, closed: None, sigma: None }).into())
+        } else if let Some(curves) = self.geomdl.take() {
+            let own = self.options.curve.take();
+            let wanted = request.options.curve.as_deref().or(own.as_deref());
+            Ok(Definition::Spline(choose(curves, wanted)?).into())
         } else if let Some(name) = &self.file {
             let options = request.options.or(self.options.clone());
             referenced(folder, name, Request { options: &options, ..request })

@@ -4,6 +4,7 @@
 
 mod cursor;
 mod curve;
+mod geomdl;
 mod problem;
 mod transcript;
 

@@ -1,20 +1,34 @@
 //! Each form of input against the clean result, and each refusal by its message.
 
 mod documents;
+#[cfg(feature = "cad")]
+mod drawings;
+mod foreign;
 mod formulas;
+mod properties;
 mod tables;
 
 use super::*;
 use crate::algebra::Number;
-use crate::curve::{Points, Rational};
+use crate::curve::{Points, Rational, Spline};
 
 fn read_with(name: &str, bytes: &[u8], role: Role, options: &ReadOptions) -> Result<Reading> {
     file::parse_curve(bytes, Path::new(name), Request { role, options, chain: 0 })
 }
 
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/forms").join(name)).unwrap()
+}
+
+/// Reads one of the curves in these bytes, with no file name to go by.
+fn read_chosen(bytes: impl AsRef<[u8]>, curve: &str) -> Result<Reading> {
+    let options = ReadOptions { curve: Some(curve.into()), ..Default::default() };
+    read_with("curve", bytes.as_ref(), Role::Any, &options)
+}
+
 /// Reads text as if from a file whose name tells nothing.
-fn read(text: &str) -> Result<Reading> {
-    read_with("curve", text.as_bytes(), Role::Any, &ReadOptions::default())
+fn read(text: impl AsRef<[u8]>) -> Result<Reading> {
+    read_with("curve", text.as_ref(), Role::Any, &ReadOptions::default())
 }
 
 #[track_caller]
@@ -30,6 +44,14 @@ fn points(reading: Result<Reading>) -> Points {
     match reading.unwrap().definition {
         Definition::Points(curve) => curve,
         other => panic!("not points: {other:?}"),
+    }
+}
+
+#[track_caller]
+fn spline(reading: Result<Reading>) -> Spline {
+    match reading.unwrap().definition {
+        Definition::Spline(curve) => curve,
+        other => panic!("not a spline: {other:?}"),
     }
 }
 

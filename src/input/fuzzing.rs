@@ -1,0 +1,45 @@
+//! Entry points for the targets in `fuzz/`. They stop short of fitting, which would hide the
+//! readers behind its running time.
+
+use super::options::Request;
+use super::{CurveFormat, ReadOptions, Reading, Role, file, formula, table, text, write_curve};
+use crate::{Result, limits};
+use std::path::Path;
+
+/// Reads formulas.
+pub fn formulas(text: &str) {
+    check_round_trip(formula::read(text));
+}
+
+/// Reads a table in every role.
+pub fn table(bytes: &[u8]) {
+    let Ok(text) = text::decode(bytes, None) else { return };
+    for role in [Role::Space, Role::Image, Role::Any] {
+        check_round_trip(table::read(&text, Request { role, ..request(&ReadOptions::default()) }));
+    }
+}
+
+/// Reads the first curve of a file in any format.
+pub fn any_file(bytes: &[u8]) {
+    check_round_trip(read(bytes));
+}
+
+/// The chain of files starts out exhausted, so that no input can open one.
+fn request(options: &ReadOptions) -> Request<'_> {
+    Request { role: Role::Any, options, chain: limits::FILE_CHAIN }
+}
+
+fn read(bytes: &[u8]) -> Result<Reading> {
+    let options = ReadOptions { curve: Some("1".into()), ..ReadOptions::default() };
+    file::parse_curve(bytes, Path::new("input"), request(&options))
+}
+
+/// What was read must survive being written and read again.
+fn check_round_trip(reading: Result<Reading>) {
+    let Ok(reading) = reading else { return };
+    let written = write_curve(&reading.definition, CurveFormat::Json);
+    match read(written.as_bytes()) {
+        Ok(again) => assert_eq!(write_curve(&again.definition, CurveFormat::Json), written),
+        Err(error) => assert_eq!(error.kind(), crate::ErrorKind::Limit, "{error}\n{written}"),
+    }
+}
