@@ -21,9 +21,9 @@ mod solve;
 pub use cli::run_command_line;
 pub use curve::Curve;
 pub use error::{Error, ErrorKind, Result};
-pub use poly::RootSolver;
 #[cfg(fuzzing)]
 pub use input::fuzzing;
+pub use poly::RootSolver;
 pub use problem::{Match, Method, Placement, Problem, Window};
 pub use projection::{Eye, Plane, project};
 pub use report::{Distance, Fibre, Projection, Report, Status, Verdict};

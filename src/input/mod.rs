@@ -67,10 +67,18 @@ impl Reading {
 
 /// Reads a JSON or TOML problem file; `-` is standard input. The options are `[space, image]`.
 pub(crate) fn read_problem(path: &Path, options: &[ReadOptions; 2]) -> Result<Problem> {
-    let read = || {
+    let read = || -> Result<Problem> {
         let bytes = file::load(path)?;
         let text = text::decode(&bytes, options[0].encoding.as_deref())?;
-        document::read(&text, path, |cursor| document::problem(cursor, file::folder(path), options))
+        let folder = file::folder(path);
+        let mut problem =
+            document::read(&text, path, |json| document::problem(json, folder, options))?;
+        let may_be_garbled = problem.id.as_ref().is_some_and(|id| !id.is_ascii());
+        if may_be_garbled && text::is_guessed(&bytes, options[0].encoding.as_deref()) {
+            let note = "the `id` was read as Windows-1252; --encoding names another code page";
+            problem.image = problem.image.with_notes(vec![note.into()]);
+        }
+        Ok(problem)
     };
     read().map_err(|error| error.at(file::name(path)))
 }

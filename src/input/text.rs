@@ -44,6 +44,12 @@ pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<Cow<'a,
     Ok(text)
 }
 
+/// Whether [`decode`] has to fall back on Windows-1252.
+pub(super) fn is_guessed(bytes: &[u8], label: Option<&str>) -> bool {
+    let is_marked = Encoding::for_bom(bytes).is_some() || unmarked_utf16(bytes).is_some();
+    label.is_none() && !is_marked && std::str::from_utf8(bytes).is_err()
+}
+
 fn encoding_named(label: &str) -> Result<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
         Error::input(

@@ -4,7 +4,7 @@
 
 use super::transcript::Transcript;
 use crate::algebra::Number;
-use crate::input::number::{exact, finite, parse_constant};
+use crate::input::number::{Constants, exact, finite};
 use crate::input::text::{position, quote, suggest};
 use crate::{Error, Result};
 use serde::Deserialize;
@@ -17,13 +17,14 @@ pub(in crate::input) struct Cursor<'a> {
     at: usize,
     /// Where the text came from, if it was TOML.
     transcript: Option<&'a Transcript<'a>>,
+    constants: Constants,
     /// An irrational constant has been rounded since this was last cleared.
     pub(super) rounded: bool,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, at: 0, transcript: None, rounded: false }
+        Self { text, at: 0, transcript: None, constants: Constants::default(), rounded: false }
     }
 
     pub(super) fn over(transcript: &'a Transcript<'a>) -> Self {
@@ -243,11 +244,16 @@ impl<'a> Cursor<'a> {
         Ok((text, finite(text, value).map_err(|error| self.fail(start, error))?))
     }
 
+    fn constant(&mut self) -> Result<(Number, bool)> {
+        let (start, text) = (self.at, self.string()?);
+        self.constants.parse(&text).map_err(|error| self.fail(start, error))
+    }
+
     /// A number, or a string that holds a constant formula, exactly.
     #[inline]
     pub(super) fn number(&mut self) -> Result<Number> {
         if self.peek() == Some(b'"') {
-            let (number, rounded) = self.checked(Self::string, |text| parse_constant(&text))?;
+            let (number, rounded) = self.constant()?;
             self.rounded |= rounded;
             return Ok(number);
         }
@@ -260,7 +266,7 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub(super) fn double(&mut self) -> Result<f64> {
         if self.peek() == Some(b'"') {
-            return Ok(self.checked(Self::string, |text| parse_constant(&text))?.0.value());
+            return Ok(self.constant()?.0.value());
         }
         Ok(self.literal("a number")?.1)
     }

@@ -50,16 +50,25 @@ pub(in crate::input) fn curve(
     folder: &Path,
     request: Request,
 ) -> Result<Reading> {
+    Ok(curve_and_file(cursor, folder, request)?.0)
+}
+
+/// As [`curve`], with the name of the file that it refers to.
+pub(super) fn curve_and_file<'a>(
+    cursor: &mut Cursor<'a>,
+    folder: &Path,
+    request: Request,
+) -> Result<(Reading, Option<Cow<'a, str>>)> {
     let mut fields = Fields::default();
     match cursor.peek() {
-        Some(b'"') => return formula::read(&cursor.string()?),
+        Some(b'"') => return Ok((formula::read(&cursor.string()?)?, None)),
         Some(b'[') => fields.read(cursor, "points")?,
         _ => cursor.object(&KEYS, |cursor, key| fields.read(cursor, key))?,
     }
     fields.rounded |= std::mem::take(&mut cursor.rounded);
     let mut reading = fields.shape(folder, request)?;
     fields.qualify(&mut reading)?;
-    Ok(reading)
+    Ok((reading, fields.file))
 }
 
 impl<'a> Fields<'a> {
@@ -139,7 +148,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Applies the remaining keys, and refuses any that mean nothing for this kind of curve.
-    fn qualify(mut self, reading: &mut Reading) -> Result<()> {
+    fn qualify(&mut self, reading: &mut Reading) -> Result<()> {
         match &mut reading.definition {
             Definition::Rational(curve) => {
                 curve.domain = self.domain.take().or(curve.domain.take());

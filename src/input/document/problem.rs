@@ -1,13 +1,14 @@
 //! The keys of a problem: two curves, a tolerance, a window and a placement.
 
-use super::curve::array;
-use super::{Cursor, check_format, curve};
+use super::curve::{array, curve_and_file};
+use super::{Cursor, check_format};
 use crate::algebra::Number;
 use crate::input::options::Request;
 use crate::input::text::{quote, suggest};
-use crate::input::{PlacementKind, ReadOptions, Role, formula, parse_numbers};
+use crate::input::{PlacementKind, ReadOptions, Reading, Role, formula, parse_numbers};
 use crate::problem::Placing;
 use crate::{Error, Match, Placement, Problem, Result, Window};
+use std::borrow::Cow;
 use std::path::Path;
 
 const KEYS: [&str; 9] =
@@ -25,8 +26,8 @@ pub(in crate::input) fn problem(
     let mut placement_is_rounded = false;
     cursor.object(&KEYS, |cursor, key| {
         match key {
-            "space" => space = Some(curve(cursor, folder, space_request)?.at(key)),
-            "image" => image = Some(curve(cursor, folder, image_request)?.at(key)),
+            "space" => space = Some(curve_and_file(cursor, folder, space_request)?),
+            "image" => image = Some(curve_and_file(cursor, folder, image_request)?),
             "tolerance" => tolerance = Some(cursor.checked(Cursor::double, checked_tolerance)?),
             "id" => id = Some(on_one_line(cursor.raw()?)),
             "match" => matching = cursor.checked(Cursor::string, |word| matching_named(&word))?,
@@ -42,10 +43,13 @@ pub(in crate::input) fn problem(
         Ok(())
     })?;
     let (space, mut image) = (required(space, "space")?, required(image, "image")?);
-    image.notes.extend(placement_is_rounded.then(formula::rounding_note));
-    let space = space.into_curve(Role::Space, &options[0]).map_err(|error| error.at("space"))?;
-    let image = image.into_curve(Role::Image, &options[1]).map_err(|error| error.at("image"))?;
-    let mut problem = Problem::new(space, image);
+    image.0.notes.extend(placement_is_rounded.then(formula::rounding_note));
+    let checked = |(reading, file): (Reading, Option<Cow<str>>), key, request: Request| {
+        let curve = reading.at(key).into_curve(request.role, request.options);
+        curve.map_err(|error| file.into_iter().fold(error, Error::at).at(key))
+    };
+    let space = checked(space, "space", space_request)?;
+    let mut problem = Problem::new(space, checked(image, "image", image_request)?);
     (problem.tolerance, problem.matching, problem.window) = (tolerance, matching, ball);
     (problem.placement, problem.id) = (placed, id);
     Ok(problem)

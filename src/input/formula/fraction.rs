@@ -110,13 +110,13 @@ fn words(poly: &IntPoly) -> usize {
 }
 
 /// Does the arithmetic, and counts its cost so that no formula can take long.
-#[derive(Default)]
-pub(super) struct Arithmetic {
+#[derive(Clone, Copy, Default)]
+pub(in crate::input) struct Arithmetic {
     work: usize,
 }
 
 impl Arithmetic {
-    pub fn charge(&mut self, work: usize) -> Result<()> {
+    pub(super) fn charge(&mut self, work: usize) -> Result<()> {
         self.work = self.work.saturating_add(work);
         if self.work <= limits::FORMULA_WORK {
             return Ok(());
@@ -126,12 +126,12 @@ impl Arithmetic {
     }
 
     /// Charges for one pass over the coefficients.
-    pub fn charge_pass(&mut self, value: &Fraction) -> Result<()> {
+    pub(super) fn charge_pass(&mut self, value: &Fraction) -> Result<()> {
         let cost = |part: &IntPoly| (part.degree() + 1) * (COEFFICIENT_WORK + words(part));
         self.charge(value.parts().map(cost).sum())
     }
 
-    pub fn sum(&mut self, a: &Fraction, b: &Fraction) -> Result<Fraction> {
+    pub(super) fn sum(&mut self, a: &Fraction, b: &Fraction) -> Result<Fraction> {
         let sum = if a.denominator.is_none() && b.denominator.is_none() {
             (&a.numerator + &b.numerator).into()
         } else {
@@ -146,7 +146,7 @@ impl Arithmetic {
         sum.within_limits()
     }
 
-    pub fn product(&mut self, a: &Fraction, b: &Fraction) -> Result<Fraction> {
+    pub(super) fn product(&mut self, a: &Fraction, b: &Fraction) -> Result<Fraction> {
         if a.denominator.is_none() && b.denominator.is_none() {
             return Fraction::from(self.times(&a.numerator, &b.numerator)?).within_limits();
         }
@@ -156,7 +156,7 @@ impl Arithmetic {
             .within_limits()
     }
 
-    pub fn power(&mut self, base: Fraction, exponent: &IBig) -> Result<Fraction> {
+    pub(super) fn power(&mut self, base: Fraction, exponent: &IBig) -> Result<Fraction> {
         let base = if exponent.sign() == Sign::Negative { base.reciprocal()? } else { base };
         let size = usize::try_from(exponent.unsigned_abs()).unwrap_or(usize::MAX);
         check_degree(base.degree().saturating_mul(size))?;
@@ -218,7 +218,7 @@ impl Arithmetic {
     }
 
     /// The rows x, y, z and w over the coordinates' least common denominator.
-    pub fn rows(&mut self, coordinates: &[Fraction]) -> Result<[Vec<Number>; 4]> {
+    pub(super) fn rows(&mut self, coordinates: &[Fraction]) -> Result<[Vec<Number>; 4]> {
         let mut common = IntPoly::constant(1);
         for denominator in coordinates.iter().filter_map(|c| c.denominator.as_ref()) {
             let (missing, _) = self.cancel(denominator, &common)?;

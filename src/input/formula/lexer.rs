@@ -71,8 +71,23 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
         tokens.push(Token { kind, gap, text: &rest[..length], offset });
         (offset, gap) = (offset + length, Gap::None);
     }
+    check_fortran_exponents(text, &tokens)?;
     tokens.push(Token { kind: Kind::End, gap, text: "", offset: text.trim_end().len() });
     Ok(tokens)
+}
+
+/// `2d+1` is twenty to Fortran and MATLAB, but not to someone who has a `d`.
+fn check_fortran_exponents(text: &str, tokens: &[Token]) -> Result<()> {
+    let has_d = tokens.iter().any(|token| matches!(token.text, "d" | "D"));
+    let is_unclear = |token: &&Token| token.kind == Kind::Number && token.text.contains(['d', 'D']);
+    match has_d.then(|| tokens.iter().find(is_unclear)).flatten() {
+        None => Ok(()),
+        Some(token) => {
+            let error =
+                Error::input("this `d` may be a factor or an exponent", "write *d, or use e");
+            Err(super::point_at(text, token.offset, error))
+        }
+    }
 }
 
 /// The length of the space, comment or line continuation that `rest` starts with.
@@ -84,8 +99,10 @@ fn blank(rest: &str, gap: Gap) -> Option<(usize, Gap)> {
         '\n' | '\r' => return Some((1, Gap::Line)),
         '$' | '&' | '\u{200b}' | '\u{feff}' => first.len_utf8(),
         '#' => line_length(),
-        // Within a line, `%` is also Python's remainder and Maple's last result.
-        '%' if gap == Gap::Line || starts_with_word(after.trim_start_matches(' ')) => line_length(),
+        // Within a line, `%` is also Python's remainder, Maple's last result and Maxima's `%pi`.
+        '%' if gap == Gap::Line || after.strip_prefix(' ').is_some_and(starts_with_word) => {
+            line_length()
+        }
         '/' if gap == Gap::Line && after.starts_with('/') => line_length(),
         '(' if after.starts_with('*') => after[1..].find("*)")? + "(**)".len(),
         '.' if after.strip_prefix("..").is_some_and(ends_line) => rest.find('\n')? + 1,
@@ -172,10 +189,11 @@ fn token(rest: &str) -> Result<(Kind, usize)> {
 }
 
 fn stray(text: &str) -> Error {
-    Error::input(
-        format_args!("{} has no meaning in a formula", quote(text)),
-        "use numbers, one variable, brackets and + - * / ^",
-    )
+    let fix = match text {
+        "≤" | "∈" | "." => "write the formulas out in full, and a range as domain = [a, b]",
+        _ => "use numbers, one variable, brackets and + - * / ^",
+    };
+    Error::input(format_args!("{} has no meaning in a formula", quote(text)), fix)
 }
 
 /// A LaTeX command, or one of Mathematica's named characters such as `\[Pi]`.

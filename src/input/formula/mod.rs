@@ -9,31 +9,44 @@ mod statement;
 
 use super::Reading;
 use super::document::check_format;
+use super::table::is_number;
 use super::text::{check_size, position, quote, suggest};
 use crate::algebra::Number;
 use crate::curve::{Definition, Rational};
 use crate::{Error, Result, limits};
 use dashu_ratio::RBig;
+pub(super) use fraction::Arithmetic;
 use fraction::Fraction;
-use lexer::Token;
+use lexer::{Kind, Token};
 use scope::{Scope, Value};
 use statement::Statement;
+use std::cell::LazyCell;
+use std::collections::HashSet;
 
 /// Names of statements that describe the curve without being part of a formula.
 const SETTINGS: [&str; 3] = ["domain", "rounded", "format"];
+
+/// A formula that runs over several lines may have this many that pass for rows of a table.
+const STRAY_ROWS: usize = 2;
+/// Words of a line that are searched for a point.
+const SNIFFED_WORDS: usize = 100;
 
 /// Whether these lines hold formulas rather than a table, whose titles may look like them.
 pub(super) fn recognizes<'a>(lines: impl Iterator<Item = &'a str>) -> bool {
     let (mut has_formula, mut rows) = (false, 0);
     for line in lines {
         let words = line.split(|c: char| c.is_whitespace() || ",;|\"()[]{}".contains(c));
-        let numbers = words.filter(|word| word.parse::<f64>().is_ok()).take(2).count();
+        let numeric = words.filter(|word| !word.is_empty()).take(SNIFFED_WORDS).map(is_number);
+        let has_pair = numeric.collect::<Vec<_>>().windows(2).any(|pair| pair == [true, true]);
         let has_operator = line.contains(['=', '^', '*', '²', '³', '\\']);
-        rows += usize::from(numbers == 2 && !has_operator);
+        // A formula has two numbers in a row only within brackets, as in Rational(1, 2).
+        rows += usize::from(has_pair && !(has_operator && line.contains(['(', '[', '{'])));
+        if rows > STRAY_ROWS {
+            return false;
+        }
         has_formula |= has_operator || (line.contains(['/', '+', '(']) && line.contains(','));
     }
-    // A formula that runs over several lines may have one or two that pass for rows.
-    has_formula && rows <= 2
+    has_formula
 }
 
 /// Reads a list of formulas, or statements that name them.
@@ -57,16 +70,18 @@ pub(super) fn read_named<'a>(
 }
 
 /// The value of a formula with no variable, and whether it was rounded.
-pub(super) fn constant(text: &str) -> Result<(RBig, bool)> {
+pub(super) fn constant(text: &str, arithmetic: &mut Arithmetic) -> Result<(RBig, bool)> {
     let tokens = &tokens(text)?;
     let statements =
         [Statement { name: "", is_function: false, tokens, source: text, is_keyed: false }];
     let mut scope = Scope::new(&statements)?;
+    scope.arithmetic = *arithmetic;
     let not_a_number = || {
         let fix = "write an integer, a decimal with a point, or a fraction";
         Error::input(format_args!("{} is not a number", quote(text)), fix)
     };
     let value = scope.value(0).map_err(|e| if text.is_empty() { not_a_number() } else { e })?;
+    *arithmetic = scope.arithmetic;
     Ok((value.constant().ok_or_else(not_a_number)?, scope.rounded))
 }
 
@@ -135,17 +150,25 @@ fn unused(name: &str) -> Error {
 
 fn coordinates(scope: &mut Scope) -> Result<Vec<Fraction>> {
     let statements = scope.statements;
-    let axes = ['x', 'y', 'z'].map(|axis| axis_statement(statements, axis));
-    if let [Some(_), Some(_), _] = axes {
+    let bodies = statements.iter().flat_map(|statement| statement.tokens.iter().rev().skip(1));
+    let mentioned =
+        || bodies.clone().filter(|token| token.kind == Kind::Name).map(|token| token.text);
+    let mentioned: LazyCell<HashSet<_>, _> = LazyCell::new(|| mentioned().collect());
+    // After plain x and y come the likes of x_1 and y_1, unless they are constants such as x0.
+    let suffixes = statements.iter().filter_map(|statement| {
+        statement.name.strip_prefix(['x', 'X']).filter(|suffix| {
+            !suffix.contains(char::is_alphabetic) && !mentioned.contains(statement.name)
+        })
+    });
+    let mut families = [""].into_iter().chain(suffixes).map(|suffix| axes(statements, suffix));
+    if let Some(axes) = families.find(|[x, y, _]| x.is_some() && y.is_some()) {
         let scalar = |index| at_start(&statements[index], scope.value(index)?.scalar());
         return axes.into_iter().flatten().map(scalar).collect();
     }
     // Otherwise the curve is a list, in the one statement that no other refers to.
     let is_curve = |&index: &usize| {
         let name = statements[index].name;
-        let mentions =
-            |other: &Statement| other.tokens.iter().rev().skip(1).any(|token| token.text == name);
-        name != "w" && !SETTINGS.contains(&name) && !statements.iter().any(mentions)
+        name != "w" && !SETTINGS.contains(&name) && !mentioned.contains(name)
     };
     let fix = "give two or three formulas, separated by commas or named x, y and z";
     match (0..statements.len()).find(is_curve) {
@@ -160,17 +183,14 @@ fn coordinates(scope: &mut Scope) -> Result<Vec<Fraction>> {
     }
 }
 
-/// The statement named after this axis, or else the only one like `X` or `x_1`.
-fn axis_statement(statements: &[Statement], axis: char) -> Option<usize> {
-    let indices = || 0..statements.len();
-    let is_like = |&index: &usize| {
-        let subscript = statements[index].name.strip_prefix([axis, axis.to_ascii_uppercase()]);
-        subscript.is_some_and(|rest| !rest.contains(char::is_alphabetic))
-    };
-    let mut alike = indices().filter(is_like);
-    indices()
-        .find(|&index| statements[index].name.chars().eq([axis]))
-        .or(alike.next().filter(|_| alike.next().is_none()))
+/// The statements named x, y and z with this suffix, in lower case or else in capitals.
+fn axes(statements: &[Statement], suffix: &str) -> [Option<usize>; 3] {
+    let named =
+        |letter| statements.iter().position(|s| s.name.strip_prefix(letter) == Some(suffix));
+    match ['x', 'y', 'z'].map(named) {
+        [None, ..] => ['X', 'Y', 'Z'].map(named),
+        lower => lower,
+    }
 }
 
 fn domain(scope: &mut Scope, index: usize) -> Result<[Number; 2]> {

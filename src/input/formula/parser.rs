@@ -253,10 +253,19 @@ impl<'a> Parser<'_, 'a> {
         let value = if Scope::is_function(name) {
             let arguments = self.arguments(start, name)?;
             self.scope.call(name, arguments)
+        } else if name == "S" && self.has_argument(Kind::Number) {
+            // SymPy's S(1)/3.
+            Value::of_items(self.bracketed()?)
         } else {
             self.scope.symbol(name, matches!(self.kind(), Kind::Open(_)))
         };
         self.at_token(start, value)
+    }
+
+    /// Whether one token of this kind comes next, in brackets.
+    fn has_argument(&self, kind: Kind) -> bool {
+        let shape = [0, 1, 2].map(|steps| self.kind_ahead(steps));
+        matches!(shape, [Kind::Open(_), inner, Kind::Close(_)] if inner == kind)
     }
 
     /// A name that another statement defines, with its `(t)` if it has one.
@@ -265,12 +274,13 @@ impl<'a> Parser<'_, 'a> {
         self.at_token(start, entered)?;
         let value = self.scope.value(index)?;
         let is_function = self.scope.statements[index].is_function;
-        let shape = [0, 1, 2].map(|steps| self.kind_ahead(steps));
-        let takes_variable = matches!(shape, [Kind::Open(_), Kind::Name, Kind::Close(_)])
+        let takes_variable = self.has_argument(Kind::Name)
             && self.scope.is_variable(bare_name(self.statement.tokens[self.at + 1].text));
         if takes_variable && value.constant().is_none() {
-            self.at += shape.len();
-        } else if is_function && matches!(shape[0], Kind::Open(_)) && self.token().gap == Gap::None
+            self.at += 3;
+        } else if is_function
+            && matches!(self.kind(), Kind::Open(_))
+            && self.token().gap == Gap::None
         {
             let fix = "substitute the argument into the function's formula";
             return Err(self.fail("a named function takes only the variable as its argument", fix));

@@ -198,9 +198,11 @@ impl<'a> Scope<'a> {
         match name {
             _ if self.is_variable(name) => Ok(Value::Scalar(Fraction::variable())),
             "pi" | "Pi" | "PI" | "π" => self.irrational(|| Ok(irrational::pi())),
-            "e" | "E" => self.irrational(|| irrational::apply(Function::Exp, &RBig::ONE)),
-            // SymPy's S(1)/3.
-            "S" if precedes_bracket => Ok(RBig::ONE.into()),
+            "e" | "E" => {
+                self.note("`e` was read as Euler's number");
+                self.irrational(|| irrational::apply(Function::Exp, &RBig::ONE))
+            }
+
             "I" => refused("is the imaginary unit", "give a real curve"),
             "nan" | "NaN" | "inf" | "Inf" | "infinity" | "Infinity" | "infty" | "oo" => {
                 refused("is not a finite number", "replace it; a whole curve needs no domain")

@@ -33,7 +33,7 @@ pub(super) fn parse(text: &str, decimal: Option<DecimalMark>) -> Option<Cell> {
     }
 }
 
-pub(super) fn is_number(text: &str) -> bool {
+pub(in crate::input) fn is_number(text: &str) -> bool {
     parse(text, None).is_some()
 }
 
@@ -66,6 +66,10 @@ fn parse_unusual(text: &str, decimal: Option<DecimalMark>) -> Option<Cell> {
         mark == Some(Comma) && fraction.is_some_and(|f| f.is_empty() || whole.is_empty());
     if is_bare_comma || !(is_digits(whole) || is_grouped(whole)) || !fraction.is_none_or(is_digits)
     {
+        return None;
+    }
+    // Without a decimal comma after them, `12 345` may as well be two numbers.
+    if decimal.is_none() && mark != Some(Comma) && text.contains(' ') {
         return None;
     }
     let exponent = match exponent {

@@ -20,6 +20,8 @@ pub(in crate::input) struct Survey {
     pub names: Vec<String>,
     /// The names came from a comment, which may have been prose.
     pub is_from_comment: bool,
+    /// Some column holds text, which may be numbers in a form that was not understood.
+    pub has_text: bool,
     /// Each column's first values; none for a column of text.
     pub samples: Vec<Vec<f64>>,
 }
@@ -72,7 +74,9 @@ impl Survey {
     /// The columns of numbers that no name marks as an index or a time.
     fn candidates(&self) -> Vec<usize> {
         let is_candidate = |&column: &usize| {
-            !self.samples[column].is_empty() && self.meaning(column) != Meaning::Counter
+            let is_believed = !self.is_from_comment || self.rises(column);
+            let is_counter = self.meaning(column) == Meaning::Counter && is_believed;
+            !self.samples[column].is_empty() && !is_counter
         };
         (0..self.samples.len()).filter(is_candidate).collect()
     }
@@ -169,8 +173,9 @@ impl Survey {
         let columns = candidates.unwrap_or_else(|| numeric.clone());
         // Names that mean nothing here may still mean something to the user.
         let is_guess = columns.len() < numeric.len()
+            || self.has_text
             || !(self.names.is_empty() || self.is_from_comment)
-            || self.with_meaning(Meaning::Unknown).len() < self.names.len();
+            || (0..self.names.len()).any(|c| matches!(self.meaning(c), Meaning::Axis(..)));
         let is_flat = |column: usize| self.steps(column).all(|step| step == 0.0);
         match columns[..] {
             [_, _] => Ok(Choice(columns, is_guess)),

@@ -59,6 +59,8 @@ pub(super) fn detect(text: &str, decimal: Option<DecimalMark>) -> Result<Layout>
         false => Vec::new(),
     };
     let mut survey = Survey { samples: (0..width).map(values).collect(), ..Survey::default() };
+    let is_text = |(cell, &numeric): (&&str, &bool)| !numeric && !cell.is_empty();
+    survey.has_text = rows.iter().any(|row| row.cells.iter().zip(&numeric).any(is_text));
     name_columns(&mut survey, above, separator)?;
     if let (Some(first), true) = (rows.first(), survey.names.is_empty()) {
         notes.extend(doubt_about_first_row(first, rows));
@@ -186,7 +188,7 @@ fn name_columns(survey: &mut Survey, above: &[Sampled], separator: Separator) ->
                 survey.names = [&["index".to_owned()], &names[..]].concat();
                 return Ok(());
             }
-            Some(names) if !line.is_comment && names.len() == line.cells.len().min(names.len()) => {
+            Some(names) if names.len() <= line.cells.len() => {
                 let cause = format!("the header has {} names, the rows {width} cells", names.len());
                 let fix = "name every column, and do not use commas both between and in numbers";
                 return Err(Error::input(cause, fix).at(format_args!("line {}", line.index + 1)));

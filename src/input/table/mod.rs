@@ -8,6 +8,7 @@ mod layout;
 mod names;
 mod split;
 
+pub(super) use cell::is_number;
 pub(super) use columns::Survey;
 
 use super::options::{Request, checked_sigma};
@@ -48,12 +49,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Reading> {
         curve.dimension = columns.len();
         curve.points.reserve(line_count.min(limits::POINTS));
         for (number, line) in rows(text, &layout) {
-            reader.split(number, line)?;
-            let mut point = [0.0; 3];
-            for (coordinate, &column) in point.iter_mut().zip(&columns) {
-                *coordinate = reader.value(number, column)?;
-            }
-            curve.points.push(point);
+            curve.points.push(reader.point(number, line, &columns)?);
         }
     }
     notes.extend(reader.check_decimal_mark()?);
@@ -78,7 +74,10 @@ pub(super) fn check_point_count(count: usize) -> Result<()> {
 
 /// The lines that should hold points, numbered from 1.
 fn rows<'a>(text: &'a str, layout: &Layout) -> impl Iterator<Item = (usize, &'a str)> {
-    let lines = (1..).zip(text.lines()).skip(layout.first_row);
+    let mut start = 0;
+    let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
+    let lines = ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end]);
+    let lines = (1..).zip(lines).skip(layout.first_row);
     lines.filter(|(_, line)| matches!(content(line), Content::Cells))
 }
 
@@ -89,7 +88,7 @@ fn at_line(number: usize, error: Error) -> Error {
 fn check_declared_count(layout: &Layout, count: usize) -> Result<()> {
     match layout.declared_rows {
         Some((declared, index)) if declared != count => {
-            let cause = format_args!("the lone number {declared} is not the {count} rows' count");
+            let cause = format_args!("this line announces {declared} points, but {count} follow");
             Err(at_line(
                 index + 1,
                 Error::input(cause, "check that no row is missing or cut short"),
@@ -120,6 +119,7 @@ struct RowReader<'l, 'a> {
     layout: &'l Layout,
     decimal: Option<DecimalMark>,
     cells: Vec<&'a str>,
+    values: Vec<f64>,
     point: Witness<'a>,
     comma: Witness<'a>,
     /// Some comma could not have grouped thousands.
@@ -128,8 +128,24 @@ struct RowReader<'l, 'a> {
 
 impl<'l, 'a> RowReader<'l, 'a> {
     fn new(layout: &'l Layout, decimal: Option<DecimalMark>) -> Self {
-        let cells = Vec::with_capacity(layout.width);
-        Self { layout, decimal, cells, point: None, comma: None, comma_is_certain: false }
+        let (cells, values) = Default::default();
+        Self { layout, decimal, cells, values, point: None, comma: None, comma_is_certain: false }
+    }
+
+    fn point(&mut self, number: usize, line: &'a str, columns: &[usize]) -> Result<[f64; 3]> {
+        // Most rows are plain numbers that tell nothing new about the decimal mark.
+        let is_plain = self.decimal != Some(DecimalMark::Comma)
+            && self.layout.separator.split_plain(line, &mut self.values)
+            && self.values.len() == self.layout.width
+            && (self.point.is_some() || !line.contains('.'));
+        if !is_plain {
+            self.split(number, line)?;
+        }
+        let mut point = [0.0; 3];
+        for (coordinate, &column) in point.iter_mut().zip(columns) {
+            *coordinate = if is_plain { self.values[column] } else { self.value(number, column)? };
+        }
+        Ok(point)
     }
 
     fn split(&mut self, number: usize, line: &'a str) -> Result<()> {

@@ -70,6 +70,30 @@ impl Separator {
         }
     }
 
+    /// Replaces `values` with the cells of `line` in one pass, if all are plain finite numbers.
+    #[inline]
+    pub fn split_plain(self, line: &str, values: &mut Vec<f64>) -> bool {
+        values.clear();
+        let is_padding =
+            |byte: &&u8| matches!(byte, b' ' | b'\r') || (self, **byte) == (Self::Space, b'\t');
+        let padding = |bytes: &[u8]| bytes.iter().take_while(is_padding).count();
+        let mut rest = &line.as_bytes()[padding(line.as_bytes())..];
+        while let Ok((value, length)) = fast_float2::parse_partial::<f64, _>(rest)
+            && value.is_finite()
+            && values.len() <= limits::COLUMNS
+        {
+            values.push(value);
+            let gap = padding(&rest[length..]);
+            rest = match (self, &rest[length + gap..]) {
+                (_, []) => return true,
+                (Self::Space, after) if gap > 0 => after,
+                (Self::Byte(byte), [next, after @ ..]) if *next == byte => &after[padding(after)..],
+                _ => break,
+            };
+        }
+        false
+    }
+
     /// The first cell and the text after it, given the first separator or `#`.
     #[inline]
     fn cut(self, text: &str, stop: Option<usize>) -> (&str, Option<&str>) {

@@ -53,6 +53,31 @@ fn a_bezier_needs_only_its_control_points() {
 }
 
 #[test]
+fn the_constants_of_a_file_share_one_limit_on_work() {
+    let weights = |item: &dyn Fn(usize) -> String| {
+        let list: Vec<_> = (0..2_000).map(|n| format!("\"{}\"", item(n))).collect();
+        read(format!(r#"{{"control_points": [[0, 0]], "weights": [{}]}}"#, list.join(",")))
+    };
+    assert!(weights(&|_| "sqrt(2)/2".into()).is_ok());
+    assert_refused(weights(&|n| format!("{n} + 0*(12345678901234567t+7)^200")), "the work");
+}
+
+#[test]
+fn a_problem_in_a_legacy_code_page_keeps_its_numbers() {
+    let folder = folder_with(&[]);
+    let path = folder.path().join("problem.json");
+    let opening = format!("{{{CURVES},\r\"tolerance\": 0.5, \"id\": \"");
+    std::fs::write(&path, [opening.as_bytes(), b"\xe4\"}"].concat()).unwrap();
+    let id_in = |label: Option<&str>| {
+        let options = ReadOptions { encoding: label.map(String::from), ..Default::default() };
+        let problem = read_problem(&path, &[options.clone(), options]).unwrap();
+        assert_eq!(problem.tolerance, Some(0.5));
+        problem.id.unwrap()
+    };
+    assert_eq!([id_in(None), id_in(Some("windows-1251"))], ["\"ä\"", "\"д\""]);
+}
+
+#[test]
 fn a_problem_has_its_settings() {
     let problem = problem_with(
         r#""id": {"run": [1.50,
@@ -148,6 +173,12 @@ fn a_missing_or_circular_file_is_named() {
         folder_with(&[("a.json", r#"{"file": "a.json"}"#), ("b.json", r#"{"file": "c"}"#)]);
     assert_refused(Curve::read(folder.path().join("a.json")), "refers back to itself");
     assert_refused(Curve::read(folder.path().join("b.json")), "c: cannot be read");
+    let folder = folder_with(&[("flat.txt", "t, t^2")]);
+    let problem = r#"{"space": {"file": "flat.txt"}, "image": "s, s^2"}"#;
+    assert_refused(
+        parse_problem(problem, folder.path(), &Default::default()),
+        "space: flat.txt: the",
+    );
 }
 
 #[test]

@@ -76,6 +76,18 @@ fn rows_share_the_least_common_denominator() {
 }
 
 #[test]
+fn names_that_only_resemble_special_ones_are_ordinary() {
+    for (text, expected) in [
+        ("z0 = 3\nx = t + z0\ny = t^2", ["3 1", "0 0 1", "", "1"]),
+        ("x0 = 1; y0 = 2; r = (x0 + t, y0 t^2, t^3)", ["1 1", "0 0 2", "0 0 0 1", "1"]),
+        ("S(1+S), S^3", ["0 1 1", "0 0 0 1", "", "1"]),
+        ("w = 2\nx = w*t\ny = t^2", ["0 2", "0 0 1", "", "1"]),
+    ] {
+        assert_eq!(rows(&rational(read(text))), expected, "{text}");
+    }
+}
+
+#[test]
 fn irrational_constants_are_right_to_forty_digits() {
     // From mpmath at 45 digits.
     for (constant, digits) in [
@@ -126,6 +138,10 @@ fn doubtful_and_malformed_formulas_are_refused_at_their_place() {
         ("t, sqrt(-1)", "not a finite real number"),
         ("t, I*t", "imaginary"),
         ("t, NaN", "not a finite number"),
+        ("x = t*%pi\n+ 1\ny = t", "`%` has no meaning"),
+        ("2d+1, d^2", "a factor or an exponent"),
+        ("t, t^2, t ∈ [0, 1]", "domain = [a, b]"),
+        ("z0 = 3\nx = t\ny = t^2", "no coordinate uses it"),
         ("t, t % 2", "`%` has no meaning"),
         ("x = 1 + t + ... + t^5\ny = t", "`.` has no meaning"),
         ("x = t\ny = t^2\nx = 1", "defined twice"),

@@ -115,6 +115,7 @@ fn headers_name_the_columns() {
         table("\"x\" \"y\" \"z\"\n", |i, [x, y, z]| format!("\"{i}\" {x} {y} {z}")),
         table("t,pos_y,PosX,z/mm\n", |i, [x, y, z]| format!("{i},{y},{x},{z}"))
             .replace("z/mm", "pos.z"),
+        table("x,y,z,file\n", |i, [x, y, z]| format!("{x:+E},{y},{z},C:\\run={i}")),
         table("x,y,z,u,v\n", |_, [x, y, z]| format!("{x},{y},{z},1,2")),
     ] {
         assert_clean(&text, None);
@@ -133,6 +134,10 @@ fn a_guess_is_stated() {
     assert_clean(&table("# z y x\n", |_, [x, y, z]| format!("{z} {y} {x}")), Some("were read"));
     assert_clean(&separated("x,y,height\n", ","), Some("`height` were read"));
     assert_clean(&separated("x (m),y (m),z (mm)\n", ","), Some("different units"));
+
+    assert_clean(&table("", |i, [x, y, z]| format!("P{i} {x} {y} {z}")), Some("columns 2, 3, 4"));
+    assert_eq!(points(read(separated("# point cloud data\n", " "))).points, CLEAN);
+    assert_eq!(points(read("101 205\t7\n102 203\t9\n")).points[0], [101.0, 205.0, 7.0]);
 
     let pixels = read_as(Role::Image, &table("", |i, [x, y, _]| format!("{i} {x} {y}"))).unwrap();
     assert!(pixels.notes[0].contains("columns 2, 3 were read as x, y"));
