@@ -6,6 +6,8 @@ pub(crate) const DEGREE: usize = 200;
 pub(crate) const SPLINE_DEGREE: usize = 40;
 /// Spans of a spline.
 pub(crate) const SPANS: usize = 100_000;
+/// Control points, knots or weights in one list: enough for separate cubics on the most spans.
+pub(crate) const SPLINE_ITEMS: usize = 400_000;
 /// Points in one list.
 pub(crate) const POINTS: usize = 5_000_000;
 /// Magnitude of a coordinate, so that products of four of them stay finite.

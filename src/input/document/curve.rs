@@ -21,8 +21,6 @@ const KEYS: [&str; 21] = [
 ];
 /// Room for the coefficients of a usual curve, so that a row is allocated once.
 const USUAL_ROW_LENGTH: usize = 16;
-/// A spline has this many control points or knots at the most.
-const SPLINE_NUMBERS: usize = limits::SPANS * limits::SPLINE_DEGREE / 10;
 
 /// A list of points, and how many coordinates each has.
 pub(super) type PointList<T> = (Vec<[T; 3]>, usize);
@@ -247,12 +245,13 @@ fn numbers(cursor: &mut Cursor, most: usize, too_long: impl Fn() -> Error) -> Re
 }
 
 pub(super) fn spline_numbers(cursor: &mut Cursor) -> Result<Vec<Number>> {
-    let too_long = || Error::limit("the length of the list", SPLINE_NUMBERS, "split the curve");
-    numbers(cursor, SPLINE_NUMBERS, too_long)
+    let too_long =
+        || Error::limit("the length of the list", limits::SPLINE_ITEMS, "split the curve");
+    numbers(cursor, limits::SPLINE_ITEMS, too_long)
 }
 
 pub(super) fn control_points(cursor: &mut Cursor) -> Result<PointList<Number>> {
-    point_list(cursor, Cursor::number, SPLINE_NUMBERS)
+    point_list(cursor, Cursor::number, limits::SPLINE_ITEMS)
 }
 
 /// A list of exactly `N` items.

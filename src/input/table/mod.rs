@@ -120,6 +120,8 @@ struct RowReader<'l, 'a> {
     decimal: Option<DecimalMark>,
     cells: Vec<&'a str>,
     values: Vec<f64>,
+    /// The row with its decimal commas turned into points.
+    respelled: Vec<u8>,
     point: Witness<'a>,
     comma: Witness<'a>,
     /// Some comma could not have grouped thousands.
@@ -128,16 +130,21 @@ struct RowReader<'l, 'a> {
 
 impl<'l, 'a> RowReader<'l, 'a> {
     fn new(layout: &'l Layout, decimal: Option<DecimalMark>) -> Self {
-        let (cells, values) = Default::default();
-        Self { layout, decimal, cells, values, point: None, comma: None, comma_is_certain: false }
+        let (cells, values, respelled) = Default::default();
+        Self {
+            layout,
+            decimal,
+            cells,
+            values,
+            respelled,
+            point: None,
+            comma: None,
+            comma_is_certain: false,
+        }
     }
 
     fn point(&mut self, number: usize, line: &'a str, columns: &[usize]) -> Result<[f64; 3]> {
-        // Most rows are plain numbers that tell nothing new about the decimal mark.
-        let is_plain = self.decimal != Some(DecimalMark::Comma)
-            && self.layout.separator.split_plain(line, &mut self.values)
-            && self.values.len() == self.layout.width
-            && (self.point.is_some() || !line.contains('.'));
+        let is_plain = self.split_plain(line) && self.values.len() == self.layout.width;
         if !is_plain {
             self.split(number, line)?;
         }
@@ -146,6 +153,22 @@ impl<'l, 'a> RowReader<'l, 'a> {
             *coordinate = if is_plain { self.values[column] } else { self.value(number, column)? };
         }
         Ok(point)
+    }
+
+    /// Most rows are plain numbers that tell nothing new about the decimal mark.
+    fn split_plain(&mut self, line: &str) -> bool {
+        let (separator, has_point) = (self.layout.separator, || line.contains('.'));
+        let is_comma =
+            self.decimal.map_or(self.comma_is_certain, |mark| mark == DecimalMark::Comma);
+        if !is_comma {
+            return (self.point.is_some() || !has_point())
+                && separator.split_plain(line.as_bytes(), &mut self.values);
+        }
+        self.respelled.clear();
+        self.respelled.extend(line.bytes().map(|byte| if byte == b',' { b'.' } else { byte }));
+        separator != Separator::Byte(b',')
+            && !has_point()
+            && separator.split_plain(&self.respelled, &mut self.values)
     }
 
     fn split(&mut self, number: usize, line: &'a str) -> Result<()> {

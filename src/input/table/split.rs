@@ -72,12 +72,12 @@ impl Separator {
 
     /// Replaces `values` with the cells of `line` in one pass, if all are plain finite numbers.
     #[inline]
-    pub fn split_plain(self, line: &str, values: &mut Vec<f64>) -> bool {
+    pub fn split_plain(self, line: &[u8], values: &mut Vec<f64>) -> bool {
         values.clear();
         let is_padding =
             |byte: &&u8| matches!(byte, b' ' | b'\r') || (self, **byte) == (Self::Space, b'\t');
         let padding = |bytes: &[u8]| bytes.iter().take_while(is_padding).count();
-        let mut rest = &line.as_bytes()[padding(line.as_bytes())..];
+        let mut rest = &line[padding(line)..];
         while let Ok((value, length)) = fast_float2::parse_partial::<f64, _>(rest)
             && value.is_finite()
             && values.len() <= limits::COLUMNS
