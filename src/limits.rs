@@ -38,3 +38,10 @@ pub(crate) const FILE_CHAIN: usize = 8;
 /// Numbers in a drawing once its blocks are expanded, so that nested copies cannot multiply.
 #[cfg(feature = "cad")]
 pub(crate) const DRAWING_NUMBERS: usize = 10_000_000;
+/// Tolerances, or noise levels, in one sweep: more than a table or a plot can show.
+pub(crate) const SWEEP_STEPS: usize = 1_000;
+/// Noise levels × trials × methods in one sweep. Their outcomes are kept, and take 200 MB.
+pub(crate) const SWEEP_SOLVES: usize = 5_000_000;
+/// Pixels along either side of a picture: an A2 sheet at 300 dots an inch.
+#[cfg(feature = "plot")]
+pub(crate) const PICTURE_SIDE: u32 = 8_000;

@@ -2,9 +2,11 @@
 
 use super::flags::{self, ReadFlags};
 use super::output::{print, warn};
+use super::plot::PlotFlags;
 use super::{Exit, Outcome};
 use crate::Window;
 use crate::input::Role;
+use crate::plot::{self, Subject};
 use crate::solve::Comparison;
 use clap::Args;
 
@@ -37,19 +39,26 @@ pub(super) struct Distance {
     /// --curve for B alone
     #[arg(long, value_name = "NAME", help_heading = "Reading files")]
     b_curve: Option<String>,
+    #[command(flatten)]
+    plot: PlotFlags,
 }
 
 impl Distance {
     pub fn run(self) -> Outcome {
+        let picture =
+            self.plot.reserve(Subject::Curves, &format!("A: {}; B: {}", self.a, self.b))?;
         let mut options = self.read.options();
         let a = flags::curve(&self.a, Role::Any, &options)?;
         options.columns = self.b_columns.or(options.columns);
         options.curve = self.b_curve.or(options.curve);
         let b = flags::curve(&self.b, Role::Any, &options)?;
         let comparison = Comparison::new(&a, &b, self.window.as_ref())?;
+        let drawn =
+            picture.write(|options| plot::curves::of_comparison(&comparison, [&a, &b], options));
         let distance = &comparison.summary;
         print(if self.json { distance.to_json() + "\n" } else { distance.to_string() })?;
         warn(&distance.warnings);
+        drawn?;
         Ok(Exit::Done)
     }
 }

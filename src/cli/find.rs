@@ -2,8 +2,10 @@
 
 use super::flags::{EyeFlags, MethodFlags, ProblemFlags};
 use super::output::{print, warn};
+use super::plot::PlotFlags;
 use super::{Exit, Outcome};
 use crate::algebra::Number;
+use crate::plot::{self, Subject};
 use crate::solve::Solution;
 use clap::Args;
 
@@ -29,6 +31,8 @@ pub(super) struct Find {
     problem: ProblemFlags,
     #[command(flatten)]
     method: MethodFlags,
+    #[command(flatten)]
+    plot: PlotFlags,
 }
 
 #[derive(Args)]
@@ -47,6 +51,7 @@ impl Find {
 
     fn solve(self, verify: bool, eye: Option<[Number; 4]>) -> Outcome {
         let settings = self.method.settings(&self.problem.solve)?;
+        let picture = self.plot.reserve(Subject::Eyes, &self.problem.name())?;
         let mut problem = self.problem.read()?;
         settings(&mut problem);
         problem.verify |= verify;
@@ -55,9 +60,11 @@ impl Find {
             None => Solution::new(&problem),
         };
         let solution = solution.map_err(|error| self.problem.blame(error))?;
+        let drawn = picture.write(|options| plot::find::of_solution(&solution, options));
         let report = &solution.report;
         print(if self.json { report.to_json() + "\n" } else { report.to_string() })?;
         warn(&report.warnings);
+        drawn?;
         Ok(if report.projections.is_empty() { Exit::NoProjection } else { Exit::Done })
     }
 }

@@ -2,11 +2,13 @@
 
 use super::flags::ReadFlags;
 use super::output::{CurveOutput, print, remark, warn};
+use super::plot::PlotFlags;
 use super::{Exit, Outcome};
 use crate::Error;
 use crate::curve::Definition;
 use crate::curve::fit::fit_rational;
 use crate::input::{self, Role};
+use crate::plot::{self, Subject};
 use crate::report::json::{FORMAT, to_line};
 use crate::report::numbers::length;
 use clap::Args;
@@ -35,6 +37,8 @@ pub(super) struct Fit {
     json: bool,
     #[command(flatten)]
     read: ReadFlags,
+    #[command(flatten)]
+    plot: PlotFlags,
 }
 
 /// How well the curve follows the points.
@@ -57,6 +61,7 @@ struct Residuals<'a> {
 impl Fit {
     pub fn run(self) -> Outcome {
         let output = CurveOutput::reserve(self.output.as_deref())?;
+        let picture = self.plot.reserve(Subject::Curves, &self.points.to_string_lossy())?;
         let measured = input::read_curve(&self.points, Role::Any, &self.read.options())?;
         let blame = |error: Error| error.at(self.points.display());
         let (Definition::Points(list), Some((_, fit))) =
@@ -89,6 +94,16 @@ impl Fit {
                 Definition::Rational(fit.curve.clone())
             }
         };
+        let drawn = picture.write(|options| {
+            let rational =
+                rational.as_ref().map(|_| crate::Curve::new(curve.clone())).transpose()?;
+            let (outliers, rms) = (residuals.outlier_indices, residuals.rms);
+            let curve = rational.as_ref().unwrap_or(&measured);
+            plot::curves::of_fit(
+                &plot::curves::Fitted { points: &measured, curve, outliers, rms },
+                options,
+            )
+        });
         let summary = if self.json { to_line(&residuals) } else { residuals.to_string() };
         let is_file = output.is_file();
         output.write(&curve, true)?;
@@ -98,6 +113,7 @@ impl Fit {
             remark("fit", summary)
         }
         warn(residuals.warnings);
+        drawn?;
         Ok(Exit::Done)
     }
 }

@@ -6,7 +6,9 @@ mod find;
 mod fit;
 mod flags;
 mod output;
+mod plot;
 mod project;
+mod sweep;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use output::Failure;
@@ -41,6 +43,8 @@ enum Command {
     Batch(batch::Batch),
     /// Confirm or refute the eyes found, or a given one, in exact arithmetic
     Verify(find::Verify),
+    /// Show how the answer changes with the tolerance and with noise
+    Sweep(sweep::Sweep),
     /// Measure the Hausdorff distance between two curves
     Distance(distance::Distance),
     /// Project a curve from an eye onto a plane, and write it as a curve file
@@ -85,6 +89,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Find(command) => command.run(),
         Command::Batch(command) => command.run(),
         Command::Verify(command) => command.run(),
+        Command::Sweep(command) => command.run(),
         Command::Distance(command) => command.run(),
         Command::Project(command) => command.run(),
         Command::Fit(command) => command.run(),

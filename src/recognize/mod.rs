@@ -20,11 +20,14 @@ mod steer;
 mod uncertainty;
 
 pub(crate) use accept::{Candidate, assess};
+pub(crate) use rays::Side;
 pub(crate) use scene::Scene;
+#[cfg(feature = "plot")]
+pub(crate) use {frame::cast, rays::Fibres};
 
 use crate::poly::RootFinder;
 use crate::{Fibre, Match, Method, Result};
-use rays::{Rays, Side};
+use rays::Rays;
 use refine::Refiner;
 
 /// A first search that suffices for nearly all problems, and a wider one for when it finds no good
@@ -56,9 +59,8 @@ pub(crate) fn recognize(scene: &Scene) -> Result<Findings> {
 
 fn by_consensus(scene: &Scene, finder: &mut RootFinder) -> Result<Findings> {
     let judged = Judged::of(scene);
-    // Fibres must start from points that have a partner on the other curve.
-    let is_partial = !judged.counts_forward() || scene.problem.window.is_some();
-    let sides = [if is_partial { Side::Image } else { Side::Space }, Side::Image];
+    let is_partial = is_partial(scene, judged);
+    let sides = [first_fibres(scene, judged).0, Side::Image];
     let (mut refiner, mut steered) = (Refiner::new(scene), Vec::new());
     for ((fibres, basins), side) in SEARCHES.into_iter().zip(sides) {
         let rays = Rays::solve(scene, side, fibres, finder);
@@ -72,6 +74,16 @@ fn by_consensus(scene: &Scene, finder: &mut RootFinder) -> Result<Findings> {
     accept::polish_and_merge(scene, &mut refiner, &steered)
 }
 
+fn is_partial(scene: &Scene, judged: Judged) -> bool {
+    !judged.counts_forward() || scene.problem.window.is_some()
+}
+
+/// The curve along which the first search spreads its fibres, and how many. They must start from
+/// points that have a partner on the other curve.
+pub(crate) fn first_fibres(scene: &Scene, judged: Judged) -> (Side, usize) {
+    (if is_partial(scene, judged) { Side::Image } else { Side::Space }, SEARCHES[0].0)
+}
+
 /// Which directed distances decide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Judged {
@@ -83,7 +95,7 @@ pub(crate) enum Judged {
 }
 
 impl Judged {
-    fn of(scene: &Scene) -> Self {
+    pub fn of(scene: &Scene) -> Self {
         let is_partial = scene.problem.matching == Match::ImageInProjection;
         if is_partial || cover::is_image_folded(scene) { Self::Backward } else { Self::Both }
     }

@@ -2,6 +2,8 @@
 
 pub(crate) mod json;
 pub(crate) mod numbers;
+mod sweep_data;
+pub(crate) mod sweep_text;
 mod text;
 
 use crate::{Eye, Plane, Window};

@@ -1,0 +1,109 @@
+//! The pictures of `distance` and `fit`, whose curves may lie in the plane or in space.
+
+use super::cloud::Cloud;
+use super::drawing::Drawing;
+use super::gauge::Units;
+use super::lettering::{length, number};
+use super::page::Page;
+use super::panel::deviation::{self, Limit};
+use super::panel::overlay;
+use super::stage::PlaneAxes;
+use super::{Panel, Plot, PlotOptions, Subject};
+use crate::distance::{Ball, Extent, Trace};
+use crate::solve::Comparison;
+use crate::{Curve, Result};
+use nalgebra::{Matrix4, Vector3};
+
+fn units(origin: &Vector3<f64>, rounding: f64) -> Units {
+    Units { matrix: Matrix4::new_translation(origin), unit: 1.0, rounding }
+}
+
+fn page(
+    drawing: &Drawing,
+    [heading, note]: [&str; 2],
+    reach: f64,
+    limit: Option<Limit>,
+    options: &PlotOptions,
+) -> Result<Plot> {
+    let panels = options.panels_for(Subject::Curves)?;
+    let mut page = Page::new(panels.len(), panels.len(), options);
+    for panel in panels {
+        match panel {
+            Panel::Overlay => overlay::draw(&mut page.cell(heading, note), drawing, reach),
+            _ => deviation::draw(&mut page.cell("Deviation", ""), drawing, limit),
+        }
+    }
+    Ok(page.finish())
+}
+
+pub(crate) fn of_comparison(
+    comparison: &Comparison,
+    curves: [&Curve; 2],
+    options: &PlotOptions,
+) -> Result<Plot> {
+    /// Both curves matter alike, so the view holds them however far apart they are.
+    const REACH: f64 = 1e9;
+    let Comparison { origin, traces, window, directed, summary, .. } = comparison;
+    let extents = curves.map(|curve| Extent::of(curve.path()));
+    let units = units(origin, extents[0].rounding().max(extents[1].rounding()));
+    let both = extents[0].ball.joined(&extents[1].ball);
+    let region = window.unwrap_or(Ball { center: both.center - origin, ..both });
+    let axes = (summary.dimension == 2).then(PlaneAxes::default);
+    let mut drawing = Drawing::new(units, axes, &region, window.is_some());
+    for (index, names) in [["A", "points of A"], ["B", "points of B"]].into_iter().enumerate() {
+        let outliers = curves[index].measured().map_or(&[][..], |(_, fit)| &fit.outliers);
+        let cloud = Cloud::new(
+            curves[index],
+            outliers,
+            |point| Some(point - origin),
+            &traces[1 - index],
+            &units,
+        );
+        drawing.add_curve(names, &traces[index], false).cloud = cloud;
+    }
+    for from in 0..2 {
+        drawing.add_profile(from, [&traces[from], &traces[1 - from]], &directed[from]);
+    }
+    let heading = format!("Hausdorff distance {}", number(summary.distance, 4));
+    let note = match drawing.is_exact() {
+        true => "the same curve, up to rounding".into(),
+        false => format!("A to B {}; B to A {}", length(summary.a_to_b), length(summary.b_to_a)),
+    };
+    page(&drawing, [&heading, &note], REACH, None, options)
+}
+
+/// A curve that was fitted to a point list.
+pub(crate) struct Fitted<'a> {
+    pub points: &'a Curve,
+    pub curve: &'a Curve,
+    pub outliers: &'a [usize],
+    pub rms: f64,
+}
+
+pub(crate) fn of_fit(fitted: &Fitted, options: &PlotOptions) -> Result<Plot> {
+    /// Outliers further off than this share of the curve's size are out of view.
+    const REACH: f64 = 0.5;
+    let Fitted { points, curve, outliers, rms } = *fitted;
+    let (extent, is_flat) = (Extent::of(curve.path()), curve.dimension() == 2);
+    let origin = extent.ball.center;
+    let (units, region) =
+        (units(&origin, extent.rounding()), Ball::UNIT.with_radius(extent.ball.radius));
+    let path = curve.path().transformed(&Matrix4::new_translation(&-origin));
+    let trace = Trace::new(path, is_flat, extent.is_bounded, &region, units.rounding)?;
+    let mut drawing = Drawing::new(units, is_flat.then(PlaneAxes::default), &region, false);
+    let cloud = Cloud::new(points, outliers, |point| Some(point - origin), &trace, &units);
+    drawing.add_curve(["fit", "points"], &trace, false).cloud = cloud;
+
+    let (degree, spans) = (curve.path().degree(), curve.path().piece_count());
+    let heading = match curve.is_rational() {
+        true => format!("Rational curve of degree {degree}"),
+        false => format!(
+            "Spline of degree {degree} with {spans} span{}",
+            if spans == 1 { "" } else { "s" }
+        ),
+    };
+    let note = points.measured().map_or(String::new(), |(list, fit)| {
+        format!("{} points, with noise {} on each coordinate", list.len(), length(fit.sigma))
+    });
+    page(&drawing, [&heading, &note], REACH, Some(Limit { name: "rms", value: rms }), options)
+}

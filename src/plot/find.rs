@@ -1,0 +1,178 @@
+//! The picture of a solved problem: a set of panels for each eye.
+
+use super::cloud::Cloud;
+use super::drawing::Drawing;
+use super::gauge::Units;
+use super::lettering::{coordinates, length};
+use super::page::Page;
+use super::panel::deviation::{self, Limit};
+use super::panel::scene::Setting;
+use super::panel::{fibres, overlay};
+use super::stage::PlaneAxes;
+use super::{Panel, Plot, PlotOptions, Subject};
+use crate::recognize::{Candidate, Scene};
+use crate::solve::Solution;
+use crate::{Error, Eye, Result};
+use nalgebra::{Matrix4, Vector3};
+
+/// Eyes in one picture. More rows than this could not be read.
+const MOST_EYES: usize = 12;
+/// The overlay widens for a projection or an outlier by at most this share of the image's size.
+const REACH: f64 = 1.0;
+
+pub(crate) fn of_solution(solution: &Solution, options: &PlotOptions) -> Result<Plot> {
+    let panels = options.panels_for(Subject::Eyes)?;
+    let ranks = chosen(solution, options)?;
+    let count = panels.len() * ranks.len();
+    let columns = match (panels.len(), ranks.len()) {
+        (4, 1) | (1, 4) => 2,
+        (1, _) => count.min(3),
+        (panels, _) => panels,
+    };
+    let mut page = Page::new(count, columns, options);
+    let scene = &solution.scene;
+    let (units, lift, axes) = plane_coordinates(scene);
+    for rank in ranks {
+        let candidate = solution.candidates.get(rank);
+        let drawing = drawing(scene, candidate, units, axes.clone());
+        let name = name(solution, rank);
+        for panel in &panels {
+            match panel {
+                Panel::Overlay => overlay::draw(
+                    &mut page.cell(&name, &verdict(solution, rank, &drawing)),
+                    &drawing,
+                    REACH,
+                ),
+                Panel::Deviation => {
+                    let limit = Limit { name: "tolerance", value: solution.report.tolerance };
+                    deviation::draw(&mut page.cell("Deviation", &name), &drawing, Some(limit));
+                }
+                Panel::Scene => {
+                    let setting = Setting::new(
+                        scene,
+                        &drawing,
+                        &lift,
+                        candidate.map(|found| found.projection.eye),
+                    );
+                    let note = if setting.note.is_empty() { &name } else { &setting.note };
+                    setting.draw(&mut page.cell("Scene", note));
+                }
+                _ => fibres::draw(&mut page.cell("Coplanar tangents", &name), solution, candidate),
+            }
+        }
+    }
+    Ok(page.finish())
+}
+
+/// The ranks of the candidates to draw, from 0. With no candidate at all, 0 draws the curves alone.
+fn chosen(solution: &Solution, options: &PlotOptions) -> Result<Vec<usize>> {
+    let count = solution.candidates.len();
+    if let Some(rank) = options.candidates.iter().find(|&&rank| rank > count) {
+        let cause = format!("there is no candidate {rank} to plot, as the search found {count}");
+        return Err(Error::input(cause, "choose a lower number, or none for the best"));
+    }
+    Ok(match options.candidates.is_empty() {
+        true => (0..solution.report.projections.len().clamp(1, MOST_EYES)).collect(),
+        false => options.candidates.iter().take(MOST_EYES).map(|rank| rank - 1).collect(),
+    })
+}
+
+fn name(solution: &Solution, rank: usize) -> String {
+    /// Enough to tell a noisy eye from a round one, and to fit in a heading.
+    const DIGITS: i32 = 5;
+    let Some(candidate) = solution.candidates.get(rank) else { return "No candidate".into() };
+    let (kind, place) = match &candidate.projection.eye {
+        Eye::Point(point) => ("eye", coordinates(point, DIGITS)),
+        Eye::Direction(direction) => ("direction", coordinates(direction, DIGITS - 1)),
+    };
+    let is_origin =
+        |point: [f64; 3]| Vector3::from(point).amax() < 1e-9 * solution.scene.space_ball.radius;
+    let place = match candidate.projection.eye {
+        Eye::Point(point) if is_origin(point) => "(0, 0, 0)".into(),
+        _ => place,
+    };
+    let status = if rank < solution.report.projections.len() { "Accepted" } else { "Rejected" };
+    format!("{status} {kind} {place}")
+}
+
+fn verdict(solution: &Solution, rank: usize, drawing: &Drawing) -> String {
+    let Some(candidate) = solution.candidates.get(rank) else { return "the image alone".into() };
+    let (found, accepted) = (&candidate.projection, solution.report.projections.len());
+    let (distance, tolerance) = (length(found.distance), length(solution.report.tolerance));
+    let mut verdict = match rank < accepted {
+        true if drawing.is_exact() => "exact up to rounding".into(),
+        true => format!("distance {distance} ≤ tolerance {tolerance}"),
+        false => format!("distance {distance} > tolerance {tolerance}"),
+    };
+    if let Some(degree) = found.degree.filter(|&degree| degree > 1) {
+        verdict += &format!("; degree {degree}, covers {:.0}%", 100.0 * found.coverage);
+    }
+    if accepted > 1 && rank < accepted {
+        verdict += &format!("; eye {} of {accepted}", rank + 1);
+    }
+    verdict
+}
+
+/// The coordinates in which the image is shown, and the map from them to the world's. A 2D image
+/// keeps its own. One in space gets two perpendicular axes of its plane.
+fn plane_coordinates(scene: &Scene) -> (Units, Matrix4<f64>, PlaneAxes) {
+    /// An axis this near to one of the world's is named after it.
+    const ALIGNED: f64 = 1.0 - 1e-9;
+    let frame = &scene.frame;
+    let mut axes =
+        PlaneAxes { is_y_down: scene.problem.placement.is_some(), ..PlaneAxes::default() };
+    let mut matrix = Matrix4::from_diagonal(&[0.0, 0.0, 0.0, 1.0].into());
+    let mut back = matrix;
+    for axis in 0..2 {
+        let direction = frame.to_image.column(axis).xyz() / frame.unit;
+        let along = direction.iamax();
+        let sign = direction[along].signum();
+        let offset = sign * direction.dot(&frame.to_image.column(3).xyz());
+        (matrix[(axis, axis)], matrix[(axis, 3)]) = (sign * frame.unit, offset);
+        (back[(axis, axis)], back[(axis, 3)]) = (sign / frame.unit, -sign * offset / frame.unit);
+        axes.names[axis] = match ["x", "y", "z"][along] {
+            name if frame.is_camera => format!("{name} (pixels)"),
+            name if axes.is_y_down => format!("image {name}"),
+            name if direction.amax() >= ALIGNED => name.into(),
+            _ => format!("along {}", coordinates((direction * sign).as_slice(), 3)),
+        };
+    }
+    (Units { matrix, unit: frame.unit, rounding: scene.rounding }, frame.to_world * back, axes)
+}
+
+fn drawing(scene: &Scene, candidate: Option<&Candidate>, units: Units, axes: PlaneAxes) -> Drawing {
+    let (problem, frame) = (scene.problem, &scene.frame);
+    let mut drawing = Drawing::new(units, Some(axes), &scene.region, scene.window.is_some());
+    let in_image = |point: Vector3<f64>| Some((frame.from_image * point.push(1.0)).xyz());
+    let image = drawing.add_curve(["image", "image points"], &scene.image, false);
+    let Some(Candidate { measured, projection, .. }) = candidate else {
+        let outliers = problem.image.measured().map_or(&[][..], |(_, fit)| &fit.outliers);
+        image.cloud = Cloud::new(&problem.image, outliers, in_image, &scene.image, &units);
+        return drawing;
+    };
+    let outliers = projection.outliers.as_deref().unwrap_or_default();
+    image.cloud = Cloud::new(&problem.image, outliers, in_image, &measured.shadow, &units);
+    let shadow =
+        drawing.add_curve(["projection", "projected points"], &measured.shadow, frame.is_camera);
+    if problem.image.measured().is_none() {
+        let projected = |point: Vector3<f64>| {
+            let cast = crate::recognize::cast(&measured.eye, &(frame.from_world * point.push(1.0)));
+            Some(cast.xyz() / cast.w).filter(|point| !frame.is_camera || point.z <= 0.0)
+        };
+        shadow.cloud = Cloud::new(&problem.space, outliers, projected, &scene.image, &units);
+    }
+
+    // An image's offset from its plane counts in the distance, so it must count here too.
+    let pressed =
+        scene.warped_image.as_ref().map(|image| (image, Scene::pressed(&measured.shadow)));
+    let [image, shadow] = pressed
+        .as_ref()
+        .map_or([&scene.image, &measured.shadow], |(image, shadow)| [image, shadow]);
+    if measured.judged.counts_backward() {
+        drawing.add_profile(0, [image, shadow], &measured.backward);
+    }
+    if measured.judged.counts_forward() {
+        drawing.add_profile(1, [shadow, image], &measured.forward);
+    }
+    drawing
+}

@@ -1,0 +1,9 @@
+//! The panels, one a file.
+
+pub(super) mod deviation;
+pub(super) mod fibres;
+pub(super) mod heatmap;
+pub(super) mod overlay;
+pub(super) mod robustness;
+pub(super) mod scene;
+pub(super) mod steps;

@@ -1,0 +1,113 @@
+//! Paints a picture's marks through plotters, as SVG or PNG.
+
+mod smooth;
+
+use super::Plot;
+use super::layer::{Mark, Point};
+use super::lettering::Align;
+use super::style::WHITE;
+use crate::{Error, ErrorKind, Result};
+use plotters::prelude::{
+    BitMapBackend, Circle, Color, DrawingBackend, FontTransform, IntoDrawingArea, IntoFont,
+    PathElement, Polygon, SVGBackend, Text,
+};
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+use smooth::SmoothBackend;
+
+/// Plotters has only whole coordinates, so it gets this many for each page length.
+const SUBDIVISION: f64 = 20.0;
+/// Plotters' font size for an em of 1.
+const SIZE_PER_EM: f64 = 1.24;
+/// Plotters centres the small letters. The middle of capitals and digits is this many ems higher.
+const CAPITAL_RISE: f64 = 0.09;
+/// SVG text stays text, so it names fonts of about the same widths to fall back on.
+const FONTS: &str = "DejaVu Sans, Verdana, sans-serif";
+
+impl Plot {
+    /// The picture as an SVG document, in which text stays text.
+    pub fn to_svg(&self) -> Result<String> {
+        let (mut document, (across, down)) = (String::new(), self.grid());
+        self.paint(SVGBackend::with_string(&mut document, (across, down)))?;
+        let [width, height] = self.svg_size;
+        // Plotters can set neither the size apart from the coordinates, nor how lines are joined.
+        let root = format!(
+            r#"<svg width="{width}" height="{height}" stroke-linejoin="round" stroke-linecap="round""#
+        );
+        let document =
+            document.replacen(&format!(r#"<svg width="{across}" height="{down}""#), &root, 1);
+        Ok(document)
+    }
+
+    /// The picture as the bytes of a PNG file.
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        let [width, height] = self.png_size;
+        let mut pixels = vec![u8::MAX; 3 * width as usize * height as usize];
+        let bitmap = BitMapBackend::with_buffer(&mut pixels, (width, height));
+        self.paint(SmoothBackend::new(bitmap, self.grid()))?;
+
+        let mut file = Vec::new();
+        let mut encoder = png::Encoder::new(&mut file, width, height);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_compression(png::Compression::Default);
+        encoder.set_filter(png::FilterType::NoFilter);
+        let mut writer = encoder.write_header().map_err(failed)?;
+        writer.write_image_data(&pixels).and_then(|()| writer.finish()).map_err(failed)?;
+        Ok(file)
+    }
+
+    fn grid(&self) -> (u32, u32) {
+        let (across, down) = on_grid(&self.size);
+        (across.unsigned_abs(), down.unsigned_abs())
+    }
+
+    fn paint(&self, backend: impl DrawingBackend) -> Result<()> {
+        let area = backend.into_drawing_area();
+        area.fill(&WHITE).map_err(failed)?;
+        let corners = |points: &[Point]| points.iter().map(on_grid).collect::<Vec<_>>();
+        let steps = |length: f64| (length * SUBDIVISION).round() as u32;
+        for mark in &self.marks {
+            let drawn = match mark {
+                Mark::Line { points, color, width } => {
+                    area.draw(&PathElement::new(corners(points), color.stroke_width(steps(*width))))
+                }
+                Mark::Fill { points, color } => area.draw(&Polygon::new(corners(points), color)),
+                Mark::Dot { center, radius, color } => {
+                    area.draw(&Circle::new(on_grid(center), steps(*radius), color.filled()))
+                }
+                Mark::Text { text, at, align, lettering } => {
+                    let (turn, down) = match lettering.is_turned {
+                        true => (FontTransform::Rotate270, Point::x()),
+                        false => (FontTransform::None, Point::y()),
+                    };
+                    let side = match align {
+                        Align::Start => HPos::Left,
+                        Align::Middle => HPos::Center,
+                        Align::End => HPos::Right,
+                    };
+                    let font = (FONTS, f64::from(steps(lettering.size)) * SIZE_PER_EM).into_font();
+                    let style = font.transform(turn).color(&lettering.color);
+                    let at = on_grid(&(at + down * CAPITAL_RISE * lettering.size));
+                    area.draw(&Text::new(
+                        text.as_str(),
+                        at,
+                        style.pos(Pos::new(side, VPos::Center)),
+                    ))
+                }
+            };
+            drawn.map_err(failed)?;
+        }
+        area.present().map_err(failed)
+    }
+}
+
+fn on_grid(point: &Point) -> (i32, i32) {
+    ((point.x * SUBDIVISION).round() as i32, (point.y * SUBDIVISION).round() as i32)
+}
+
+fn failed(error: impl std::fmt::Display) -> Error {
+    Error::new(
+        ErrorKind::Io,
+        format_args!("the picture cannot be drawn: {error}"),
+        "try the other format",
+    )
+}

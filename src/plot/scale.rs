@@ -1,0 +1,106 @@
+//! An axis: its range, its round ticks and its label.
+
+use super::lettering::{number, power_of_ten};
+use plotters::coord::ranged1d::Ranged;
+use plotters::coord::types::RangedCoordf64;
+
+/// Ticks that would share more than this many leading digits are shown as offsets.
+const SHARED_DIGITS: i32 = 4;
+/// Ticks whose largest has an exponent outside this range get a common factor.
+const PLAIN_EXPONENTS: std::ops::RangeInclusive<i32> = -2..=5;
+/// Labels on a logarithmic axis.
+const MOST_DECADES: i32 = 9;
+/// Enough to show any tick, and too few to show its rounding error.
+const TICK_DIGITS: i32 = 9;
+
+pub(super) struct Scale {
+    /// The values at the axis's start and end.
+    pub range: [f64; 2],
+    pub is_log: bool,
+    /// A minor tick has no text.
+    pub ticks: Vec<(f64, String)>,
+    pub label: String,
+}
+
+fn order(value: f64) -> i32 {
+    value.abs().max(f64::MIN_POSITIVE).log10().floor() as i32
+}
+
+impl Scale {
+    /// With at most `most` ticks, where that leaves any.
+    pub fn linear(range: [f64; 2], most: usize, name: &str) -> Self {
+        let (low, high) = (range[0].min(range[1]), range[0].max(range[1]));
+        let is_far = order(low.abs().max(high.abs())) - order(high - low) > SHARED_DIGITS;
+        let coarse = 10f64.powi(order(high - low) + 1);
+        let offset = if is_far { (low / coarse).round() * coarse } else { 0.0 };
+        let largest = order((low - offset).abs().max((high - offset).abs()));
+        let exponent = if PLAIN_EXPONENTS.contains(&largest) { 0 } else { largest };
+
+        // Plotters compares with absolute tolerances, so it gets a range of moderate size.
+        let unit = 10f64.powi(order(high - low) - 2);
+        let [first, last] = [low, high].map(|end| (end - offset) / unit);
+        let round = match (last - first).is_normal() {
+            true => RangedCoordf64::from(first..last).key_points(most.max(2)),
+            false => Vec::new(),
+        };
+        let tick = |count: f64| {
+            let value = count.round() * unit;
+            (offset + value, number(value / 10f64.powi(exponent), TICK_DIGITS))
+        };
+        let mut label = name.to_string();
+        if offset != 0.0 {
+            let sign = if offset > 0.0 { '−' } else { '+' };
+            label += &format!(" {sign} {}", number(offset.abs(), f64::DIGITS as i32));
+        }
+        if exponent != 0 {
+            label += &format!(" (×{})", power_of_ten(exponent));
+        }
+        Self { range, is_log: false, ticks: round.into_iter().map(tick).collect(), label }
+    }
+
+    /// The ends must be positive and ascending.
+    pub fn log(range: [f64; 2], name: &str) -> Self {
+        /// Up to this many decades, 2 and 5 are labelled too.
+        const FEW_DECADES: f64 = 1.7;
+        let decades = range[1].log10() - range[0].log10();
+        let stride = (decades as i32).div_euclid(MOST_DECADES) + 1;
+        let mut ticks = Vec::new();
+        for exponent in order(range[0])..=order(range[1]) {
+            for digit in 1..if stride == 1 { 10 } else { 2 } {
+                let value = f64::from(digit) * 10f64.powi(exponent);
+                let text = match digit {
+                    1 | 2 | 5 if decades <= FEW_DECADES => number(value, 1),
+                    1 if exponent % stride == 0 => power_of_ten(exponent),
+                    _ => String::new(),
+                };
+                ticks.extend((range[0]..=range[1]).contains(&value).then_some((value, text)));
+            }
+        }
+        Self { range, is_log: true, ticks, label: name.into() }
+    }
+
+    /// A logarithmic axis that holds the positive finite values with a margin, and at least a decade.
+    pub fn log_around(values: impl IntoIterator<Item = f64>, name: &str) -> Self {
+        /// As a share of the axis.
+        const MARGIN: f64 = 0.05;
+        /// Keeps the margins clear of overflow and underflow.
+        const MOST_EXPONENT: f64 = 270.0;
+        let exponents = values.into_iter().map(f64::log10).filter(|exponent| exponent.is_finite());
+        let ends = exponents.map(|exponent| [exponent.clamp(-MOST_EXPONENT, MOST_EXPONENT); 2]);
+        let [low, high] = ends.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
+        let margin = (MARGIN * (high - low)).max((1.0 - (high - low)) / 2.0);
+        Self::log([low - margin, high + margin].map(|exponent| 10f64.powf(exponent)), name)
+    }
+
+    /// How far along the axis a value lies, from 0 to 1.
+    pub fn share(&self, value: f64) -> f64 {
+        let [start, end, value] =
+            [self.range[0], self.range[1], value].map(|x| if self.is_log { x.log10() } else { x });
+        (value - start) / (end - start)
+    }
+
+    /// The nearest value on an ascending axis.
+    pub fn clamp(&self, value: f64) -> f64 {
+        value.max(self.range[0]).min(self.range[1])
+    }
+}

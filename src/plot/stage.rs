@@ -1,0 +1,193 @@
+//! Shows a box of the plane or of space at equal scale, with its axes.
+
+use super::bounds::Bounds;
+use super::chart::{Chart, TICK_SPACING};
+use super::layer::{Point, Rect};
+use super::lettering::{Align, LABEL, SMALL};
+use super::outline::Strand;
+use super::page::{AXIS_ROOM, Cell};
+use super::scale::Scale;
+use super::style::{FRAME, GRID, Pen, SILVER, faded};
+use nalgebra::{Matrix2, Matrix2x3, Vector3};
+
+/// Room around the data, as a share of their size.
+const MARGIN: f64 = 0.05;
+/// No side of a box in space is thinner than this share of the longest, so that it has room for ticks.
+const THINNEST: f64 = 0.22;
+/// Degrees. None looks along a face of the box, where two axes would run together.
+const AZIMUTHS: [f64; 4] = [-62.0, -50.0, -38.0, -26.0];
+const ELEVATIONS: [f64; 3] = [18.0, 26.0, 34.0];
+
+/// How a plane's coordinates are shown.
+#[derive(Clone)]
+pub(super) struct PlaneAxes {
+    pub names: [String; 2],
+    pub is_y_down: bool,
+}
+
+impl Default for PlaneAxes {
+    fn default() -> Self {
+        Self { names: ["x".into(), "y".into()], is_y_down: false }
+    }
+}
+
+pub(super) struct Stage {
+    /// What is shown.
+    pub bounds: Bounds<3>,
+    /// Page lengths for each length of the data.
+    pub zoom: f64,
+    /// Rows: the page's x and y as unit directions.
+    view: Matrix2x3<f64>,
+    middle: Point,
+    /// The axes of a plane.
+    chart: Option<Chart>,
+}
+
+impl Stage {
+    pub fn flat(cell: &mut Cell, data: &Bounds<3>, axes: &PlaneAxes) -> Self {
+        let (data, room) = (data.grown(MARGIN * data.size()), cell.area.sides());
+        let zoom = room.component_div(&data.sides().xy()).min();
+        let bounds = data.with_sides(room.push(room.max()) / zoom);
+        let [x, mut y] = [0, 1].map(|axis| [bounds.low[axis], bounds.high[axis]]);
+        if axes.is_y_down {
+            y.reverse();
+        }
+        let [x, y] = [(x, 0), (y, 1)].map(|(range, axis)| {
+            Scale::linear(range, (room[axis] / TICK_SPACING) as usize + 1, &axes.names[axis])
+        });
+        let view = Matrix2x3::new(1.0, 0.0, 0.0, 0.0, if axes.is_y_down { 1.0 } else { -1.0 }, 0.0);
+        Self { bounds, zoom, view, middle: cell.area.center(), chart: Some(Chart::new(cell, x, y)) }
+    }
+
+    /// A parallel view with z upwards, from where the `shapes` look widest.
+    pub fn spatial(cell: &mut Cell, data: &Bounds<3>, shapes: &[Vec<Vector3<f64>>]) -> Self {
+        let sides = data.sides().map(|side| side.max(THINNEST * data.size()));
+        let bounds = data.with_sides(sides.add_scalar(MARGIN * data.size()));
+        // The ticks hug the box, so it may reach a little further than a flat plot does.
+        let area = Rect { low: cell.area.low, high: cell.area.high + Point::y() * AXIS_ROOM / 3.0 };
+        let from = |[azimuth, elevation]: [f64; 2]| {
+            let ((sine, cosine), (rise, run)) = (azimuth.sin_cos(), elevation.sin_cos());
+            let view = Matrix2x3::new(-sine, cosine, 0.0, rise * cosine, rise * sine, -run);
+            let zoom = area.sides().component_div(&(view.abs() * bounds.sides())).min();
+            Self { bounds, zoom, view, middle: area.center(), chart: None }
+        };
+        let turns = [0.0, 90.0, 180.0, 270.0].into_iter();
+        let angles = turns.flat_map(|turn| AZIMUTHS.map(|azimuth| azimuth + turn));
+        let angles =
+            angles.flat_map(|azimuth| ELEVATIONS.map(|up| [azimuth, up].map(f64::to_radians)));
+        let mut stage = from([AZIMUTHS[0], ELEVATIONS[1]].map(f64::to_radians));
+        let mut best = stage.clarity(shapes);
+        for rival in angles.map(from) {
+            /// A view must be this much clearer to displace an earlier one, so that ties are stable.
+            const BETTER: f64 = 0.02;
+            let clarity = rival.clarity(shapes);
+            if clarity > best + BETTER {
+                (stage, best) = (rival, clarity);
+            }
+        }
+        stage.draw_box(cell);
+        stage
+    }
+
+    /// The logarithm of the product of the areas over which the shapes spread on the page.
+    fn clarity(&self, shapes: &[Vec<Vector3<f64>>]) -> f64 {
+        let spread = |shape: &Vec<Vector3<f64>>| {
+            let (points, count) = (|| shape.iter().map(|point| self.at(point)), shape.len() as f64);
+            let mean = points().sum::<Point>() / count;
+            let moments: Matrix2<f64> = points().map(|p| (p - mean) * (p - mean).transpose()).sum();
+            (moments / count + Matrix2::identity()).determinant().ln()
+        };
+        shapes.iter().filter(|shape| !shape.is_empty()).map(spread).sum()
+    }
+
+    pub fn at(&self, point: &Vector3<f64>) -> Point {
+        self.middle + self.view * (point - self.bounds.center()) * self.zoom
+    }
+
+    /// Draws the part of a segment that is in the box.
+    pub fn segment(&self, cell: &mut Cell, [a, b]: [Vector3<f64>; 2], pen: Pen) {
+        if let Some(inside) = self.bounds.clip(&a, &b) {
+            cell.layer.line(inside.map(|share| self.at(&a.lerp(&b, share))), pen);
+        }
+    }
+
+    pub fn curve(&self, cell: &mut Cell, strands: &[Strand], pen: Pen) {
+        for strand in strands {
+            cell.layer.line(strand.iter().map(|corner| self.at(&corner.point)), pen);
+        }
+    }
+
+    pub fn symbol(&self, cell: &mut Cell, point: &Vector3<f64>, symbol: super::style::Symbol) {
+        if self.bounds.holds(point) {
+            cell.layer.symbol(self.at(point), symbol);
+        }
+    }
+
+    /// Draws what belongs on top of the data.
+    pub fn finish(&self, cell: &mut Cell) {
+        self.chart.iter().for_each(|chart| chart.frame(cell));
+    }
+
+    /// The three far walls with their grids, and ticks along three outer edges.
+    fn draw_box(&self, cell: &mut Cell) {
+        let Bounds { low, high } = self.bounds;
+        let toward = self.view.row(1).cross(&self.view.row(0));
+        let far =
+            Vector3::from_fn(|axis, _| if toward[axis] > 0.0 { low[axis] } else { high[axis] });
+        let near =
+            Vector3::from_fn(|axis, _| if toward[axis] > 0.0 { high[axis] } else { low[axis] });
+        let moved = |mut point: Vector3<f64>, axis: usize, value: f64| {
+            point[axis] = value;
+            point
+        };
+        let flipped = |point, axis: usize| moved(point, axis, near[axis]);
+        for (a, b) in [(0, 1), (1, 2), (2, 0)] {
+            let wall = [far, flipped(far, a), flipped(flipped(far, a), b), flipped(far, b), far];
+            cell.layer.fill(wall.map(|corner| self.at(&corner)), faded(SILVER, 0.06));
+            cell.layer
+                .line(wall.map(|corner| self.at(&corner)), Pen::solid(faded(SILVER, 0.6), 0.7));
+        }
+        let leftmost = usize::from(self.at(&flipped(far, 1)).x < self.at(&flipped(far, 0)).x);
+        for (axis, across) in [(0, 1), (1, 0), (2, leftmost)] {
+            let edge = |value: f64| self.at(&moved(flipped(far, across), axis, value));
+            let ends = [low[axis], high[axis]];
+            let most =
+                ((edge(ends[1]) - edge(ends[0])).norm() / (0.75 * TICK_SPACING)) as usize + 1;
+            let scale = Scale::linear(ends, most, ["x", "y", "z"][axis]);
+            let outward = match axis {
+                2 => -Point::x(),
+                _ => (self.at(&flipped(far, across)) - self.at(&far)).normalize(),
+            };
+            let mut widest = 0.0f64;
+            for (value, text) in &scale.ticks {
+                let corner = moved(far, axis, *value);
+                let bend =
+                    [flipped(corner, (axis + 1) % 3), corner, flipped(corner, (axis + 2) % 3)];
+                cell.layer.line(bend.map(|point| self.at(&point)), GRID);
+                cell.layer.line([edge(*value), edge(*value) + outward * 4.0], FRAME);
+                let half = Point::new(SMALL.width(text) / 2.0 + 2.0, 7.0);
+                let at = edge(*value) + outward * 5.0 + outward.component_mul(&half);
+                cell.layer.text(
+                    text,
+                    at + Point::y() * if axis == 2 { 0.0 } else { 3.0 },
+                    Align::Middle,
+                    SMALL,
+                );
+                widest = widest.max(2.0 * half.x);
+            }
+            cell.layer.line(ends.map(edge), FRAME);
+            let middle = edge((ends[0] + ends[1]) / 2.0);
+            let is_turned = axis == 2 && scale.label.len() > 1;
+            let half = if is_turned { 6.0 } else { LABEL.width(&scale.label) / 2.0 };
+            let mut at = middle + outward.component_mul(&Point::new(widest + half + 12.0, 24.0));
+            at.y += if axis == 2 { 0.0 } else { 12.0 };
+            at.x = at.x.max(cell.layer.bounds.low.x + half).min(cell.layer.bounds.high.x - half);
+            cell.layer.text(
+                &scale.label,
+                at,
+                Align::Middle,
+                super::lettering::Lettering { is_turned, ..LABEL },
+            );
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Solves the noisy copies on all cores, and sums up each level.
+
+use super::perturb::Noise;
+use super::truth::Truth;
+use super::{NoiseLevel, SweepOptions};
+use crate::recognize::{Scene, recognize};
+use crate::{ErrorKind, Method, Problem, Result};
+use ndarray::{Array3, ArrayView1, Axis};
+use rayon::prelude::*;
+
+pub(super) struct Plan<'a> {
+    pub problem: &'a Problem,
+    pub methods: &'a [Method],
+    pub options: &'a SweepOptions,
+    pub truth: &'a Truth,
+    pub noise: &'a Noise,
+}
+
+/// What one method made of one noisy copy. Whatever was not found is infinitely far.
+#[derive(Clone, Copy)]
+struct Outcome {
+    /// The best candidate's distance.
+    distance: f64,
+    /// The distance of the best candidate that is a wrong eye.
+    wrong_distance: f64,
+    eye_error: f64,
+    is_wrong: bool,
+    failure: Option<ErrorKind>,
+}
+
+impl Outcome {
+    const NOTHING: Self = Self {
+        distance: f64::INFINITY,
+        wrong_distance: f64::INFINITY,
+        eye_error: f64::INFINITY,
+        is_wrong: false,
+        failure: None,
+    };
+
+    fn failed(error: crate::Error) -> Self {
+        Self { failure: Some(error.kind()), ..Self::NOTHING }
+    }
+}
+
+impl Plan<'_> {
+    /// For each method, the summary of each level.
+    pub fn run(&self, tolerances: &[f64], on_trial: &(dyn Fn() + Sync)) -> Vec<Vec<NoiseLevel>> {
+        let SweepOptions { noise: levels, trials, .. } = self.options;
+        // Levels vary fastest, so that the pace of the first trials foretells that of the rest.
+        let shape = (*trials, levels.len(), self.methods.len());
+        let mut outcomes = Array3::from_elem(shape, Outcome::NOTHING);
+        let copies = outcomes.as_slice_mut().unwrap_or_default().par_chunks_mut(shape.2);
+        copies.enumerate().for_each(|(index, outcomes)| {
+            self.try_copy(index / levels.len(), levels[index % levels.len()], outcomes);
+            on_trial();
+        });
+        let by_level = |of_method: ndarray::ArrayView2<Outcome>| {
+            let columns = of_method.columns().into_iter().zip(levels);
+            columns.map(|(outcomes, &level)| summarize(level, outcomes, tolerances)).collect()
+        };
+        outcomes.axis_iter(Axis(2)).map(by_level).collect()
+    }
+
+    fn try_copy(&self, trial: usize, level: f64, outcomes: &mut [Outcome]) {
+        let mut copy = match self.noise.applied(self.problem, level, trial) {
+            Ok(copy) => copy,
+            Err(error) => return outcomes.fill(Outcome::failed(error)),
+        };
+        for (outcome, &method) in outcomes.iter_mut().zip(self.methods) {
+            copy.method = method;
+            *outcome = self.solve(&copy).unwrap_or_else(Outcome::failed);
+        }
+    }
+
+    fn solve(&self, copy: &Problem) -> Result<Outcome> {
+        let findings = recognize(&Scene::new(copy)?)?;
+        let found = || findings.candidates.iter().map(|candidate| &candidate.projection);
+        let failure = findings.gave_up.then_some(ErrorKind::GaveUp);
+        let Some(best) = found().next() else { return Ok(Outcome { failure, ..Outcome::NOTHING }) };
+        let wrong = found().find(|candidate| self.truth.is_wrong(&candidate.eye));
+        Ok(Outcome {
+            distance: best.distance,
+            wrong_distance: wrong.map_or(f64::INFINITY, |candidate| candidate.distance),
+            eye_error: self.truth.error(&best.eye),
+            is_wrong: self.truth.is_wrong(&best.eye),
+            failure,
+        })
+    }
+}
+
+fn summarize(noise: f64, outcomes: ArrayView1<Outcome>, tolerances: &[f64]) -> NoiseLevel {
+    let trials = outcomes.len();
+    let sorted = |value: fn(&Outcome) -> f64| {
+        let mut values: Vec<f64> = outcomes.iter().map(value).collect();
+        values.sort_by(f64::total_cmp);
+        values
+    };
+    let shares_within = |distances: Vec<f64>| {
+        let within = |tolerance| distances.partition_point(|distance| distance <= tolerance);
+        tolerances.iter().map(|tolerance| within(tolerance) as f64 / trials as f64).collect()
+    };
+    let count = |holds: fn(&Outcome) -> bool| outcomes.iter().filter(|trial| holds(trial)).count();
+    let errors = sorted(|trial| trial.eye_error);
+    // By nearest rank, since interpolating towards an infinite error means nothing.
+    let percentile = |percent: usize| errors[(trials * percent).div_ceil(100) - 1];
+    NoiseLevel {
+        noise,
+        accepted_share: shares_within(sorted(|trial| trial.distance)),
+        wrong_accepted_share: shares_within(sorted(|trial| trial.wrong_distance)),
+        eye_error_median: percentile(50),
+        eye_error_p95: percentile(95),
+        wrong_share: count(|trial| trial.is_wrong) as f64 / trials as f64,
+        gave_up: count(|trial| trial.failure == Some(ErrorKind::GaveUp)),
+        refused: count(|trial| trial.failure.is_some_and(|kind| kind != ErrorKind::GaveUp)),
+    }
+}

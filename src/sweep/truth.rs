@@ -1,0 +1,66 @@
+//! The eyes that noisy trials should find, and how far a found eye is from them.
+
+use crate::distance::Ball;
+use crate::report::numbers::length;
+use crate::solve::Solution;
+use crate::{Error, Eye, Result};
+use nalgebra::{Vector3, Vector4};
+
+/// An eye this far from every true one, about 6° as seen from the space curve, is another eye and
+/// not a poor estimate.
+const WRONG: f64 = 0.1;
+
+pub(super) struct Truth {
+    pub eyes: Vec<Eye>,
+    /// Around the space curve.
+    ball: Ball,
+}
+
+impl Truth {
+    /// The eyes accepted without noise, or else the nearest miss.
+    pub fn new(solution: &Solution, warnings: &mut Vec<String>) -> Result<Self> {
+        let report = &solution.report;
+        let mut eyes: Vec<Eye> = report.projections.iter().map(|found| found.eye).collect();
+        if eyes.is_empty() {
+            let cause = "the curves as given have no candidate eye to compare the trials with";
+            let fix = "start from a curve and its projection, which `project` can make";
+            let miss = report.rejected.first().ok_or_else(|| Error::geometry(cause, fix))?;
+            warnings.push(format!(
+                "no eye is accepted without noise, so errors are measured from the nearest miss, \
+                 whose distance is {}",
+                length(miss.distance)
+            ));
+            eyes.push(miss.eye);
+        }
+        Ok(Self { eyes, ball: solution.scene.space_ball })
+    }
+
+    /// A direction has no position, so one among the true eyes makes all errors relative.
+    pub fn is_relative(&self) -> bool {
+        self.eyes.iter().any(|eye| matches!(eye, Eye::Direction(_)))
+    }
+
+    pub fn is_wrong(&self, found: &Eye) -> bool {
+        self.eyes.iter().all(|eye| self.angle(eye, found) > WRONG)
+    }
+
+    /// The error of `found` as an estimate of the true eye nearest to it.
+    pub fn error(&self, found: &Eye) -> f64 {
+        let error = |eye: &Eye| match (eye, found) {
+            _ if self.is_relative() => self.angle(eye, found),
+            (Eye::Point(a), Eye::Point(b)) => (Vector3::from(*a) - Vector3::from(*b)).norm(),
+            _ => f64::INFINITY,
+        };
+        self.eyes.iter().map(error).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The angle between two eyes as homogeneous vectors, with the space curve as the unit ball.
+    /// For two directions it is the angle between them.
+    fn angle(&self, a: &Eye, b: &Eye) -> f64 {
+        let [a, b] = [a, b].map(|eye| {
+            let eye = Vector4::from(eye.homogeneous());
+            (eye.xyz() - self.ball.center * eye.w).push(eye.w * self.ball.radius).normalize()
+        });
+        2.0 * ((a - b).norm().min((a + b).norm()) / 2.0).asin()
+    }
+}
