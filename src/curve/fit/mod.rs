@@ -5,8 +5,11 @@
 //! knots, and [`summary`] says how far the result can be trusted. `docs/fitting.md` has the method.
 
 mod banded;
+mod corners;
+mod knots;
 mod noise;
 mod order;
+mod pace;
 mod rational;
 mod refine;
 mod smoother;
@@ -16,6 +19,7 @@ mod strays;
 mod summary;
 mod survey;
 mod track;
+mod trend;
 
 pub(crate) use rational::{RationalFit, fit_rational};
 
@@ -47,8 +51,8 @@ pub(crate) struct Fit {
     /// length) of a piecewise linear function that is zero outside them.
     pub slack: Vec<(f64, f64)>,
     pub warnings: Vec<String>,
-    /// The spline's parameter at each break.
-    knots: Vec<f64>,
+    /// The spline's parameter at each break, and whether the curve has a corner there.
+    knots: Vec<(f64, bool)>,
 }
 
 /// A point that had a say in the fit, with its foot on the curve and how far along that lies.
@@ -62,7 +66,7 @@ struct Station {
 /// Fits a cubic spline to noisy points, or a quintic one to clean points.
 pub(crate) fn fit_spline(points: &Points) -> Result<Fit> {
     let survey = Survey::new(points)?;
-    Ok(if survey.is_precise() { fit::<6>(points, &survey).0 } else { fit::<4>(points, &survey).0 })
+    Ok(if survey.is_precise { fit::<6>(points, &survey).0 } else { fit::<4>(points, &survey).0 })
 }
 
 /// A fit with its stations, in the track's frame. A closed curve's first station is also its last.
@@ -76,7 +80,7 @@ fn fit_with_stations(points: &Points) -> Result<(Fit, Frame, Vec<Station>)> {
         (fit, smoother.parameters.iter().enumerate().filter_map(station).collect())
     }
     let survey = Survey::new(points)?;
-    let (fit, stations) = if survey.is_precise() {
+    let (fit, stations) = if survey.is_precise {
         keep_stations(fit::<6>(points, &survey))
     } else {
         keep_stations(fit::<4>(points, &survey))
@@ -85,11 +89,9 @@ fn fit_with_stations(points: &Points) -> Result<(Fit, Frame, Vec<Station>)> {
 }
 
 fn fit<'a, const N: usize>(points: &Points, survey: &'a Survey) -> (Fit, Smoother<'a, N>) {
-    let mut smoother = Smoother::new(&survey.track.points, &survey.steps, survey.closed);
-    let mut noise = survey.noise;
-    smoother.overhang = survey.overhang();
-    smoother.seed_knots(&survey.gaps);
-    smoother.refine(&mut noise);
+    let (mut smoother, mut noise) = (Smoother::new(survey), survey.noise);
+    smoother.seed_knots(&survey.gaps, noise.sigma);
+    smoother.refine(&mut noise, !survey.is_even);
     (summary::summarize(points, survey, &smoother, noise), smoother)
 }
 
@@ -98,28 +100,39 @@ impl Fit {
     pub fn spline(&self, dimension: usize) -> Spline {
         let degree = self.path.degree();
         let pieces: Vec<_> = self.path.pieces().collect();
-        let knot = |k: usize| self.knots[k.saturating_sub(degree).min(pieces.len())];
-        let width = |piece: &usize| self.knots[piece + 1] - self.knots[*piece];
+        let mut knots = Vec::new();
+        for (piece, &(value, is_corner)) in self.knots.iter().enumerate() {
+            let is_end = piece == 0 || piece == pieces.len();
+            let repeats = if is_end {
+                degree + 1
+            } else if is_corner {
+                degree
+            } else {
+                1
+            };
+            knots.extend(std::iter::repeat_n((value, piece), repeats));
+        }
+        let width = |piece: &usize| self.knots[piece + 1].0 - self.knots[*piece].0;
         // A control point is the blossom, at its knots, of any piece that it bears on. The widest
         // piece has the least far to extrapolate.
         let control_point = |k: usize| {
-            let borne = k.saturating_sub(degree)..=k.min(pieces.len() - 1);
+            let borne = knots[k].1..knots[k + degree + 1].1;
             let piece = borne.max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
             let mut row = pieces[piece].to_vec();
             for level in 1..=degree {
-                let u = (knot(k + level) - self.knots[piece]) / width(&piece);
+                let u = (knots[k + level].0 - self.knots[piece].0) / width(&piece);
                 for j in 0..=degree - level {
                     row[j] = if u == 1.0 { row[j + 1] } else { row[j] + (row[j + 1] - row[j]) * u };
                 }
             }
             [row[0].x, row[0].y, row[0].z].map(Number::from)
         };
-        let count = pieces.len() + degree;
+
         Spline {
             dimension,
             degree,
-            knots: (0..=count + degree).map(|k| knot(k).into()).collect(),
-            control_points: (0..count).map(control_point).collect(),
+            knots: knots.iter().map(|knot| knot.0.into()).collect(),
+            control_points: (0..knots.len() - degree - 1).map(control_point).collect(),
             weights: Vec::new(),
         }
     }

@@ -1,9 +1,39 @@
 //! A first estimate of the noise, made before there is a curve to measure it from.
+//!
+//! Each point is compared with the polynomial through its neighbours. Only the offset across the
+//! curve counts, since uneven spacing is not noise.
 
-use super::track::Point;
+use super::super::Points;
+use super::track::{Point, Track};
 
+/// The least noise assumed, as a share of the curve's size: the normal equations resolve no more.
+const LEAST_SIGMA: f64 = 1e-12;
 /// Enough samples for a median within a sixth or so; the fit then measures the noise properly.
-const SAMPLES: usize = 96;
+const SAMPLES: usize = 80;
+/// Enough to see whether a closer look is called for.
+const FEW_SAMPLES: usize = 32;
+/// Enough to compare the noise at two strides within a tenth.
+const CAREFUL_SAMPLES: usize = 600;
+/// The first estimate is seldom too small by more than this factor.
+const DOUBT: f64 = 1.6;
+/// Points are flat when their distance from a plane is under this share of their other scatter.
+const FLATNESS: f64 = 0.3;
+/// An estimate is mostly shape if a polynomial of higher degree brings it down to this share.
+const SHAPE_DROP: f64 = 0.6;
+/// Points are even if counting them leaves no more than this many times what measuring them does.
+const EVEN: f64 = 2.5;
+/// In a shorter list bends and noise look alike at low degree.
+const SHORT_LIST: usize = 24;
+/// When the stride doubles, shape grows sixteenfold and correlated noise by less than this.
+const NOISE_GROWTH: f64 = 1.8;
+/// Noise counts as correlated once it has grown by this factor, and as shape past the second.
+const CORRELATED: (f64, f64) = (1.65, 5.0);
+/// Noise that grows by less than this factor has levelled off.
+const STILL_GROWING: f64 = 1.15;
+/// Strides that must fit into the list for a median of their offsets to mean anything.
+const FEWEST_STRIDES: usize = 24;
+/// Turns that a chain of pixels makes at the least. A clean polygon on a grid has fewer.
+const FEWEST_PIXEL_TURNS: usize = 16;
 
 /// In how many directions noise can move a point off the curve.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +51,7 @@ impl Freedom {
     }
 
     /// The median distance of a point from the curve, in standard deviations.
-    pub fn median_distance(self) -> f64 {
+    fn median_distance(self) -> f64 {
         match self {
             Self::Plane => 0.6745,
             Self::Space => 1.1774,
@@ -37,33 +67,176 @@ impl Freedom {
     }
 }
 
-/// The median distance of a point from the cubic through its four neighbours, allowing for the
-/// noise on those. Only the part across the curve counts, since uneven spacing is not noise.
-pub(super) fn median_offset(points: &[Point]) -> f64 {
-    let stride = points.len().div_ceil(SAMPLES);
-    let mut squares: Vec<f64> =
-        points.array_windows().step_by(stride).filter_map(squared_offset).collect();
+/// What is known of the noise on a track.
+#[derive(Clone, Copy)]
+pub(super) struct Noise {
+    pub sigma: f64,
+    /// The range within which the residuals of a fit may move `sigma`.
+    pub bounds: (f64, f64),
+    pub freedom: Freedom,
+    /// Over how many points the noise stays much the same: 1 if it is independent.
+    pub memory: f64,
+    /// Whether the points are clean, and as smooth by count as by length, as a formula's samples are.
+    pub is_even: bool,
+}
+
+impl Noise {
+    pub fn of(track: &Track, list: &Points) -> Self {
+        let points = &track.points;
+        let cubic = median_offset::<5>(points, 1, SAMPLES, Gauge::Length);
+        let is_flat = list.dimension == 2 || track.thickness() <= FLATNESS * cubic;
+        let shapeless = without_shape(points, cubic);
+        let (offset, memory) = if let Some(offset) = shapeless {
+            (offset, 1)
+        } else {
+            with_correlation(points, cubic).unwrap_or((cubic, 1))
+        };
+        let doubt = if offset < cubic { 1.0 } else { DOUBT };
+        let smoothness = |gauge| median_offset::<7>(points, 1, SAMPLES, gauge);
+        let is_even =
+            shapeless.is_some() && smoothness(Gauge::Rhythm) < EVEN * smoothness(Gauge::Length);
+        let freedom = if is_flat { Freedom::Plane } else { Freedom::Space };
+        let least = LEAST_SIGMA.max(track.frame.rounding());
+        let (sigma, bounds) = if let Some(given) = list.sigma {
+            let sigma = (given / track.frame.scale).max(least).min(1.0);
+            (sigma, (sigma, sigma))
+        } else {
+            let least = least.max(pixel_size(points).unwrap_or(0.0) / 12f64.sqrt());
+            let sigma = (offset / freedom.median_distance()).max(least);
+            // A fit judges noise by differences between neighbours, which correlation hides.
+            (sigma, if memory > 1 { (sigma, sigma) } else { (least, doubt * sigma) })
+        };
+        Self { sigma, bounds, freedom, memory: memory as f64, is_even }
+    }
+}
+
+/// The offset from polynomials of higher degree, if that shows the cubic's to be mostly shape.
+fn without_shape(points: &[Point], cubic: f64) -> Option<f64> {
+    let linear = median_offset::<3>(points, 1, FEW_SAMPLES, Gauge::Length);
+    if cubic > SHAPE_DROP * linear && points.len() >= SHORT_LIST {
+        return None;
+    }
+    fn least<const W: usize>(points: &[Point]) -> Option<f64> {
+        let offsets = [Gauge::Length, Gauge::Count]
+            .map(|gauge| median_offset::<W>(points, 1, SAMPLES, gauge));
+        (points.len() >= W).then_some(offsets[0].min(offsets[1]))
+    }
+    let (mut offset, mut drop) = (cubic, cubic / linear);
+    for higher in [least::<7>, least::<9>, least::<13>].iter().map_while(|least| least(points)) {
+        if higher > SHAPE_DROP * offset {
+            return (offset < SHAPE_DROP * linear).then_some(offset);
+        }
+        (offset, drop) = (higher, higher / offset);
+    }
+    // The noise has not shown itself yet, so it is lower still.
+    (drop < SHAPE_DROP).then_some(offset * drop)
+}
+
+/// The offset at the stride over which the noise forgets itself, and that stride, if it is over 1.
+fn with_correlation(points: &[Point], cubic: f64) -> Option<(f64, usize)> {
+    let fits = |stride: usize| stride * FEWEST_STRIDES <= points.len();
+    let at =
+        |stride: usize, samples: usize| median_offset::<5>(points, stride, samples, Gauge::Length);
+    // A long list can have a long memory, which a short stride would hardly show.
+    let probe = 4.max(points.len() / CAREFUL_SAMPLES / FEWEST_STRIDES);
+    let glance = if fits(2 * probe) { at(probe, FEW_SAMPLES) } else { 0.0 };
+    let is_likely = (STILL_GROWING * cubic..CORRELATED.1 * cubic).contains(&glance);
+    if !is_likely || at(2 * probe, FEW_SAMPLES) > NOISE_GROWTH.powi(2) * glance {
+        return None;
+    }
+    let first = at(1, CAREFUL_SAMPLES);
+    let (mut offset, mut stride, mut found) = (first, 1, None);
+    while fits(2 * stride) && offset < CORRELATED.1 * first {
+        let next = at(2 * stride, CAREFUL_SAMPLES);
+        if next > NOISE_GROWTH * offset {
+            break;
+        }
+        // Slow growth at the next stride shows that there is no shape yet at this one.
+        if offset > found.map_or(CORRELATED.0 * first, |(known, _)| STILL_GROWING * known) {
+            found = Some((offset, 2 * stride));
+        }
+        (offset, stride) = (next, 2 * stride);
+    }
+    found
+}
+
+/// The side of a pixel, if the points are a chain of neighbouring pixels. Most of such a chain can
+/// be dead straight, so its offsets say little.
+fn pixel_size(points: &[Point]) -> Option<f64> {
+    let squares = || points.array_windows().map(|[a, b]| (b - a).norm_squared());
+    let unit = squares().take(SAMPLES).fold(f64::INFINITY, f64::min);
+    // Along an edge, a face's diagonal or a voxel's diagonal.
+    let is_neighbour =
+        |square: f64| [1.0, 2.0, 3.0].iter().any(|k| (square / unit - k).abs() < 1e-6);
+    let is_turn = |[a, b, c]: &&[Point; 3]| (a + c - 2.0 * b).norm_squared() > 0.99 * unit;
+    let turns = || points.array_windows().filter(is_turn).count();
+    let is_chain = squares().all(is_neighbour)
+        && (FEWEST_PIXEL_TURNS..points.len() - FEWEST_PIXEL_TURNS.min(points.len()))
+            .contains(&turns());
+    is_chain.then(|| unit.sqrt())
+}
+
+/// What stands for the parameter, and which part of a point's offset counts.
+#[derive(Clone, Copy, PartialEq)]
+enum Gauge {
+    /// Length along the polygon; the part across the curve.
+    Length,
+    /// The index, in which a formula's samples are smoother; the part across the curve.
+    Count,
+    /// The index; all of the offset.
+    Rhythm,
+}
+
+/// The median distance of the middle one of `W` points from the polynomial through the others,
+/// scaled to the noise on one point. It is zero if the list is too short.
+fn median_offset<const W: usize>(
+    points: &[Point],
+    stride: usize,
+    samples: usize,
+    gauge: Gauge,
+) -> f64 {
+    let starts = points.len().saturating_sub((W - 1) * stride);
+    let mut squares = Vec::with_capacity(samples);
+    for start in (0..starts).step_by(starts.div_ceil(samples).max(1)) {
+        let (mut window, mut nodes) = ([Point::zeros(); W], [0.0; W]);
+        for k in 1..W {
+            window[k] = points[start + k * stride] - points[start];
+            let step =
+                if gauge == Gauge::Length { (window[k] - window[k - 1]).norm() } else { 1.0 };
+            nodes[k] = nodes[k - 1] + step;
+        }
+        let (difference, gain) = divided_difference(&window, &nodes);
+        let chord = window[W / 2 + 1] - window[W / 2 - 1];
+        let square = if gauge == Gauge::Rhythm {
+            difference.norm_squared() / gain
+        } else {
+            difference.cross(&chord).norm_squared() / (chord.norm_squared() * gain)
+        };
+        if square.is_finite() {
+            squares.push(square);
+        }
+    }
     median(&mut squares).sqrt()
 }
 
-fn squared_offset([a, b, point, c, d]: &[Point; 5]) -> Option<f64> {
-    let (before, after) = ((point - b).norm(), (c - point).norm());
-    let nodes = [-before - (b - a).norm(), -before, after, after + (d - c).norm()];
-    let weights: [f64; 4] = std::array::from_fn(|k| {
-        let others = [1, 2, 3].map(|shift| nodes[(k + shift) % 4]);
-        others.iter().product::<f64>() / others.iter().map(|x| x - nodes[k]).product::<f64>()
-    });
-    let miss: Point = [a, b, c, d].iter().zip(weights).map(|(&p, w)| (p - point) * w).sum();
-    let gain = 1.0 + weights.iter().map(|w| w * w).sum::<f64>();
-    let chord = c - b;
-    let square = miss.cross(&chord).norm_squared() / (chord.norm_squared() * gain);
-    square.is_finite().then_some(square)
+/// The highest divided difference of the points, and the factor by which it multiplies a variance.
+#[inline(always)]
+pub(super) fn divided_difference(points: &[Point], nodes: &[f64]) -> (Point, f64) {
+    let (mut difference, mut gain) = (Point::zeros(), 0.0);
+    for (j, (point, node)) in points.iter().zip(nodes).enumerate() {
+        let factors =
+            nodes.iter().enumerate().map(|(k, other)| if k == j { 1.0 } else { node - other });
+        let weight = 1.0 / factors.product::<f64>();
+        difference += point * weight;
+        gain += weight * weight;
+    }
+    (difference, gain)
 }
 
-/// The middle value, or zero if there is none. The values are reordered.
+/// The middle value, or zero if there is none. The values, which are not negative, are reordered.
 pub(super) fn median(values: &mut [f64]) -> f64 {
     if values.is_empty() {
         return 0.0;
     }
-    *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
+    *values.select_nth_unstable_by_key(values.len() / 2, |value| value.to_bits()).1
 }

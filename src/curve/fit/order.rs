@@ -1,6 +1,6 @@
 //! Whether the points follow one curve in order, and whether that curve closes.
 
-use super::track::Point;
+use super::track::{Point, Track};
 use crate::{Error, Result};
 
 /// Shorter lists can be a coarse polygon in any order.
@@ -21,12 +21,18 @@ const FEWEST_HOPS: usize = 5;
 
 /// Steps at each end that say how long a closing step may be.
 const END_STEPS: usize = 8;
-/// A closing step may be this many times the longest of those.
-const CLOSING_RATIO: f64 = 1.5;
+/// A closing step may be this many times their mean, plus this many times their spread.
+const CLOSING_STEPS: (f64, f64) = (1.5, 3.0);
+/// The spread of random steps, in means. A wider one is the work of an outlier.
+const WIDEST_SPREAD: f64 = 1.5;
 /// Noise can part the two ends of a closed curve by this many standard deviations.
-const CLOSING_SIGMAS: f64 = 4.0;
-/// The cosine of the sharpest turn into or out of a closing step.
-const CLOSING_TURN: f64 = 0.7;
+const CLOSING_SIGMAS: f64 = 5.0;
+/// The cosine of the sharpest turn into or out of a closing step on a smooth curve.
+const SMOOTH_TURN: f64 = 0.85;
+/// What each outlier dropped from the closing step takes off that cosine.
+const TURN_PER_MISSING: f64 = 0.02;
+/// Shorter lists bend so much at each point that neither their noise nor their turns say much.
+const COARSE: usize = 24;
 
 /// Refuses a list that is shuffled, or that hops between branches as one sorted by x does.
 pub(super) fn check(points: &[Point]) -> Result<()> {
@@ -69,31 +75,50 @@ pub(super) fn disorder(evidence: &str) -> Error {
 
 /// Whether the step from the last point to the first is like the others.
 ///
-/// `missing` counts the outliers that were dropped from between the two.
-pub(super) fn closes(points: &[Point], sigma: f64, missing: usize) -> bool {
-    let last = points.len() - 1;
-    let closing = points[0] - points[last];
-    let length = closing.norm();
-    let reach = END_STEPS.min(last / 2);
-    let longest = [&points[..=reach], &points[last - reach..]]
-        .iter()
-        .flat_map(|end| end.windows(2))
-        .fold(0.0, |most: f64, pair| most.max((pair[1] - pair[0]).norm()));
-    // The noise of a few coarse points is overrated, since their bends pass for noise.
-    let noise = (CLOSING_SIGMAS * sigma).min(JUMP.max(0.25 * longest));
-    if length <= noise {
+/// `loose` holds the positions of the points near the ends that may be outliers.
+pub(super) fn closes(track: &Track, loose: &[usize], sigma: f64) -> bool {
+    let (points, count) = (&track.points, track.points.len());
+    let firm = |k: &usize| !loose.contains(k);
+    let inward = |end: usize, step: usize| if end == 0 { step } else { count - 1 - step };
+    let ends = [0, 1].map(|end| (0..count).map(move |step| inward(end, step)).filter(firm));
+    let (mut means, mut longest) = ([0.0; 2], 0.0_f64);
+    for (end, mean) in ends.clone().into_iter().zip(&mut means) {
+        let (mut total, mut steps) = (0.0, 0);
+        for (a, b) in end.clone().zip(end.skip(1)).take(END_STEPS.min(count / 2)) {
+            let length = (points[b] - points[a]).norm();
+            (total, steps, longest) = (total + length, steps + a.abs_diff(b), longest.max(length));
+        }
+        *mean = total / steps as f64;
+    }
+    // The ends of a loop are neighbours, so they move at much the same speed.
+    let mean = means[0].midpoint(means[1]).min(2.0 * means[0].min(means[1]));
+    let noise = (CLOSING_SIGMAS * sigma).min(if count < COARSE { 0.25 * mean } else { f64::MAX });
+    let [Some(first), Some(last)] = ends.clone().map(|mut end| end.next()) else { return false };
+    let closing = points[first] - points[last];
+    if closing.norm().min((points[0] - points[count - 1]).norm()) <= noise {
         return true;
     }
-    if length > CLOSING_RATIO * longest * (missing + 1) as f64 {
-        return false;
-    }
     // A heading is taken over enough points to stand clear of the noise.
-    let clear = |heading: &Point| heading.norm() > 2.0 * noise;
-    let leaving = points.iter().map(|point| point - points[0]).find(clear);
-    let arriving = points.iter().rev().map(|point| points[last] - point).find(clear);
-    let (Some(leaving), Some(arriving)) = (leaving, arriving) else { return false };
-    let cosines =
-        [leaving, arriving].map(|heading| heading.dot(&closing) / heading.norm() / length);
-    let slack = noise / length;
-    cosines[0].max(cosines[1]) > CLOSING_TURN - slack && cosines[0].min(cosines[1]) > -0.6 - slack
+    let [Some(leaving), Some(backward)] = [(0, first), (1, last)].map(|(end, tip)| {
+        ends[end].clone().map(|k| points[k] - points[tip]).find(|way| way.norm() > 2.0 * noise)
+    }) else {
+        return false;
+    };
+    let length = closing.norm();
+    let dropped: usize = track.strays_outside(first, last).iter().sum();
+    let missing = (dropped + first + count - 1 - last) as f64;
+    let allowance = 0.5 * (noise / length).powi(2) + TURN_PER_MISSING * missing;
+    let is_smooth = |heading: Point| {
+        heading.dot(&closing) / (heading.norm() * length) + allowance > SMOOTH_TURN
+    };
+
+    let usual = (CLOSING_STEPS.0 + missing) * mean;
+    match [leaving, -backward].map(is_smooth) {
+        [true, true] => {
+            length < usual + CLOSING_STEPS.1 * (longest - mean).min(mean * WIDEST_SPREAD)
+        }
+        _ if missing > 1.0 => false,
+        [false, false] if count >= COARSE => missing == 0.0 && length < mean,
+        _ => length < usual && (leaving - backward).dot(&closing) > 0.0,
+    }
 }

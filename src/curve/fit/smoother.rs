@@ -3,7 +3,9 @@
 //! Knots sit on points, so every span keeps its own run of points while their parameters move.
 
 use super::banded::Banded;
+use super::corners::Corner;
 use super::span::{Span, basis};
+use super::survey::Survey;
 use super::track::Point;
 use nalgebra::Vector3;
 use std::array::from_fn;
@@ -11,12 +13,13 @@ use std::ops::Range;
 
 /// How far a step in the parameter may stray from the measured step, as a share of it.
 const STEP_DOUBT: f64 = 0.5;
-/// The least step in the parameter, as a share of the measured step. It keeps the points in order.
-const LEAST_STEP_SHARE: f64 = 0.05;
+/// The least step in the parameter, as a share of the measured step. It keeps the points in order,
+/// and keeps the curve from whipping round to reach two that lie far apart.
+const LEAST_STEP_SHARE: f64 = 0.25;
 /// Bending costs as much as one point's noise when a span turns by about a radian.
-const STIFFNESS: f64 = 1.0;
+const STIFFNESS: f64 = 2.0;
 /// The least stiffness, which keeps a span whose points are all outliers solvable.
-const LEAST_STIFFNESS: f64 = 1e-13;
+const LEAST_STIFFNESS: f64 = 1e-12;
 
 /// Where a point lies from the curve. Single precision is ample for a residual.
 #[derive(Clone, Copy, Default)]
@@ -37,23 +40,29 @@ pub(super) struct Smoother<'a, const N: usize> {
     /// The measured length from each point to the next.
     pub steps: &'a [f64],
     pub closed: bool,
+    pub corners: &'a [Corner],
     /// The parameter of each point. A closed curve has one more: the first point's, a lap later.
     pub parameters: Vec<f64>,
     /// Points that are not trusted have no say in the fit.
     pub trusted: Vec<bool>,
     /// The entries of `parameters` that are knots, the first and last among them.
     pub knots: Vec<usize>,
-    /// How far the curve runs on before its first point and after its last.
-    pub overhang: [f64; 2],
+
     pub spans: Vec<Span<N>>,
     pub offsets: Vec<Offset>,
+    /// The parameter at each knot.
+    pub breakpoints: Vec<f64>,
+    /// The B-spline's knots: the breakpoints, repeated at corners and carried on past the ends.
     knot_values: Vec<f64>,
+    /// The first control point that bears on each span.
+    firsts: Vec<usize>,
     bases: Vec<[[f64; N]; N]>,
     system: Banded,
 }
 
 impl<'a, const N: usize> Smoother<'a, N> {
-    pub fn new(points: &'a [Point], steps: &'a [f64], closed: bool) -> Self {
+    pub fn new(survey: &'a Survey) -> Self {
+        let (points, steps, closed) = (&survey.track.points, &survey.steps, survey.closed);
         let mut parameters = Vec::with_capacity(points.len() + 1);
         let mut length = 0.0;
         parameters.push(length);
@@ -65,13 +74,16 @@ impl<'a, const N: usize> Smoother<'a, N> {
             points,
             steps,
             closed,
+            corners: &survey.corners,
             knots: vec![0, parameters.len() - 1],
             parameters,
             trusted: vec![true; points.len()],
-            overhang: [0.0; 2],
+
             spans: Vec::new(),
             offsets: vec![Offset::default(); points.len()],
+            breakpoints: Vec::new(),
             knot_values: Vec::new(),
+            firsts: Vec::new(),
             bases: Vec::new(),
             system: Banded::default(),
         }
@@ -83,7 +95,7 @@ impl<'a, const N: usize> Smoother<'a, N> {
 
     /// The number of control points.
     pub fn unknowns(&self) -> usize {
-        self.span_count() + if self.closed { 0 } else { N - 1 }
+        self.span_count() + (N - 2) * self.corners.len() + if self.closed { 0 } else { N - 1 }
     }
 
     /// The points that belong to a span.
@@ -92,9 +104,10 @@ impl<'a, const N: usize> Smoother<'a, N> {
         self.knots[span]..if is_last { self.points.len() } else { self.knots[span + 1] }
     }
 
-    /// The parameter at each knot.
-    pub fn breakpoints(&self) -> &[f64] {
-        &self.knot_values[N - 2..][..self.knots.len()]
+    /// The corner just before a point, if there is one.
+    pub fn corner_at(&self, point: usize) -> Option<&Corner> {
+        let found = self.corners.binary_search_by_key(&point, |corner| corner.point);
+        found.ok().map(|index| &self.corners[index])
     }
 
     /// Fits the spline to the trusted points at their present parameters.
@@ -104,7 +117,7 @@ impl<'a, const N: usize> Smoother<'a, N> {
         self.bases.clear();
         self.spans.clear();
         for index in 0..self.span_count() {
-            let knots = &self.knot_values[index..index + 2 * N - 2];
+            let knots = &self.knot_values[self.firsts[index]..][..2 * N - 2];
             let (middle, half) =
                 (0.5 * (knots[N - 2] + knots[N - 1]), 0.5 * (knots[N - 1] - knots[N - 2]));
             let (mut gram, sums) = self.moments(self.members(index), middle, half);
@@ -115,32 +128,49 @@ impl<'a, const N: usize> Smoother<'a, N> {
             let transposed: [[f64; N]; N] = from_fn(|j| from_fn(|k| splines[k][j]));
             let block = mixed.map(|row| combine(&row, &transposed));
             let sides = splines.map(|spline| (0..N).map(|j| sums[j] * spline[j]).sum());
-            self.system.add(index, &block, &sides);
+            self.system.add(self.firsts[index], &block, &sides);
             self.bases.push(splines);
             self.spans.push(Span { middle, half, coefficients: [Point::zeros(); N] });
         }
         self.system.solve();
-        for (index, (span, splines)) in self.spans.iter_mut().zip(&self.bases).enumerate() {
-            let control: [Point; N] = from_fn(|k| self.system.solution(index + k));
+        for ((span, splines), first) in self.spans.iter_mut().zip(&self.bases).zip(&self.firsts) {
+            let control: [Point; N] = from_fn(|k| self.system.solution(first + k));
             span.coefficients = from_fn(|j| (0..N).map(|k| control[k] * splines[k][j]).sum());
         }
     }
 
-    /// The knots' values, with `N - 2` more at each end: repeats if open, a lap away if closed.
     fn place_knots(&mut self) {
-        let count = self.span_count() as isize;
-        let value = |knot: isize| self.parameters[self.knots[knot as usize]];
-        let (start, end) = (value(0) - self.overhang[0], value(count) + self.overhang[1]);
-        let extra = N as isize - 2;
+        let (parameters, last) = (&self.parameters, self.parameters.len() - 1);
+        let lap = parameters[last] - parameters[0];
+        self.breakpoints.clear();
+        self.firsts.clear();
         self.knot_values.clear();
-        self.knot_values.extend((-extra..=count + extra).map(|knot| match knot {
-            _ if 0 < knot && knot < count => value(knot),
-            _ if self.closed => {
-                value(knot.rem_euclid(count)) + knot.div_euclid(count) as f64 * (end - start)
-            }
-            ..=0 => start,
-            _ => end,
-        }));
+        self.knot_values.resize(N - 2, 0.0);
+        for &knot in &self.knots[..self.knots.len() - 1] {
+            let (value, repeats) = match self.corner_at(knot) {
+                Some(corner) => {
+                    let end = if knot == 0 { last } else { knot };
+                    let step = parameters[end] - parameters[end - 1];
+                    (parameters[knot] - corner.lead * step, N - 1)
+                }
+
+                None => (parameters[knot], 1),
+            };
+            self.breakpoints.push(value);
+            self.knot_values.extend(std::iter::repeat_n(value, repeats));
+            self.firsts.push(self.knot_values.len() - (N - 1));
+        }
+        let (start, period) = (self.breakpoints[0], self.knot_values.len() - (N - 2));
+        let end = if self.closed { start + lap } else { parameters[last] };
+        self.breakpoints.push(end);
+        // An open spline is clamped, and a closed one has the same knots a lap away.
+        for k in N - 2..2 * N - 3 {
+            self.knot_values.push(if self.closed { self.knot_values[k] + lap } else { end });
+        }
+        for k in (0..N - 2).rev() {
+            self.knot_values[k] =
+                if self.closed { self.knot_values[k + period] - lap } else { start };
+        }
     }
 
     /// The normal equations of one span's points, in powers of its local parameter.
@@ -195,26 +225,50 @@ impl<'a, const N: usize> Smoother<'a, N> {
     /// A Kalman smoother weighs each foot against the measured steps. Precise points go to their
     /// feet, and points that are closer together than their noise move as a body and stay in order.
     pub fn slide(&mut self, sigma: f64) {
+        let (last, end) = (self.points.len() - 1, self.parameters.len() - 1);
+        let lap = self.parameters[end] - self.parameters[0];
+        let mut shift = self.filter_forward(sigma);
+        let mut ceiling = f64::INFINITY;
+        for index in (0..self.span_count()).rev() {
+            let (members, acceleration) = (self.members(index), self.spans[index].acceleration());
+            let moving =
+                self.parameters[members.clone()].iter_mut().zip(&self.steps[members.clone()]);
+            for ((t, step), offset) in moving.zip(&mut self.offsets[members]).rev() {
+                shift = f64::from(offset.gain) * shift + f64::from(offset.shift);
+                let (wanted, highest) = (*t + shift, ceiling - LEAST_STEP_SHARE * step);
+                ceiling = if wanted < highest { wanted } else { highest };
+                let moved = (ceiling - *t) as f32;
+                // Past a tip the curve turns back, so a long slide gains less than it promises.
+                let doubt = 0.5 * acceleration as f32 * moved * moved;
+                offset.along += doubt.copysign(offset.along) - offset.speed * moved;
+                *t = ceiling;
+            }
+        }
+        if self.closed {
+            let least = self.parameters[last] + LEAST_STEP_SHARE * self.steps[last];
+            self.parameters[end] = (self.parameters[0] + lap).max(least);
+        }
+    }
+
+    /// Ties each point's shift to the next one's, and returns the last point's.
+    fn filter_forward(&mut self, sigma: f64) -> f64 {
         let (mut precision, mut pull) = (0.0, 0.0);
         for index in 0..self.span_count() {
             let (span, members) = (&self.spans[index], self.members(index));
-            let [square, cube] = [2, 3].map(|power| span.coefficients[power].norm());
-            let acceleration = (2.0 * square + 3.0 * cube) / (span.half * span.half);
-            let offsets = &self.offsets[members.clone()];
+            let offsets = &mut self.offsets[members.clone()];
             let misfit: f32 = offsets.iter().map(|offset| offset.across.norm_squared()).sum();
             let misfit = f64::from(misfit) / offsets.len() as f64;
+            // Feet on a curve that is still far off mean little.
             let weight = 1.0 / misfit.max(sigma * sigma);
             // Near the tip of a hairpin the foot moves less than the tangent suggests.
-            let damping = acceleration * misfit.sqrt();
-            for k in members {
-                let offset = &mut self.offsets[k];
-                if self.trusted[k] {
-                    let speed = f64::from(offset.speed);
-                    precision += weight * (speed * speed + damping);
-                    pull += weight * speed * f64::from(offset.along);
-                }
+            let damping = span.acceleration() * misfit.sqrt();
+            for (k, offset) in members.zip(offsets) {
+                let (speed, weight) =
+                    (f64::from(offset.speed), if self.trusted[k] { weight } else { 0.0 });
+                precision += weight * (speed * speed + damping);
+                pull += weight * speed * f64::from(offset.along);
                 if k + 1 == self.points.len() {
-                    (offset.gain, offset.shift) = (0.0, (pull / precision.max(1.0)) as f32);
+                    (offset.gain, offset.shift) = (1.0, 0.0);
                     break;
                 }
                 let excess = self.parameters[k + 1] - self.parameters[k] - self.steps[k];
@@ -226,20 +280,7 @@ impl<'a, const N: usize> Smoother<'a, N> {
                 precision *= gain;
             }
         }
-        let lap = self.parameters[self.parameters.len() - 1] - self.parameters[0];
-        let (mut shift, mut ceiling) = (0.0, f64::INFINITY);
-        let moving = self.parameters.iter_mut().zip(self.steps).zip(&mut self.offsets);
-        for ((t, step), offset) in moving.rev() {
-            shift = f64::from(offset.gain) * shift + f64::from(offset.shift);
-            ceiling = (*t + shift).min(ceiling - LEAST_STEP_SHARE * step);
-            offset.along -= offset.speed * (ceiling - *t) as f32;
-            *t = ceiling;
-        }
-        if self.closed {
-            let last = self.points.len() - 1;
-            let least = self.parameters[last] + LEAST_STEP_SHARE * self.steps[last];
-            self.parameters[last + 1] = (self.parameters[0] + lap).max(least);
-        }
+        pull / precision.max(1.0)
     }
 }
 

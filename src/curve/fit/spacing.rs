@@ -30,7 +30,7 @@ struct Pool {
 
 /// The length of curve from each point to the next. The last leads back to the first point if the
 /// curve is closed, and is otherwise zero.
-pub(super) fn steps(points: &[Point], sigma: f64, closed: bool) -> Vec<f64> {
+pub(super) fn lengths(points: &[Point], sigma: f64, closed: bool) -> Vec<f64> {
     let pools = pooled(points, sigma);
     let chord = |k: usize| (pools[(k + 1) % pools.len()].centre - pools[k].centre).norm();
     let last = pools.len() - 1;
@@ -89,7 +89,6 @@ fn pooled(points: &[Point], sigma: f64) -> Vec<Pool> {
 
 /// The steps so much longer than those around them that the curve's course there is unknown.
 pub(super) fn gaps(steps: &[f64], sigma: f64) -> Vec<usize> {
-    let mean = |side: &[f64]| side.iter().sum::<f64>() / side.len().max(1) as f64;
     let is_gap = |&k: &usize| {
         let before = &steps[k.saturating_sub(GAP_NEIGHBOURS)..k];
         let after = &steps[k + 1..steps.len().min(k + 1 + GAP_NEIGHBOURS)];
@@ -100,4 +99,9 @@ pub(super) fn gaps(steps: &[f64], sigma: f64) -> Vec<usize> {
             && short(&(0.5 * (mean(before) + mean(after))))
     };
     (0..steps.len()).filter(is_gap).collect()
+}
+
+/// The mean of some steps, or zero if there are none.
+pub(super) fn mean(steps: &[f64]) -> f64 {
+    steps.iter().sum::<f64>() / steps.len().max(1) as f64
 }

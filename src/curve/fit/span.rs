@@ -32,6 +32,16 @@ impl<const N: usize> Span<N> {
         (point, slope)
     }
 
+    /// The size of the second derivative by the spline's parameter, taken over the span.
+    pub fn acceleration(&self) -> f64 {
+        (2.0 * self.coefficients[2].norm() + 3.0 * self.coefficients[3].norm()) / self.half.powi(2)
+    }
+
+    /// About how far the span reaches from end to end, or out and back.
+    pub fn extent(&self) -> f64 {
+        2.0 * self.coefficients[1..].iter().map(Point::norm_squared).sum::<f64>().sqrt()
+    }
+
     /// The Bézier control points.
     pub fn bezier(&self) -> [Point; N] {
         from_fn(|k| {

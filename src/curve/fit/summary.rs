@@ -2,7 +2,7 @@
 
 use super::super::{Path, Points};
 use super::Fit;
-use super::refine::Noise;
+use super::noise::{Noise, divided_difference};
 use super::smoother::Smoother;
 use super::survey::Survey;
 use super::track::Point;
@@ -13,10 +13,16 @@ const NOISE_ERROR: f64 = 2.5;
 const GAP_SLACK: f64 = 0.5;
 /// How far the true end may be from a guessed one, in lengths of the guess.
 const END_SLACK: f64 = 1.5;
+/// How far it may be if a dropped point lies that far out.
+const LONGEST_DASH: f64 = 4.0;
+/// With more than this share of strays, the end points themselves are in doubt.
+const DIRTY_SHARE: f64 = 0.015;
 /// Spans with more points than this are checked by their residuals, not between their points.
 const SPARSE_SPAN: usize = 4;
 /// At a corner the next term of the interpolation series is this much smaller than the error.
 const CORNER_FACTOR: f64 = 20.0;
+/// At a corner that term is at least this share of the sag of a chord.
+const SLOW_SERIES: f64 = 0.15;
 /// No error between two points is taken to pass this share of their distance.
 const LARGEST_SAG: f64 = 0.5;
 /// Samples of the curve taken for each step when looking for the foot of a stray.
@@ -41,8 +47,8 @@ pub(super) fn summarize<const N: usize>(
         noise.sigma
     };
     let accuracy = (NOISE_ERROR * sigma).max(interpolation_error(smoother, &survey.gaps));
-    let limit = (noise.freedom.outlier_distance() * sigma.max(noise.sigma)).max(accuracy);
-    let (slack, warnings) = unsupported(survey, smoother);
+    let limit = noise.freedom.outlier_distance() * sigma.max(noise.sigma);
+    let (slack, warnings) = unsupported(list, survey, smoother);
     let mut fit = Fit {
         path: path(survey, smoother),
         breaks: breaks(survey, smoother),
@@ -53,12 +59,12 @@ pub(super) fn summarize<const N: usize>(
         outliers: outliers(list, survey, smoother, limit),
         slack,
         warnings,
-        knots: unit_knots(smoother.breakpoints()),
+        knots: unit_knots(survey, smoother),
     };
     if frame.reversed {
-        let (pieces, last) = (smoother.span_count() as f64, (frame.count - 1) as f64);
+        let (pieces, last) = (fit.path.piece_count() as f64, (frame.count - 1) as f64);
         mirror(&mut fit.breaks, |index| (last - index).max(0.0));
-        mirror(&mut fit.knots, |knot| 1.0 - knot);
+        mirror(&mut fit.knots, |(knot, is_corner)| (1.0 - knot, is_corner));
         mirror(&mut fit.slack, |(position, length)| (pieces - position, length));
     }
     fit
@@ -82,6 +88,19 @@ fn path<const N: usize>(survey: &Survey, smoother: &Smoother<N>) -> Path {
     if survey.closed {
         control[N * smoother.span_count() - 1] = control[0];
     }
+    // A straight piece stands in for the points that outliers hid. Anything else could swing wide.
+    let ends = [(&smoother.spans[0], -1.0), (&smoother.spans[smoother.span_count() - 1], 1.0)];
+    for ((span, side), length) in ends.into_iter().zip(survey.overhang()).filter(|end| end.1 > 0.0)
+    {
+        let heading = span.jet(side).1.try_normalize(0.0).unwrap_or_default().push(0.0);
+        let stride = heading * (length * frame.scale / (N - 1) as f64);
+        let (at, tip, first) = if side < 0.0 {
+            (0, control[0], 1.0 - N as f64)
+        } else {
+            (control.len(), control[control.len() - 1], 0.0)
+        };
+        control.splice(at..at, (0..N).map(|k| tip + stride * (first + k as f64)));
+    }
     if frame.reversed {
         control.reverse();
     }
@@ -92,19 +111,35 @@ fn breaks<const N: usize>(survey: &Survey, smoother: &Smoother<N>) -> Vec<f64> {
     let (places, count) = (&survey.track.places, survey.track.frame.count);
     let place = |&knot: &usize| places.get(knot).map_or(0.0, |&place| f64::from(place));
     let mut breaks: Vec<f64> = smoother.knots.iter().map(place).collect();
-    breaks[0] = 0.0;
-    breaks[smoother.span_count()] = (count - 1) as f64;
+    let [before, after] = survey.overhang();
+    if before > 0.0 {
+        breaks.insert(0, 0.0);
+    }
+    if after > 0.0 {
+        breaks.push(0.0);
+    }
+    let last = breaks.len() - 1;
+    (breaks[0], breaks[last]) = (0.0, (count - 1) as f64);
     breaks
 }
 
-fn unit_knots(breakpoints: &[f64]) -> Vec<f64> {
-    let (start, end) = (breakpoints[0], breakpoints[breakpoints.len() - 1]);
-    breakpoints.iter().map(|t| (t - start) / (end - start)).collect()
+fn unit_knots<const N: usize>(survey: &Survey, smoother: &Smoother<N>) -> Vec<(f64, bool)> {
+    let (last, [before, after]) = (smoother.span_count(), survey.overhang());
+    let (start, end) = (smoother.breakpoints[0] - before, smoother.breakpoints[last] + after);
+    let is_corner =
+        |k: usize| k == 0 || k == last || smoother.corner_at(smoother.knots[k]).is_some();
+    let fitted = (0..=last).map(|k| (smoother.breakpoints[k], is_corner(k)));
+    let knots = (before > 0.0)
+        .then_some((start, true))
+        .into_iter()
+        .chain(fitted)
+        .chain((after > 0.0).then_some((end, true)));
+    knots.map(|(t, is_corner)| ((t - start) / (end - start), is_corner)).collect()
 }
 
 /// The span that holds a value of the parameter, and the position of that value on the path.
 fn locate<const N: usize>(smoother: &Smoother<N>, t: f64) -> (usize, f64) {
-    let breakpoints = smoother.breakpoints();
+    let breakpoints = &smoother.breakpoints;
     let span = breakpoints[1..smoother.span_count()].partition_point(|&knot| knot <= t);
     let share = (t - breakpoints[span]) / (breakpoints[span + 1] - breakpoints[span]);
     (span, span as f64 + share.clamp(0.0, 1.0))
@@ -116,17 +151,32 @@ fn point_at<const N: usize>(smoother: &Smoother<N>, t: f64) -> Point {
 
 /// The slack where no point supports the curve, and a warning for each such stretch.
 fn unsupported<const N: usize>(
+    list: &Points,
     survey: &Survey,
     smoother: &Smoother<N>,
 ) -> (Vec<(f64, f64)>, Vec<String>) {
     let (track, parameters) = (&survey.track, &smoother.parameters);
     let (frame, last) = (&track.frame, track.points.len() - 1);
-    let position = |t: f64| locate(smoother, t).1;
+
     let number = |k: usize| frame.index(track.places[k % (last + 1)] as usize) + 1;
-    let [before, after] = smoother.overhang.map(|length| END_SLACK * length * frame.scale);
+    // Among many outliers, one at an end may have landed in line and been taken for the end.
+    let is_dirty = !survey.closed && survey.track.strays.len() as f64 > DIRTY_SHARE * last as f64;
+    let (overhang, steps) = (survey.overhang(), survey.end_steps);
+    let added = overhang.map(|length| f64::from(u8::from(length > 0.0)));
+    let position = |t: f64| added[0] + locate(smoother, t).1;
+    let end_doubt = |end: usize, tip: usize, inner: usize| {
+        let last_step = steps[end].max((track.points[tip] - track.points[inner]).norm());
+        let (firm, unsure) =
+            if is_dirty { (inner, overhang[end] + last_step) } else { (tip, overhang[end]) };
+        // The outermost point may be no outlier after all, but the end of a sudden dash.
+        let outermost = frame.local(list.points[frame.index(end * (frame.count - 1))]);
+        let dash = (outermost - track.points[tip]).norm().min(LONGEST_DASH * overhang[end]);
+        (unsure > 0.0)
+            .then(|| (position(parameters[firm]), (END_SLACK * unsure).max(dash) * frame.scale))
+    };
     let mut slack = Vec::new();
-    if before > 0.0 {
-        slack.extend([(0.0, before), (position(parameters[0]), 0.0)]);
+    if let Some((firm, length)) = end_doubt(0, 0, 1) {
+        slack.extend([(0.0, length), (firm, 0.0)]);
     }
     for &gap in &survey.gaps {
         let (start, end) = (parameters[gap], parameters[gap + 1]);
@@ -134,11 +184,12 @@ fn unsupported<const N: usize>(
         let tent = [(start, 0.0), (start.midpoint(end), height), (end, 0.0)];
         slack.extend(tent.map(|(t, length)| (position(t), length)));
     }
-    if after > 0.0 {
-        slack.extend([(position(parameters[last]), 0.0), (smoother.span_count() as f64, after)]);
+    if let Some((firm, length)) = end_doubt(1, last, last - 1) {
+        slack.extend([(firm, 0.0), (smoother.span_count() as f64 + added[0] + added[1], length)]);
     }
+    slack.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut warnings = Vec::new();
-    for (length, k) in [(before, 0), (after, last)] {
+    for (length, k) in [(overhang[0], 0), (overhang[1], last)] {
         if length > 0.0 {
             let side = if (k == 0) != frame.reversed { "before" } else { "after" };
             warnings.push(format!(
@@ -173,18 +224,28 @@ fn interpolation_error<const N: usize>(smoother: &Smoother<N>, gaps: &[usize]) -
     let steps = sparse.filter(|members| members.len() <= SPARSE_SPAN || count < 3 * N).flatten();
     let error = |k: usize| {
         let first = (k + 1).saturating_sub(width / 2).min(count - width);
+        if (first + 1..first + width).any(|point| smoother.corner_at(point).is_some()) {
+            return 0.0;
+        }
         let nodes = &smoother.parameters[first..first + width];
         let middle = smoother.parameters[k].midpoint(smoother.parameters[k + 1]);
-        let mut difference = Point::zeros();
-        for (j, node) in nodes.iter().enumerate() {
-            let others = nodes.iter().filter(|&other| other != node);
-            let foot = smoother.points[first + j] - smoother.offsets[first + j].across.cast();
-            difference += foot / others.map(|other| node - other).product::<f64>();
-        }
+        let foot =
+            |j: usize| smoother.points[j] - smoother.offsets[j].across.cast() - smoother.points[k];
+        let feet: Vec<Point> = (first..first + width).map(foot).collect();
+        let (difference, _) = divided_difference(&feet, nodes);
         let reach: f64 = nodes[..width - 1].iter().map(|node| middle - node).product();
         let chord = smoother.points[k + 1] - smoother.points[k];
         let term = difference.cross(&chord).norm() / chord.norm() * reach.abs();
-        (CORNER_FACTOR * term).min(LARGEST_SAG * smoother.steps[k])
+        let (into, out) = (
+            feet[k - first] - feet[(k - first).saturating_sub(1)],
+            feet[(width - 1).min(k - first + 2)] - feet[k - first + 1],
+        );
+        let sag = (into.cross(&chord).norm() / into.norm())
+            .max(out.cross(&chord).norm() / out.norm())
+            / 8.0;
+        // The series converges fast where the curve is smooth, and hardly at all at a corner.
+        let factor = (1.0 + CORNER_FACTOR * (term / sag / SLOW_SERIES)).min(CORNER_FACTOR);
+        (factor * term).min(LARGEST_SAG * chord.norm())
     };
     steps.filter(|k| k + 1 < count && gaps.binary_search(k).is_err()).map(error).fold(0.0, f64::max)
 }
@@ -204,7 +265,7 @@ fn outliers<const N: usize>(
         !inside || distance_between(smoother, frame.local(given(place)), next) > limit
     };
     let distrusted = track.places.iter().zip(&smoother.trusted).filter(|pair| !*pair.1);
-    let places = survey.strays.iter().copied().filter(is_far);
+    let places = survey.track.strays.iter().copied().filter(is_far);
     let with_repeats =
         |place: usize| (place..frame.count).take_while(move |&other| given(other) == given(place));
     let mut indices: Vec<usize> = places

@@ -7,7 +7,9 @@ use nalgebra::{Matrix3, Vector3};
 pub(super) type Point = Vector3<f64>;
 
 /// One more than a cubic can pass through, so that something is left to judge the noise by.
-pub(super) const FEWEST_POINTS: usize = 5;
+const FEWEST_POINTS: usize = 5;
+/// In a shorter list no point is called a stray.
+pub(super) const FEWEST_TO_SCREEN: usize = 12;
 
 /// Distinct points in order, with their mean at the origin and no coordinate beyond ±1 or so.
 ///
@@ -16,6 +18,8 @@ pub(super) struct Track {
     pub points: Vec<Point>,
     /// Where each point stands in the user's list, counted in the track's direction.
     pub places: Vec<u32>,
+    /// The places of the points that were dropped as outliers, in order.
+    pub strays: Vec<usize>,
     pub frame: Frame,
 }
 
@@ -46,7 +50,36 @@ impl Track {
         if points.len() < FEWEST_POINTS {
             return Err(too_few(points.len(), "distinct points"));
         }
-        Ok(Self { points, places, frame })
+        Ok(Self { points, places, strays: Vec::new(), frame })
+    }
+
+    /// Drops the points at the given sorted positions as outliers, and says whether it did.
+    pub fn drop_strays(&mut self, positions: &[usize]) -> bool {
+        let count = self.points.len();
+        if positions.is_empty()
+            || count < FEWEST_TO_SCREEN
+            || count - positions.len() <= FEWEST_POINTS
+        {
+            return false;
+        }
+        self.strays.extend(positions.iter().map(|&k| self.places[k] as usize));
+        self.strays.sort_unstable();
+        self.remove(positions);
+        true
+    }
+
+    /// How many strays came before the point at `first`, and how many after the one at `last`.
+    pub fn strays_outside(&self, first: usize, last: usize) -> [usize; 2] {
+        let before =
+            |k: usize| self.strays.partition_point(|&place| place < self.places[k] as usize);
+        [before(first), self.strays.len() - before(last)]
+    }
+
+    /// How many strays came between the point at `k` and the next, which after the last is the first.
+    pub fn strays_after(&self, k: usize) -> usize {
+        let next = (k + 1) % self.points.len();
+        let [before_next, after] = self.strays_outside(next, k);
+        before_next + after - if next == 0 { 0 } else { self.strays.len() }
     }
 
     /// Removes the points at the given sorted positions.

@@ -1,0 +1,136 @@
+//! Outliers too near the curve to lengthen the polygon much, alone or in short runs.
+
+use super::super::track::Point;
+use super::super::trend::Trend;
+use super::LONGEST_RUN;
+use std::ops::Range;
+
+/// A bump makes the polygon bend one way and then the other, by this many standard deviations in
+/// all. Noise does so at one point in 600, and a smooth curve, corner or hairpin not at all.
+const ZIGZAG_SIGMAS: f64 = 7.0;
+/// A bend that keeps under this share of the last one, or the other way round, counts as reversed.
+const ABRUPT: f64 = 0.25;
+/// Points on each side between which the general course is taken.
+const REACH: usize = 3;
+/// Points on each side of a run that say where the curve goes.
+const SIDE: usize = 4;
+/// Near an end fewer will do, but not one alone, which may be an outlier itself.
+const FEWEST_ON_SIDE: usize = 2;
+/// Standard errors by which an outlier misses that curve.
+const MISS_SIGMAS: f64 = 4.5;
+/// It also misses by this share of the curve's own bulge, which a cubic follows only roughly.
+const MISS_SAG: f64 = 0.3;
+/// Standard deviations by which noise may carry a point back past the one before it.
+const BACKWARD_SIGMAS: f64 = 4.0;
+/// The way through the middle of those points may be this many times the way straight across.
+const LONGEST_WAY: f64 = 1.3;
+/// A run must lower the variance by this factor for each further point that it takes.
+const RUN_PRICE: f64 = 1.5;
+/// A point within this many standard errors of the line through one side may be a corner.
+const CORNER_SIGMAS: f64 = 3.0;
+/// It may if the sides differ by this angle, or if it misses the curve by no more standard errors
+/// than this. A corner spoils the curve's fit to the sides, which keeps that number low.
+const CORNER_ANGLE: f64 = 0.8;
+const MOST_AT_CORNER: f64 = 8.0;
+/// Within fewer standard deviations than this the sides show no lines, and a corner is no bump.
+const SPARSE_SIGMAS: f64 = 20.0;
+
+/// The points that stick out where the curve runs on smoothly without them.
+pub(in super::super) fn bumps(points: &[Point], sigma: f64) -> Vec<usize> {
+    let mut found: Vec<usize> = Vec::new();
+    let mut bend = Point::zeros();
+    for k in 1..points.len() - 1 {
+        let course = points[(k + REACH).min(points.len() - 1)] - points[k.saturating_sub(REACH)];
+        let (step, previous) = (points[k] - points[k - 1], bend);
+        let offset = 0.5 * (step - (points[k + 1] - points[k]));
+        let inverse = 1.0 / course.norm_squared();
+        bend = offset - course * (offset.dot(&course) * inverse);
+        let limit = (ZIGZAG_SIGMAS * sigma).powi(2);
+        let backs = step.dot(&course).min(0.0).powi(2) * inverse > limit;
+        let zigzags = backs
+            || (bend - previous).norm_squared() > limit
+                && bend.dot(&previous) < ABRUPT * bend.norm_squared().max(previous.norm_squared());
+        let settled = found.last().map_or(0, |last| last + 1);
+        if zigzags && k > settled + usize::from(settled > 0) {
+            // The zigzag is the way into a run or the way out of one.
+            let runs = (1..=LONGEST_RUN).flat_map(|run| [k..k + run, k.saturating_sub(run)..k]);
+            let inside = runs.filter(|run| {
+                run.start >= settled.max(FEWEST_ON_SIDE) && run.end + FEWEST_ON_SIDE <= points.len()
+            });
+            let readings = inside.filter_map(|run| Reading::new(points, run, &found, sigma));
+            if let Some(best) = readings.min_by(|a, b| a.cost().total_cmp(&b.cost())) {
+                found.extend(best.run.clone().filter(|&k| best.rejects(&points[k], sigma)));
+            }
+        }
+    }
+    found
+}
+
+/// The same for the points on either side of the step that closes a loop.
+pub(in super::super) fn bumps_at_seam(points: &[Point], sigma: f64) -> Vec<usize> {
+    let (count, reach) = (points.len(), (LONGEST_RUN + 2 * SIDE).min(points.len() / 2));
+    let position = |k: usize| (count - reach + k) % count;
+    let seam: Vec<Point> = (0..2 * reach).map(|k| points[position(k)]).collect();
+    let mut found: Vec<usize> = bumps(&seam, sigma).into_iter().map(position).collect();
+    found.sort_unstable();
+    found
+}
+
+/// The curve as the points around a run show it.
+struct Reading {
+    run: Range<usize>,
+    support: [Point; 2 * SIDE],
+    /// How many of the supporting points come before the run.
+    before: usize,
+    trend: Trend<4>,
+}
+
+impl Reading {
+    /// There is none if the curve turns back, since the tip of a hairpin would pass for a bump.
+    fn new(points: &[Point], run: Range<usize>, dropped: &[usize], sigma: f64) -> Option<Self> {
+        let recent = &dropped[dropped.len().saturating_sub(LONGEST_RUN * SIDE)..];
+        let earlier = (0..run.start).rev().filter(|k| !recent.contains(k));
+        let wanted = 2 * SIDE - SIDE.min(points.len() - run.end);
+        let mut support = [Point::zeros(); 2 * SIDE];
+        let before = earlier.zip(&mut support[..wanted]).map(|(k, slot)| *slot = points[k]).count();
+        support[..before].reverse();
+        support[before..].copy_from_slice(points[run.end..].get(..2 * SIDE - before)?);
+        let heading = (support[2 * SIDE - 1] - support[0]).try_normalize(0.0)?;
+        let advances = |[a, b]: &[Point; 2]| (b - a).dot(&heading) > -BACKWARD_SIGMAS * sigma;
+        let half_way = |k: usize| {
+            (support[k] - support[0]).norm() + (support[2 * SIDE - 1] - support[k]).norm()
+        };
+        let span = (support[2 * SIDE - 1] - support[0]).norm() + BACKWARD_SIGMAS * sigma;
+        if before < FEWEST_ON_SIDE
+            || !support.array_windows().all(advances)
+            || half_way(SIDE).max(half_way(SIDE - 1)) > LONGEST_WAY * span
+        {
+            return None;
+        }
+        Some(Self { run, support, before, trend: Trend::through(&support, sigma)? })
+    }
+
+    fn cost(&self) -> f64 {
+        self.trend.variance * RUN_PRICE.powi(self.run.len() as i32)
+    }
+
+    fn rejects(&self, point: &Point, sigma: f64) -> bool {
+        let (earlier, later) = self.support.split_at(self.before);
+        let [from, x, to] =
+            [&earlier[self.before - 1], point, &later[0]].map(|p| self.trend.abscissa(p));
+        let between = x.max(from.min(to)).min(from.max(to));
+        let continues = |side: &[Point]| {
+            Trend::<2>::through(side, sigma)
+                .is_some_and(|line| line.surprise(point) < CORNER_SIGMAS)
+        };
+        let surprise = self.trend.surprise_at(point, between);
+        let turns = (earlier[self.before - 1] - earlier[0])
+            .angle(&(later[later.len() - 1] - later[0]))
+            > CORNER_ANGLE;
+        let is_sparse = (later[later.len() - 1] - earlier[0]).norm() > SPARSE_SIGMAS * sigma;
+        let may_be_corner = is_sparse && (turns || (between == x && surprise < MOST_AT_CORNER));
+        surprise > MISS_SIGMAS
+            && (point - self.trend.at(between)).norm() > MISS_SAG * self.trend.sag(from, to)
+            && !(may_be_corner && (continues(earlier) || continues(later)))
+    }
+}

@@ -1,0 +1,82 @@
+//! Gross outliers: points that the polygon goes far out of its way to visit.
+
+use super::super::track::Point;
+use super::LONGEST_RUN;
+
+/// Steps in a block that has one usual step: enough to outvote several outliers.
+const BLOCK: usize = 21;
+/// A shorter block at each end, where the points may be speeding up with nothing beyond to show it.
+const END_BLOCK: usize = 7;
+/// The usual step there is at most this many times that of the whole block.
+const END_SPEEDUP: f64 = 4.0;
+/// Dropping a point must shorten the polygon by this many usual steps. The tip of a hairpin saves
+/// two at most.
+const DETOUR_STEPS: f64 = 4.2;
+/// A step under this many usual ones cannot be part of such a detour.
+const LONG_STEP: f64 = 2.6;
+
+/// The points that a much shorter polygon leaves out.
+///
+/// This is the shortest path through the list, with a price on each point that it skips.
+pub(in super::super) fn detours(points: &[Point]) -> Vec<usize> {
+    let lengths: Vec<f64> = points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).collect();
+    let blocks: Vec<f64> =
+        (0..lengths.len()).step_by(BLOCK).map(|start| usual_from(&lengths, start, BLOCK)).collect();
+    let ends = [(0, 0), (lengths.len(), blocks.len() - 1)].map(|(start, block)| {
+        usual_from(&lengths, start, END_BLOCK).min(END_SPEEDUP * blocks[block])
+    });
+    let usual = |k: usize| {
+        let block = |k: usize| blocks[(k / BLOCK).min(blocks.len() - 1)];
+        let end = if k < END_BLOCK {
+            ends[0]
+        } else if k + END_BLOCK >= lengths.len() {
+            ends[1]
+        } else {
+            0.0
+        };
+        block(k.saturating_sub(BLOCK / 2)).max(block(k + BLOCK / 2)).max(end)
+    };
+    let long: Vec<bool> = (0..lengths.len()).map(|k| lengths[k] > LONG_STEP * usual(k)).collect();
+    if !long.contains(&true) {
+        return Vec::new();
+    }
+    let price = |k: usize, skipped: usize| DETOUR_STEPS * usual(k) * skipped as f64;
+    // For each point, the cost of the best path that ends there, and the run skipped just before.
+    let mut costs = vec![0.0; points.len()];
+    let mut skips = vec![0u8; points.len()];
+    let mut since_long = usize::MAX;
+    for k in 1..points.len() {
+        since_long = if long[k - 1] { 0 } else { since_long.saturating_add(1) };
+        costs[k] = costs[k - 1] + lengths[k - 1];
+        for run in since_long.max(1)..=LONGEST_RUN.min(k) {
+            let from = k.checked_sub(run + 1);
+            let way = from.map_or(0.0, |from| costs[from] + (points[k] - points[from]).norm());
+            let cost = way + price(k - run / 2 - 1, run);
+            if cost < costs[k] {
+                (costs[k], skips[k]) = (cost, run as u8);
+            }
+        }
+    }
+    let last = points.len() - 1;
+    let ending = |run: &usize| costs[last - run] + price(last, *run);
+    let tail = (0..=LONGEST_RUN.min(last)).min_by(|a, b| ending(a).total_cmp(&ending(b)));
+    let mut kept = last - tail.unwrap_or(0);
+    let mut dropped: Vec<usize> = (kept + 1..=last).rev().collect();
+    while kept > 0 {
+        let first = kept - usize::from(skips[kept]);
+        dropped.extend((first..kept).rev());
+        kept = first.saturating_sub(1);
+    }
+    dropped.reverse();
+    dropped
+}
+
+/// The usual one of `size` lengths from `start` on, or of the last ones if there are too few.
+///
+/// Each outlier makes two long steps, so the median is too high where they bunch.
+fn usual_from(lengths: &[f64], start: usize, size: usize) -> f64 {
+    let size = size.min(lengths.len());
+    let mut block = [0.0; BLOCK];
+    block[..size].copy_from_slice(&lengths[start.min(lengths.len() - size)..][..size]);
+    *block[..size].select_nth_unstable_by_key(size / 3, |length| length.to_bits()).1
+}
