@@ -116,7 +116,9 @@ fn descend<const D: usize>(
         let blocked = wanted - step;
         let loss = speed_square * blocked * blocked;
         if allowed.any_below(loss) && steps_left > 0 {
-            let pushes = allowed.if_below(loss, blocked, zero);
+            // A step that only overshoots the end must first be judged from there.
+            is_moving |= allowed.any_below(zero.if_below(reach, loss, zero));
+            let pushes = zero.if_below(reach, zero, allowed.if_below(loss, blocked, zero));
             is_moving |= hop(path, &mut places, &pushes, &mut last_hop);
         }
         if !is_moving || steps_left == 0 {
