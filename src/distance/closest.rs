@@ -12,7 +12,7 @@ use multiversion::multiversion;
 const MAX_STEPS: usize = 40;
 /// On the hollow side of a bend the distance is nearly flat or concave in the parameter. Keeping
 /// this share of the tangential term keeps the step downhill.
-const LEAST_CURVATURE: f64 = 0.1;
+const LEAST_CURVATURE: f64 = 0.2;
 
 /// A distance is good enough within `relative` × itself + `absolute`.
 #[derive(Clone, Copy, Debug)]
@@ -92,16 +92,19 @@ fn descend<const D: usize>(
         last_square = square;
 
         let speed_square = dot::<D>(&velocity, &velocity);
-        let curvature = speed_square - dot::<D>(&offset, &acceleration);
-        let inverse = one / (curvature.max(speed_square * LEAST_CURVATURE) + f64::MIN_POSITIVE);
-        let wanted = (dot::<D>(&offset, &velocity) * inverse).max(zero - stride).min(stride);
+        let pull = dot::<D>(&offset, &velocity);
+        // Halley's correction: an uneven parameter then costs no more steps than an even one.
+        let unevenness = dot::<D>(&velocity, &acceleration) / (speed_square + f64::MIN_POSITIVE);
+        let bend = dot::<D>(&offset, &acceleration) - pull * unevenness * 1.5;
+        let wanted = newton(pull, speed_square, bend, stride);
         let step = (places.u + wanted).max(zero).min(one) - places.u;
 
         // Take that step and a second on the osculating parabola, which saves an evaluation.
         let tangent = block(|axis| velocity[axis] + acceleration[axis] * step);
         let offset = block(|axis| offset[axis] - (velocity[axis] + tangent[axis]) * step * 0.5);
         let reach = step.max(zero - step);
-        let second = (dot::<D>(&offset, &tangent) * inverse).max(zero - reach).min(reach);
+        let (pull, bend) = (dot::<D>(&offset, &tangent), dot::<D>(&offset, &acceleration));
+        let second = newton(pull, dot::<D>(&tangent, &tangent), bend, reach * 0.5);
         let u = (places.u + step + second).max(zero).min(one);
         let second = u - places.u - step;
         let offset = block(|axis| offset[axis] - tangent[axis] * second);
@@ -127,6 +130,13 @@ fn descend<const D: usize>(
         stride = (reach * 2.0).max(stride);
         steps_left -= 1;
     }
+}
+
+/// A downhill step of at most `limit`, from the offset's products with the velocity and acceleration.
+#[inline(always)]
+fn newton(pull: Lanes, speed_square: Lanes, bend: Lanes, limit: Lanes) -> Lanes {
+    let curvature = (speed_square - bend).max(speed_square * LEAST_CURVATURE);
+    (pull / (curvature + f64::MIN_POSITIVE)).max(Lanes::default() - limit).min(limit)
 }
 
 /// The place opposite the nearest point of each chord, and the chord's width in the parameter.

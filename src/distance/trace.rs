@@ -199,6 +199,12 @@ fn straight_chord(control: &[Vector4<f64>], span: [f64; 2], speck: f64) -> Optio
     let is_short = square <= speck * speck;
     let most_sag = if is_short { speck * speck } else { FLATNESS * FLATNESS * square };
     let least_advance = if is_short { f64::NEG_INFINITY } else { EVENNESS / degree as f64 };
+    // Weights can make the parameter uneven along an even polygon.
+    let end_rate = |end: usize, next: usize| (control[next].w / control[end].w).abs();
+    let skew = end_rate(0, 1) / end_rate(degree, degree - 1);
+    if !is_short && !(EVENNESS..=1.0 / EVENNESS).contains(&skew) {
+        return None;
+    }
     let (mut sag, mut reached) = (0.0, 0.0);
     for point in &control[1..degree] {
         let point = affine(point);

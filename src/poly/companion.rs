@@ -8,6 +8,8 @@ const SWEEPS_PER_ROOT: usize = 60;
 /// An eigenvalue with more than this relative imaginary part is complex. A root of multiplicity m
 /// is scattered by about ε^(1/m), so this admits m up to 5.
 const SCATTER: f64 = 3e-3;
+/// An eigenvalue below this share of the largest has lost half its digits or more.
+const DWARFED: f64 = 1e-8;
 /// A value within this many roundings of Horner's rule cannot be told from zero.
 const ROUNDINGS: f64 = 16.0;
 /// Newton's method starts within rounding of a simple root, but only halves the error at a double one.
@@ -53,7 +55,15 @@ pub(super) fn real_roots(polynomial: &[f64]) -> Option<Vec<f64>> {
         evaluate(polynomial, x).abs() <= noise
     };
     let nearly_real = |root: &&Complex<f64>| root.im.abs() <= SCATTER * root.re.abs();
-    let mut roots: Vec<f64> = (complex_roots(polynomial)?.iter().filter(nearly_real))
+    let mut estimates = complex_roots(polynomial)?;
+    let sizes = || estimates.iter().map(Complex::norm_sqr);
+    let largest = sizes().fold(0.0, f64::max);
+    if polynomial[0] != 0.0 && sizes().any(|size| size < DWARFED * DWARFED * largest) {
+        // The small roots are the large ones of the reversed polynomial.
+        let reversed: Vec<f64> = polynomial.iter().rev().copied().collect();
+        estimates.extend(complex_roots(&reversed)?.iter().map(Complex::inv));
+    }
+    let mut roots: Vec<f64> = (estimates.iter().filter(nearly_real))
         .filter_map(|root| polished(polynomial, root.re, vanishes))
         .collect();
     roots.sort_by(f64::total_cmp);
@@ -65,7 +75,7 @@ pub(super) fn real_roots(polynomial: &[f64]) -> Option<Vec<f64>> {
 
 fn polished(polynomial: &[f64], mut x: f64, vanishes: impl Fn(f64) -> bool) -> Option<f64> {
     for _ in 0..NEWTON_STEPS {
-        if vanishes(x) {
+        if x.is_finite() && vanishes(x) {
             return Some(x);
         }
         let horner = |(value, slope), next| (value * x + next, slope * x + value);

@@ -18,7 +18,7 @@ fn sturm_roots(polynomial: &[f64]) -> Vec<f64> {
 fn assert_roots(found: &[f64], expected: &[f64], accuracy: f64) {
     assert_eq!(found.len(), expected.len(), "{found:?} should be {expected:?}");
     for (found, expected) in found.iter().zip(expected) {
-        assert_relative_eq!(found, expected, max_relative = accuracy);
+        assert_relative_eq!(found, expected, max_relative = accuracy, epsilon = 1e-25);
     }
 }
 
@@ -66,7 +66,7 @@ fn binomials_of_every_degree() {
 
 /// The roots of T_n in ascending order.
 fn chebyshev_roots(degree: usize) -> Vec<f64> {
-    (0..degree).map(|k| -(PI * (k as f64 + 0.5) / degree as f64).cos()).collect()
+    (0..degree).map(|k| (PI * ((k as f64 + 0.5) / degree as f64 - 0.5)).sin()).collect()
 }
 
 #[test]

@@ -31,10 +31,16 @@ pub(super) fn polish(
     judged: Judged,
     is_exact: bool,
 ) -> Result<Measured> {
+    if is_exact && is_nearly_parallel(scene, &start) {
+        let parallel = Measured::new(scene, start.xy().push(0.0), judged, PRECISION)?;
+        if parallel.is_exact(scene) {
+            return Ok(parallel);
+        }
+    }
     let mut best = Measured::new(scene, start, judged, if is_exact { PRECISION } else { GLANCE })?;
     let mut is_precise = is_exact;
     for _ in 0..MAX_ROUNDS {
-        if is_precise && best.is_exact(scene) && !may_be_at_infinity(scene, &best) {
+        if is_precise && best.is_exact(scene) && !is_nearly_parallel(scene, &best.eye) {
             break;
         }
         let Some((mut step, promise)) = propose(scene, &best) else { break };
@@ -64,13 +70,16 @@ pub(super) fn polish(
 /// Distances within this many times the rounding error of each other are equal.
 const EXACT_PARALLEL: f64 = 100.0;
 
-/// Whether the eye's last entry is small enough to be rounding.
-fn may_be_at_infinity(scene: &Scene, measured: &Measured) -> bool {
+/// Whether the eye's last entry, which vanishes at infinity, is small enough to be rounding.
+fn is_nearly_parallel(scene: &Scene, eye: &Vector3<f64>) -> bool {
     /// An exact eye is right to far more digits than this.
     const TRACE: f64 = 1e-7;
-    let eye = &measured.eye;
-    let lever = measured.backward.witness.map_or(0.0, |probe| probe.heights[1].abs());
-    !scene.frame.is_camera && eye.z != 0.0 && eye.z.abs() * lever <= TRACE
+    // The entry meets a point of the space curve as height × entry − weight.
+    let is_lost = |position| {
+        let point = scene.space.at(position);
+        (point.z * eye.z).abs() <= TRACE * point.w.abs()
+    };
+    !scene.frame.is_camera && eye.z != 0.0 && scene.space_ruler.spread(3).any(is_lost)
 }
 
 /// The step that makes the worst linearised gap least, and that gap.
