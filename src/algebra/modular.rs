@@ -26,10 +26,6 @@ impl Prime {
         })
     }
 
-    pub fn value(self) -> u64 {
-        self.0
-    }
-
     pub fn residue(self, integer: &IBig) -> u64 {
         let magnitude = integer.unsigned_abs() % self.0;
         if integer.sign() == Sign::Negative { self.sub(0, magnitude) } else { magnitude }
@@ -114,7 +110,7 @@ mod tests {
 
     #[test]
     fn the_first_primes_are_the_tabulated_ones() {
-        let gaps: Vec<u64> = Prime::all().take(6).map(|prime| (1 << 31) - prime.value()).collect();
+        let gaps: Vec<u64> = Prime::all().take(6).map(|prime| (1 << 31) - prime.0).collect();
         assert_eq!(gaps, [1, 19, 61, 69, 85, 99]);
     }
 }

@@ -52,7 +52,10 @@ impl Distance {
         options.columns = self.b_columns.or(options.columns);
         options.curve = self.b_curve.or(options.curve);
         let b = flags::curve(&self.b, Role::Any, &options)?;
-        let comparison = Comparison::new(&a, &b, self.window.as_ref())?;
+        let mut comparison = Comparison::new(&a, &b, self.window.as_ref())?;
+        if self.bound {
+            comparison.enclose([&a, &b]);
+        }
         let drawn =
             picture.write(|options| plot::curves::of_comparison(&comparison, [&a, &b], options));
         let distance = &comparison.summary;

@@ -47,18 +47,9 @@ pub(super) fn judge(
         .map(|(index, span)| Ok(Shadow { index, depth: hiding_depth(scene, &span, budget)?, span }))
         .collect::<Decided<Vec<_>>>()?;
 
-    let shows_all = scene.matching == Match::Both;
-    let is_whole = |span: &Span| span.is_whole();
-    let may_fold = shows_all
-        && scene.space.iter().all(is_whole)
-        && scene.image.iter().all(|(s, _)| is_whole(s));
     let mut comparison = Comparison { scene, shadows: &shadows, pairings, budget };
-    if shows_all && shadows.iter().any(|shadow| shadow.depth.is_some()) {
-        return Ok(text::refuted(BEHIND));
-    } else if shows_all && !comparison.projection_is_on_image()? {
-        return Ok(text::refuted(STRAYS));
-    } else if shadows.is_empty() || !may_fold && !comparison.image_is_on_projection()? {
-        return Ok(text::refuted(FALLS_SHORT));
+    if let Some(fault) = comparison.fault()? {
+        return Ok(text::refuted(fault));
     }
 
     let eye = scene.screen.eye(alpha, budget)?;
@@ -73,7 +64,9 @@ pub(super) fn judge(
             let parameter = text::map(from_image, "s");
             Some(format!("the image's parameter is improper, so psi gives {parameter}, not s"))
         }
-        Some((psi, _)) => (may_fold && map_degree(psi).is_multiple_of(2)).then(|| MAY_FOLD.into()),
+        Some((psi, _)) => {
+            (scene.is_algebraic() && map_degree(psi).is_multiple_of(2)).then(|| MAY_FOLD.into())
+        }
     };
     Ok(verdict)
 }
@@ -88,6 +81,19 @@ fn hiding_depth(scene: &Scene, span: &Span, budget: &Budget) -> Decided<Option<R
 }
 
 impl Comparison<'_> {
+    /// Why the projection does not match the image, if it does not.
+    fn fault(&mut self) -> Decided<Option<&'static str>> {
+        let shows_all = self.scene.matching == Match::Both;
+        let shadows = self.shadows;
+        Ok(match shadows {
+            [] => Some(FALLS_SHORT),
+            all if shows_all && all.iter().any(|shadow| shadow.depth.is_some()) => Some(BEHIND),
+            [only] if self.scene.is_algebraic() => self.sweep(only, 0)?.is_none().then_some(STRAYS),
+            _ if shows_all && !self.projection_is_on_image()? => Some(STRAYS),
+            _ => (!self.image_is_on_projection()?).then_some(FALLS_SHORT),
+        })
+    }
+
     fn projection_is_on_image(&mut self) -> Decided<bool> {
         let mut near = 0;
         for shadow in self.shadows {

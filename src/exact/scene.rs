@@ -64,13 +64,16 @@ impl Scene {
             .collect::<Decided<_>>()?;
         Ok(Some(Self { screen, space, image, matching: problem.matching, forward }))
     }
+
+    /// Whether two whole curves are to match. They are compared with their complex points, so that
+    /// a fold counts as a projection.
+    pub fn is_algebraic(&self) -> bool {
+        let mut spans = self.space.iter().chain(self.image.iter().map(|(span, _)| span));
+        self.matching == Match::Both && spans.all(|span| span.domain[0].is_none())
+    }
 }
 
 impl Span {
-    pub fn is_whole(&self) -> bool {
-        self.domain[0].is_none()
-    }
-
     /// The projection from the eye (α, 1).
     pub fn seen_from(&self, alpha: &Vector, budget: &Budget) -> Decided<Self> {
         let offset = |k: usize| self.height.times(&RealPoly::constant(alpha[k].clone()), budget);

@@ -109,12 +109,15 @@ fn improper_parametrisations_keep_their_eye() {
 }
 
 #[test]
-fn a_doubly_traced_image_holds_only_the_points_that_it_reaches() {
+fn irrational_turning_values_are_compared_exactly() {
     // This map turns back at the irrational values −2 ± 2√2, and takes none between them.
     let twice = |formulas: &str| curve(&formulas.replace('t', "((t^2+1)/(t+1))"));
     let (space, image) = ("t, t^2, t^5", "t, t^2");
-    assert_eq!(eyes(&problem(twice(space), twice(image))), "0 0 1 0");
-    assert_eq!(eyes(&problem(curve(space), twice(image))), "");
+    assert_eq!(eyes(&partial(twice(space), twice(image))), "0 0 1 0");
+    assert_eq!(eyes(&partial(twice(space), curve(image))), "");
+    assert_eq!(eyes(&partial(twice(space), arc(image, [1, 9]))), "0 0 1 0");
+    assert_eq!(eyes(&partial(twice(space), arc(image, [0, 9]))), "");
+    assert_eq!(eyes(&problem(curve(space), twice(image))), "0 0 1 0");
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! From a problem to its report: recognise, cut at the tolerance, and prove what was asked for.
 
+mod bounds;
 mod compare;
+mod proofs;
 mod tolerance;
 
 pub(crate) use compare::Comparison;
@@ -9,6 +11,7 @@ pub(crate) use tolerance::check as check_tolerance;
 
 use crate::algebra::Number;
 use crate::distance::Ball;
+use crate::exact::verify_eye;
 use crate::recognize::{Candidate, Findings, Scene, assess, recognize};
 use crate::{Error, ErrorKind, Eye, Match, Problem, Report, Result, Window};
 
@@ -38,29 +41,32 @@ impl<'a> Solution<'a> {
         problem.tolerance.map(tolerance::check).transpose()?;
         let scene = Scene::new(problem)?;
         let findings = recognize(&scene)?;
-        Self::from_findings(scene, findings)
+        Self::from_findings(scene, findings, problem.verify)
     }
 
     /// The report on one given eye, with no search.
-    pub fn of_eye(problem: &'a Problem, eye: &[Number; 4]) -> Result<Self> {
-        let eye = &Eye::from_homogeneous(&eye.each_ref().map(Number::value).into());
+    pub fn of_eye(problem: &'a Problem, typed: &[Number; 4]) -> Result<Self> {
+        let eye = &Eye::from_homogeneous(&typed.each_ref().map(Number::value).into());
         let scene = Scene::new(problem)?;
         let cause = "the eye lies on the image's plane, or the direction is parallel to it";
         let fix = "choose one whose rays cross the plane";
-        let candidate = assess(&scene, eye)?.ok_or_else(|| Error::geometry(cause, fix))?;
-        Self::from_findings(scene, Findings { candidates: vec![candidate], ..Findings::default() })
+        let mut candidate = assess(&scene, eye)?.ok_or_else(|| Error::geometry(cause, fix))?;
+        candidate.projection.exact = problem.verify.then(|| verify_eye(problem, typed));
+        let findings = Findings { candidates: vec![candidate], ..Findings::default() };
+        Self::from_findings(scene, findings, false)
     }
 
-    fn from_findings(scene: Scene<'a>, findings: Findings) -> Result<Self> {
-        let Findings { candidates, fibres, warnings: remarks, gave_up } = findings;
+    fn from_findings(scene: Scene<'a>, findings: Findings, prove_list: bool) -> Result<Self> {
+        let Findings { mut candidates, fibres, warnings: remarks, gave_up } = findings;
         let problem = scene.problem;
         let mut warnings = notes(problem);
         let tolerance = match problem.tolerance {
             Some(tolerance) => tolerance::check(tolerance)?,
             None => tolerance::default(&scene, candidates.first(), &mut warnings),
         };
-        let accepted =
-            candidates.partition_point(|candidate| candidate.projection.distance <= tolerance);
+        let complete =
+            prove_list.then(|| proofs::verify(&scene, &mut candidates, tolerance, &mut warnings));
+        let accepted = proofs::accept(&mut candidates, tolerance, &mut warnings);
         if gave_up && accepted == 0 {
             let cause =
                 "gave up: a root solver or a distance reached its cap before any eye was found";
@@ -75,6 +81,10 @@ impl<'a> Solution<'a> {
         );
         warnings.extend(remarks);
         warnings.extend(doubts(&scene, &candidates, accepted, tolerance));
+        if problem.bound {
+            let listed = candidates.len().min(accepted + REJECTED);
+            bounds::enclose(&scene, &mut candidates[..listed], accepted, tolerance, &mut warnings);
+        }
 
         let mut listed = candidates.iter().map(|candidate| candidate.projection.clone());
         let report = Report {
@@ -87,7 +97,7 @@ impl<'a> Solution<'a> {
             projections: listed.by_ref().take(accepted).collect(),
             rejected: listed.take(REJECTED).collect(),
             warnings,
-            complete: None,
+            complete,
             fibres,
             id: problem.id.clone(),
             size: 2.0 * scene.region.radius * scene.frame.unit,

@@ -1,0 +1,114 @@
+//! Adds guaranteed bounds to the distances of a report, and says what limits them.
+
+use super::Comparison;
+use crate::distance::{Ball, Bounds, Enclosure, Stop, directed_bounds};
+use crate::recognize::{Candidate, Scene};
+use crate::{Curve, Eye};
+use nalgebra::{Matrix4, Vector4};
+
+/// Distances below this share of the curve's radius are not told from zero. It is a thousandth of
+/// the default tolerance, and well above rounding.
+const FLOOR: f64 = 1e-9;
+
+/// Bounds the distance of each of these candidates, of which the first `accepted` pass.
+pub(super) fn enclose(
+    scene: &Scene,
+    candidates: &mut [Candidate],
+    accepted: usize,
+    tolerance: f64,
+    warnings: &mut Vec<String>,
+) {
+    let (frame, window) = (&scene.frame, scene.window.as_ref());
+    let image = Enclosure::new(scene.problem.image.path(), &frame.from_image);
+    let floor = (FLOOR * scene.region.radius).min(tolerance / frame.unit / 2.0);
+    for (index, Candidate { projection, measured, .. }) in candidates.iter_mut().enumerate() {
+        if projection.distance.is_infinite() {
+            continue;
+        }
+        let mut remarks = Vec::new();
+        let shadow = if measured.shadow.is_deflated {
+            remarks.push("the bounds assume that the curve passes exactly through the eye".into());
+            Enclosure::new(&measured.shadow.path, &pressing())
+        } else {
+            shadow(scene, &projection.eye)
+        };
+        let forward = measured.judged.counts_forward().then_some([&shadow, &image]);
+        let backward = measured.judged.counts_backward().then_some([&image, &shadow]);
+        let bounds = largest(forward.into_iter().chain(backward), window, floor).scaled(frame.unit);
+        let [lower, upper] = beside(projection.distance, bounds, &mut remarks);
+        projection.distance_bounds = Some([lower, upper]);
+
+        let is_accepted = index < accepted;
+        if lower <= tolerance && tolerance < upper {
+            remarks.push(format!("the tolerance lies between the bounds {lower:.3e} and {upper:.3e}, so they do not settle whether it is met"));
+        } else if is_accepted && lower > tolerance {
+            remarks.push("the lower bound exceeds the tolerance".into());
+        } else if !is_accepted && lower > tolerance {
+            // The miss is proved, so what limits its bounds does not matter.
+            continue;
+        }
+        let label = match is_accepted {
+            true if accepted == 1 => String::new(),
+            true => format!("eye {}: ", index + 1),
+            false => format!("miss {}: ", index + 1 - accepted),
+        };
+        warnings.extend(remarks.iter().map(|remark| format!("{label}{remark}")));
+    }
+}
+
+impl Comparison {
+    /// Adds bounds to the summary. The curves are the two that were compared.
+    pub fn enclose(&mut self, curves: [&Curve; 2]) {
+        let shift = Matrix4::new_translation(&-self.origin);
+        let [a, b] = curves.map(|curve| Enclosure::new(curve.path(), &shift));
+        let size = self.window.unwrap_or_else(|| Ball::around(&self.traces[0].polyline)).radius;
+        let bounds = largest([[&a, &b], [&b, &a]], self.window.as_ref(), FLOOR * size);
+        let summary = &mut self.summary;
+        summary.distance_bounds = Some(beside(summary.distance, bounds, &mut summary.warnings));
+    }
+}
+
+/// The projection from the eye as it is reported, in the engine's coordinates. There the plane is
+/// z = 0, so the eye a sends a point p to (z of p) a − (z of a) p.
+fn shadow(scene: &Scene, eye: &Eye) -> Enclosure {
+    let terms = |from_world: Matrix4<f64>, eye: Vector4<f64>, sign: f64| {
+        let eye = from_world * eye;
+        pressing() * (eye * from_world.row(2) + from_world * (sign * eye.z))
+    };
+    let (from_world, eye) = (scene.frame.from_world, Vector4::from(eye.homogeneous()));
+    let (map, magnitudes) = (terms(from_world, eye, -1.0), terms(from_world.abs(), eye.abs(), 1.0));
+    Enclosure::with_cancellation(scene.problem.space.path(), &map, &magnitudes)
+}
+
+/// Sets z to zero.
+fn pressing() -> Matrix4<f64> {
+    Matrix4::from_diagonal(&Vector4::new(1.0, 1.0, 0.0, 1.0))
+}
+
+/// Bounds on the largest of some directed distances. One that is below another is not pursued.
+fn largest<'a>(
+    directions: impl IntoIterator<Item = [&'a Enclosure; 2]>,
+    window: Option<&Ball>,
+    floor: f64,
+) -> Bounds {
+    directions.into_iter().fold(Bounds::ZERO, |known, [from, to]| {
+        known.max(directed_bounds(from, to, window, floor.max(known.lower)))
+    })
+}
+
+/// The bounds to report beside a sampled distance, with remarks if they are loose or contradict it.
+fn beside(distance: f64, bounds: Bounds, remarks: &mut Vec<String>) -> [f64; 2] {
+    let limit = match bounds.stop {
+        Stop::Tight | Stop::Floor => None,
+        Stop::Rounding if bounds.upper.is_infinite() => Some("a curve may run to infinity"),
+        Stop::Rounding => Some("rounding hides the rest"),
+        Stop::Budget => Some("their budget of work ran out"),
+    };
+    remarks
+        .extend(limit.map(|limit| format!("the bounds are more than 1% apart, because {limit}")));
+    let bounds = bounds.stretched_to(distance).unwrap_or_else(|| {
+        remarks.push("the sampled distance lies outside the bounds, which are the ones to trust; they make no allowance for gaps in measured points".into());
+        bounds
+    });
+    [bounds.lower, bounds.upper]
+}

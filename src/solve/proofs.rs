@@ -1,0 +1,71 @@
+//! Adds exact verdicts to the candidates, and any exact eye that floating point missed.
+
+use crate::exact;
+use crate::recognize::{Candidate, Scene, assess};
+use crate::{Eye, Status, Verdict};
+
+/// Gives a verdict to each candidate within the tolerance, and to any other that is exact. Returns
+/// whether it is proved that every exact eye is now among the candidates.
+pub(super) fn verify(
+    scene: &Scene,
+    candidates: &mut Vec<Candidate>,
+    tolerance: f64,
+    warnings: &mut Vec<String>,
+) -> bool {
+    let eyes: Vec<Eye> = candidates.iter().map(|candidate| candidate.projection.eye).collect();
+    let proof = exact::verify(scene.problem, &eyes);
+    for (Candidate { projection, .. }, verdict) in candidates.iter_mut().zip(proof.verdicts) {
+        let matters = projection.distance <= tolerance || verdict.status == Status::Verified;
+        projection.exact = matters.then_some(verdict);
+    }
+    warnings.extend(proof.remarks);
+
+    let mut is_complete = proof.complete;
+    for (eye, verdict) in proof.missed {
+        let name = name(&verdict);
+        if let Ok(Some(mut candidate)) = assess(scene, &eye) {
+            warnings.push(format!(
+                "exact arithmetic found the eye {name}, which floating point missed"
+            ));
+            candidate.projection.exact = Some(verdict);
+            candidates.push(candidate);
+        } else {
+            warnings.push(format!(
+                "the eye {name} is exact, but is not listed: floating point cannot measure it"
+            ));
+            is_complete = false;
+        }
+    }
+    is_complete
+}
+
+/// Moves the accepted candidates to the front, nearest first, and counts them. An exact eye is
+/// accepted whatever rounding makes of its distance.
+pub(super) fn accept(
+    candidates: &mut [Candidate],
+    tolerance: f64,
+    warnings: &mut Vec<String>,
+) -> usize {
+    let is_exact = |verdict: &&Verdict| verdict.status == Status::Verified;
+    let passes = |Candidate { projection, .. }: &Candidate| {
+        projection.distance <= tolerance || projection.exact.iter().any(|v| is_exact(&v))
+    };
+    candidates.sort_by(|a, b| {
+        passes(b).cmp(&passes(a)).then(a.projection.distance.total_cmp(&b.projection.distance))
+    });
+    let beyond = candidates.iter().filter(|candidate| candidate.projection.distance > tolerance);
+    for verdict in
+        beyond.filter_map(|candidate| candidate.projection.exact.as_ref()).filter(is_exact)
+    {
+        let name = name(verdict);
+        warnings.push(format!("the eye {name} is listed because it is exact, though its measured distance exceeds the tolerance"));
+    }
+    candidates.partition_point(passes)
+}
+
+/// The exact eye in homogeneous coordinates.
+fn name(verdict: &Verdict) -> String {
+    let coordinates = verdict.eye.as_ref().map(|eye| eye.join(" : ")).unwrap_or_default();
+    let root = verdict.algebraic.as_ref().map(|root| format!(" ({root})")).unwrap_or_default();
+    format!("[{coordinates}]{root}")
+}

@@ -1,0 +1,188 @@
+//! `verify` and `bound` on problems whose exact answer was planted.
+
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+use eyepoint::{Eye, Method, Problem, Report, Status, Verdict, find};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serde_json::{Value, json};
+
+/// x, y, z and w in ascending powers.
+type Rows = [Vec<RBig>; 4];
+
+const EXAMPLE_4_SPACE: [&str; 3] = [
+    "(-2*t^4-t^3-2*t^2-2*t)/(t^4+1)",
+    "(-t^4-t^3-3*t^2-2*t+1)/(t^4+1)",
+    "(t^3+2*t^2-2*t-1)/(t^4+1)",
+];
+const EXAMPLE_4_IMAGE: [&str; 3] = [
+    "(-s^2*(3*s^2+2*s+3))/(6*s^4+s^3+3*s^2+6*s+3)",
+    "(-(2*s^3+6*s^2-3))/(6*s^4+s^3+3*s^2+6*s+3)",
+    "(3*s^4+4*s^3+9*s^2-3)/(6*s^4+s^3+3*s^2+6*s+3)",
+];
+
+fn formulas(coordinates: &[impl AsRef<str>]) -> Value {
+    ["x", "y", "z"].into_iter().zip(coordinates.iter().map(AsRef::as_ref)).collect()
+}
+
+fn coefficients(rows: &Rows) -> Value {
+    let [x, y, z, w] =
+        rows.each_ref().map(|row| row.iter().map(RBig::to_string).collect::<Value>());
+    json!({"coefficients": {"x": x, "y": y, "z": z, "w": w}})
+}
+
+fn solved(space: Value, image: Value, options: impl FnOnce(&mut Problem)) -> Report {
+    let mut problem =
+        Problem::from_json(&json!({"space": space, "image": image}).to_string()).unwrap();
+    options(&mut problem);
+    find(&problem).unwrap()
+}
+
+fn verified(space: Value, image: Value) -> Report {
+    solved(space, image, |problem| problem.verify = true)
+}
+
+fn verdicts(report: &Report) -> Vec<&Verdict> {
+    report.projections.iter().map(|projection| projection.exact.as_ref().unwrap()).collect()
+}
+
+fn statuses(report: &Report) -> Vec<Status> {
+    verdicts(report).iter().map(|verdict| verdict.status).collect()
+}
+
+/// (a·π) X − (π·X) a, with the parameter inverted.
+fn shadow(space: &Rows, eye: &[RBig; 4], plane: &[i64; 4]) -> Rows {
+    let height =
+        |point: [&RBig; 4]| (0..4).fold(RBig::ZERO, |sum, k| sum + point[k] * IBig::from(plane[k]));
+    std::array::from_fn(|axis| {
+        let term = |power: usize| {
+            let point = space.each_ref().map(|row| &row[power]);
+            height(eye.each_ref()) * point[axis] - height(point) * &eye[axis]
+        };
+        (0..space[0].len()).rev().map(term).collect()
+    })
+}
+
+fn space_curve() -> impl Strategy<Value = Rows> {
+    let rows = |degree| {
+        prop::array::uniform4(prop::collection::vec((-99i64..100).prop_map(RBig::from), degree + 1))
+    };
+    (4usize..8).prop_flat_map(rows)
+}
+
+/// Above the plane z = 0 and its tilted neighbours, with denominators that no double pins down.
+fn eye_point() -> impl Strategy<Value = [RBig; 4]> {
+    let fraction =
+        (any::<i64>(), 1u64 << 62..).prop_map(|(p, q)| RBig::from_parts(p.into(), q.into()));
+    prop::array::uniform3(fraction).prop_map(|[x, y, z]| [x, y, z + IBig::from(5), RBig::ONE])
+}
+
+fn plane() -> impl Strategy<Value = [i64; 4]> {
+    prop::array::uniform3(-2i64..3).prop_map(|[a, b, d]| [a, b, 5, d])
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(24) })]
+
+    #[test]
+    fn a_planted_rational_eye_is_recovered_digit_for_digit(space in space_curve(), eye in eye_point(), plane in plane()) {
+        let report = verified(coefficients(&space), coefficients(&shadow(&space, &eye, &plane)));
+        prop_assert_eq!(statuses(&report), [Status::Verified]);
+        prop_assert_eq!(&verdicts(&report)[0].eye, &Some(eye.map(|c| c.to_string())));
+        prop_assert_eq!(verdicts(&report)[0].psi.as_deref(), Some("1/t"));
+        prop_assert_eq!(report.complete, Some(true));
+    }
+
+    #[test]
+    fn a_near_miss_is_accepted_and_refuted(
+        mut space in space_curve(), eye in eye_point(), plane in plane(), axis in 0usize..4, digits in 12usize..200,
+    ) {
+        let image = coefficients(&shadow(&space, &eye, &plane));
+        space[axis][2] += RBig::ONE / IBig::from(10).pow(digits);
+        let report = verified(coefficients(&space), image);
+        prop_assert_eq!(statuses(&report), [Status::Refuted]);
+        prop_assert_eq!(report.complete, Some(true));
+    }
+
+    /// y = x³ at height 1 is enlarged by ±√d onto y = x³/d from the heights (d ± √d) / (d − 1).
+    #[test]
+    fn planted_square_roots_come_in_conjugate_pairs(
+        d in prop::sample::select(vec![2, 3, 5, 6, 7, 10, 13]), shear in -3..4, shift in -3..4,
+    ) {
+        let space = [format!("t+({shear})"), format!("t^3+({shift})"), "1".into()];
+        let image = ["(s+1)/(s-2)".into(), format!("((s+1)/(s-2))^3/{d}+({shift})")];
+        let report = verified(formulas(&space), formulas(&image));
+        prop_assert_eq!(statuses(&report), [Status::Verified; 2]);
+        prop_assert_eq!(report.complete, Some(true));
+
+        let [rational, multiple] = [d, 1].map(|p| RBig::from(p) / IBig::from(d - 1));
+        let root = if d == 2 { "sqrt(2)".into() } else { format!("{multiple}*sqrt({d})") };
+        for (projection, verdict) in report.projections.iter().zip(verdicts(&report)) {
+            let Eye::Point([x, _, z]) = projection.eye else { panic!("{projection:?}") };
+            let sign = if z > 1.0 { '+' } else { '-' };
+            prop_assert_eq!(&verdict.eye.as_ref().unwrap()[2], &format!("{rational}{sign}{root}"));
+            prop_assert!((x - f64::from(shear) * z).abs() < 1e-8);
+        }
+    }
+}
+
+#[test]
+fn example_4_is_verified_and_a_change_of_1e_minus_30_refutes_it() {
+    let report = verified(formulas(&EXAMPLE_4_SPACE), formulas(&EXAMPLE_4_IMAGE));
+    assert_eq!(verdicts(&report)[0].eye.clone().unwrap(), ["1"; 4]);
+
+    let changed = EXAMPLE_4_SPACE.map(|formula| formula.replace("-3*t^2", "-(3+1e-30)*t^2"));
+    let report = verified(formulas(&changed), formulas(&EXAMPLE_4_IMAGE));
+    assert_eq!((statuses(&report), report.complete), (vec![Status::Refuted], Some(true)));
+}
+
+#[test]
+fn measured_points_are_undecided() {
+    let along = (0..200).map(|step| f64::from(step) / 100.0 - 1.0);
+    let points: Vec<_> = along.map(|s| [s, s * s]).collect();
+    let mut space = formulas(&["t", "t^2", "t^3+2"]);
+    space["domain"] = json!([-1, 0.99]);
+    let report = verified(space, json!({"points": points}));
+    assert_eq!((statuses(&report)[0], report.complete), (Status::Undecided, Some(false)));
+}
+
+#[test]
+fn an_exact_eye_is_listed_even_at_tolerance_zero() {
+    let report = solved(formulas(&EXAMPLE_4_SPACE), formulas(&EXAMPLE_4_IMAGE), |problem| {
+        (problem.verify, problem.tolerance) = (true, Some(0.0));
+    });
+    assert_eq!((statuses(&report), report.complete), (vec![Status::Verified], Some(true)));
+}
+
+#[test]
+fn an_eye_that_floating_point_misses_is_added_with_a_warning() {
+    // A change of sign in this one fibre loses the branch, so the paper's two rays do not meet.
+    let report = solved(formulas(&EXAMPLE_4_SPACE), formulas(&EXAMPLE_4_IMAGE), |problem| {
+        (problem.verify, problem.method) = (true, Method::PaperAt(-3.0, 5.0));
+    });
+    assert_eq!((statuses(&report), report.complete), (vec![Status::Verified], Some(true)));
+    assert!(
+        report.warnings.iter().any(|warning| warning.contains("floating point missed")),
+        "{report:?}"
+    );
+}
+
+#[test]
+fn bounds_enclose_a_known_offset_and_say_when_they_hold_the_tolerance() {
+    // The image is an exact shadow on z = 0, raised and lowered by 1/1000 at two points each.
+    let circle = |z: &str| formulas(&["(1-t^2)/(1+t^2)", "2*t/(1+t^2)", z]);
+    let warped = circle("4*t*(1-t^2)/(1+t^2)^2/1000");
+    let bounded = |tolerance| {
+        solved(circle("1"), warped.clone(), |problem| {
+            (problem.bound, problem.tolerance) = (true, Some(tolerance))
+        })
+    };
+    let is_unsettled =
+        |report: &Report| report.warnings.iter().any(|w| w.contains("lies between the bounds"));
+
+    let report = bounded(2e-3);
+    let [lower, upper] = report.projections[0].distance_bounds.unwrap();
+    // The plane is fitted, and a tilt of it can only add to the larger offset.
+    assert!(1e-3 <= upper && lower <= 1.02e-3 && upper <= 1.01 * lower, "{lower} {upper}");
+    assert!(!is_unsettled(&report) && is_unsettled(&bounded((lower + upper) / 2.0)));
+}
