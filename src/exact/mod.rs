@@ -18,10 +18,10 @@ mod tests;
 mod text;
 mod vector;
 
-use crate::algebra::{Budget, Decided, Number, Real, Undecided};
+use crate::algebra::{Budget, Decided, Number, Real};
 use crate::{Eye, Problem, Status, Verdict};
 use judge::{Pairings, judge};
-use nearby::Yardstick;
+use nearby::{Yardstick, rounded};
 use scene::Scene;
 use search::{Candidate, search};
 
@@ -36,44 +36,51 @@ const NONE_HERE: &str = "this eye is approximate: the exact ones are elsewhere";
 /// What exact arithmetic makes of a list of eyes.
 #[derive(Clone, Debug)]
 pub(crate) struct Proof {
-    /// One for each eye of the list.
-    pub verdicts: Vec<Verdict>,
+    /// One for each eye of the list. A verified one comes with the exact eye, rounded.
+    pub verdicts: Vec<(Eye, Verdict)>,
     /// Verified eyes that were not in the list.
     pub missed: Vec<(Eye, Verdict)>,
-    /// It is proved that the verified eyes, listed or missed, are all the exact ones.
-    pub complete: bool,
-    /// Why the list is not proved complete.
-    pub remarks: Vec<String>,
+    /// Why it is not proved that the verified eyes, listed or missed, are all the exact ones.
+    pub obstacle: Option<String>,
 }
 
-/// Settles each eye that floating point accepted, and tries to prove that none is missing.
+/// Settles each eye that floating point proposed, and tries to prove that none is missing.
 pub(crate) fn verify(problem: &Problem, eyes: &[Eye]) -> Proof {
     let budget = Budget::new(BUDGET);
-    let alike = |verdict: Verdict, obstacle| proof(vec![verdict; eyes.len()], Vec::new(), obstacle);
+    let all_alike = |verdict: Verdict, obstacle| {
+        let verdicts = eyes.iter().map(|&eye| (eye, verdict.clone())).collect();
+        Proof { verdicts, missed: Vec::new(), obstacle }
+    };
     let scene = match Scene::new(problem, &budget) {
         Ok(Some(scene)) => scene,
-        Ok(None) => return alike(text::refuted(NOT_FLAT), None),
-        Err(reason) => return alike(text::undecided(reason), Some(reason.0.into())),
+        Ok(None) => return all_alike(text::refuted(NOT_FLAT), None),
+        Err(reason) => return all_alike(text::undecided(reason), Some(reason.0.into())),
     };
     let mut candidates = Vec::new();
     let searched = search(&scene, &mut candidates, &budget);
-    let reason_for =
-        |status| candidates.iter().find(|c| c.verdict.status == status).map(|c| &c.verdict);
+    let first_with = |status| candidates.iter().find(|c| c.verdict.status == status);
     let obstacle = match searched {
         Err(reason) => Some(reason.0.into()),
-        Ok(()) => reason_for(Status::Undecided).and_then(|verdict| verdict.reason.clone()),
+        Ok(()) => first_with(Status::Undecided).and_then(|c| c.verdict.reason.clone()),
     };
-    let none_is_exact = obstacle.is_none() && reason_for(Status::Verified).is_none();
+    let none_is_exact = obstacle.is_none() && first_with(Status::Verified).is_none();
 
     let (yardstick, budget) = (Yardstick::of(problem.space.path()), Budget::new(BUDGET));
-    let mut verdicts = claim_nearest(eyes, &mut candidates, &yardstick);
-    for (eye, verdict) in eyes.iter().zip(&mut verdicts).filter(|(_, verdict)| verdict.is_none()) {
-        *verdict = Some(match searched {
-            Ok(()) => text::refuted(if none_is_exact { NONE_EXACT } else { NONE_HERE }),
-            Err(reason) => by_guessing(&scene, eye, &yardstick, reason, &budget),
-        });
+    let claims = claim_nearest(eyes, &mut candidates, &yardstick);
+    let settle = |(&eye, claim): (&Eye, Option<Candidate>)| match (claim, searched) {
+        (Some(exact), _) if exact.verdict.status == Status::Verified => (exact.eye, exact.verdict),
+        (Some(exact), _) => (eye, exact.verdict),
+        (None, Ok(())) => (eye, text::refuted(if none_is_exact { NONE_EXACT } else { NONE_HERE })),
+        // Without a full list an eye can still be verified, but a guess that fails refutes nothing.
+        (None, Err(reason)) => verified_guess(&scene, &yardstick.guesses(&eye), &budget)
+            .unwrap_or((eye, text::undecided(reason))),
+    };
+    let unclaimed = candidates.into_iter().filter(|c| c.verdict.status == Status::Verified);
+    Proof {
+        verdicts: eyes.iter().zip(claims).map(settle).collect(),
+        missed: unclaimed.map(|candidate| (candidate.eye, candidate.verdict)).collect(),
+        obstacle,
     }
-    proof(verdicts.into_iter().flatten().collect(), candidates, obstacle)
 }
 
 /// The verdict on a homogeneous eye, exactly as typed.
@@ -93,48 +100,29 @@ fn judge_eye(scene: &Scene, eye: &[Real; 4], budget: &Budget) -> Decided<Verdict
     }
 }
 
-/// Gives each eye the verdict of the candidate at its place, closest pairs first, and removes the
-/// candidates so claimed.
+/// Moves to each eye the candidate at its place, if there is one. The closest pairs go first.
 fn claim_nearest(
     eyes: &[Eye],
     candidates: &mut Vec<Candidate>,
     yardstick: &Yardstick,
-) -> Vec<Option<Verdict>> {
-    let mut verdicts = vec![None; eyes.len()];
+) -> Vec<Option<Candidate>> {
+    let mut claims: Vec<Option<Candidate>> = eyes.iter().map(|_| None).collect();
     loop {
-        let open = eyes.iter().enumerate().filter(|(index, _)| verdicts[*index].is_none());
+        let open = eyes.iter().enumerate().filter(|(index, _)| claims[*index].is_none());
         let pairs = open.flat_map(|(index, eye)| {
             let gaps = candidates.iter().map(move |candidate| yardstick.gap(eye, &candidate.eye));
             gaps.enumerate().filter_map(move |(position, gap)| Some((gap?, index, position)))
         });
         let Some((_, index, position)) = pairs.min_by(|a, b| a.0.total_cmp(&b.0)) else {
-            return verdicts;
+            return claims;
         };
-        verdicts[index] = Some(candidates.remove(position).verdict);
+        claims[index] = Some(candidates.remove(position));
     }
 }
 
-/// Without a full list an eye can still be verified, but a guess that fails refutes nothing.
-fn by_guessing(
-    scene: &Scene,
-    eye: &Eye,
-    yardstick: &Yardstick,
-    reason: Undecided,
-    budget: &Budget,
-) -> Verdict {
-    let guesses = yardstick.guesses(eye);
-    let mut verdicts = guesses.iter().filter_map(|guess| judge_eye(scene, guess, budget).ok());
-    verdicts.find(|verdict| verdict.status == Status::Verified).unwrap_or(text::undecided(reason))
-}
-
-fn proof(verdicts: Vec<Verdict>, unclaimed: Vec<Candidate>, obstacle: Option<String>) -> Proof {
-    let verified = unclaimed.into_iter().filter(|c| c.verdict.status == Status::Verified);
-    Proof {
-        verdicts,
-        missed: verified.map(|candidate| (candidate.eye, candidate.verdict)).collect(),
-        complete: obstacle.is_none(),
-        remarks: Vec::from_iter(
-            obstacle.map(|why| format!("the list is not proved complete: {why}")),
-        ),
-    }
+fn verified_guess(scene: &Scene, guesses: &[[Real; 4]], budget: &Budget) -> Option<(Eye, Verdict)> {
+    guesses.iter().find_map(|guess| {
+        let verdict = judge_eye(scene, guess, budget).ok()?;
+        (verdict.status == Status::Verified).then(|| (rounded(guess), verdict))
+    })
 }

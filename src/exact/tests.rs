@@ -34,7 +34,7 @@ fn with_keys(space: Value, image: Value, mut keys: Value) -> Problem {
 #[track_caller]
 fn verdicts(problem: &Problem) -> Vec<Verdict> {
     let proof = verify(problem, &[]);
-    assert!(proof.complete, "{:?}", proof.remarks);
+    assert_eq!(proof.obstacle, None);
     let mut verdicts: Vec<_> = proof.missed.into_iter().map(|(_, verdict)| verdict).collect();
     verdicts.sort_by_key(|verdict| verdict.eye.clone());
     verdicts
@@ -197,9 +197,9 @@ fn a_polyline_is_verified_from_a_guess_and_never_refuted_by_one() {
     let problem =
         problem(spline(1, &knots(5), space, &[1.0; 5]), spline(1, &knots(4), image, &[1.0; 4]));
     let proof = verify(&problem, &[Eye::Point([1e-13, 0.0, 2.0]), Eye::Point([0.1, 0.0, 2.0])]);
-    let statuses: Vec<_> = proof.verdicts.iter().map(|verdict| verdict.status).collect();
+    let statuses: Vec<_> = proof.verdicts.iter().map(|(_, verdict)| verdict.status).collect();
     assert_eq!(statuses, [Status::Verified, Status::Undecided]);
-    assert!(!proof.complete);
+    assert!(proof.obstacle.is_some());
 }
 
 #[test]
@@ -236,9 +236,10 @@ fn a_typed_eye_is_taken_exactly() {
 fn only_the_nearest_eye_takes_the_verdict_of_an_exact_one() {
     let problem = problem(curve(RAISED_PARABOLA), curve("2*s, 2*s^2"));
     let proof = verify(&problem, &[1e-7, 1e-12, 1e-2].map(|x| Eye::Point([x, 0.0, 2.0])));
-    let statuses: Vec<_> = proof.verdicts.iter().map(|verdict| verdict.status).collect();
+    let statuses: Vec<_> = proof.verdicts.iter().map(|(_, verdict)| verdict.status).collect();
     assert_eq!(statuses, [Status::Refuted, Status::Verified, Status::Refuted]);
-    assert!(proof.complete && proof.missed.is_empty());
+    assert!(proof.obstacle.is_none() && proof.missed.is_empty());
+    assert_eq!(proof.verdicts[1].0, Eye::Point([0.0, 0.0, 2.0]));
 }
 
 #[test]
@@ -247,7 +248,7 @@ fn an_image_that_is_not_flat_has_no_exact_eye() {
         &problem(curve(CUBIC), curve("s, s^2, s^3/10^40")),
         &[Eye::Direction([0.0, 0.0, 1.0])],
     );
-    assert!(proof.complete && proof.verdicts[0].status == Status::Refuted);
+    assert!(proof.obstacle.is_none() && proof.verdicts[0].1.status == Status::Refuted);
 }
 
 #[test]
@@ -256,7 +257,7 @@ fn a_rounded_constant_leaves_everything_undecided() {
         &problem(curve("t, t^2, sqrt(2)*t^3"), curve("s, s^2")),
         &[Eye::Direction([0.0, 0.0, 1.0])],
     );
-    assert!(!proof.complete && proof.verdicts[0].status == Status::Undecided);
+    assert!(proof.obstacle.is_some() && proof.verdicts[0].1.status == Status::Undecided);
 }
 
 #[test]

@@ -107,7 +107,7 @@ fn beside(distance: f64, bounds: Bounds, remarks: &mut Vec<String>) -> [f64; 2] 
     remarks
         .extend(limit.map(|limit| format!("the bounds are more than 1% apart, because {limit}")));
     let bounds = bounds.stretched_to(distance).unwrap_or_else(|| {
-        remarks.push("the sampled distance lies outside the bounds, which are the ones to trust; they make no allowance for gaps in measured points".into());
+        remarks.push("the sampled distance lies outside the guaranteed bounds".into());
         bounds
     });
     [bounds.lower, bounds.upper]

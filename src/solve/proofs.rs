@@ -4,8 +4,8 @@ use crate::exact;
 use crate::recognize::{Candidate, Scene, assess};
 use crate::{Eye, Status, Verdict};
 
-/// Gives a verdict to each candidate within the tolerance, and to any other that is exact. Returns
-/// whether it is proved that every exact eye is now among the candidates.
+/// Gives a verdict to each candidate within the tolerance, and moves the exact ones to their exact
+/// places. Returns whether it is proved that every exact eye is now among the candidates.
 pub(super) fn verify(
     scene: &Scene,
     candidates: &mut Vec<Candidate>,
@@ -14,13 +14,17 @@ pub(super) fn verify(
 ) -> bool {
     let eyes: Vec<Eye> = candidates.iter().map(|candidate| candidate.projection.eye).collect();
     let proof = exact::verify(scene.problem, &eyes);
-    for (Candidate { projection, .. }, verdict) in candidates.iter_mut().zip(proof.verdicts) {
-        let matters = projection.distance <= tolerance || verdict.status == Status::Verified;
-        projection.exact = matters.then_some(verdict);
+    for (candidate, (eye, verdict)) in candidates.iter_mut().zip(proof.verdicts) {
+        let is_exact = verdict.status == Status::Verified;
+        if is_exact && let Ok(Some(corrected)) = assess(scene, &eye) {
+            *candidate = corrected;
+        }
+        let matters = is_exact || candidate.projection.distance <= tolerance;
+        candidate.projection.exact = matters.then_some(verdict);
     }
-    warnings.extend(proof.remarks);
 
-    let mut is_complete = proof.complete;
+    let mut is_complete = proof.obstacle.is_none();
+    warnings.extend(proof.obstacle.map(|why| format!("the list is not proved complete: {why}")));
     for (eye, verdict) in proof.missed {
         let name = name(&verdict);
         if let Ok(Some(mut candidate)) = assess(scene, &eye) {
