@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
-use eyepoint::{Eye, Method, Problem, Report, Status, Verdict, find};
+use eyepoint::{Eye, Problem, Report, Status, Verdict, find};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
@@ -82,7 +82,7 @@ fn plane() -> impl Strategy<Value = [i64; 4]> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(24) })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(24) })]
 
     #[test]
     fn a_planted_rational_eye_is_recovered_digit_for_digit(space in space_curve(), eye in eye_point(), plane in plane()) {
@@ -152,19 +152,6 @@ fn an_exact_eye_is_listed_even_at_tolerance_zero() {
         (problem.verify, problem.tolerance) = (true, Some(0.0));
     });
     assert_eq!((statuses(&report), report.complete), (vec![Status::Verified], Some(true)));
-}
-
-#[test]
-fn an_eye_that_floating_point_misses_is_added_with_a_warning() {
-    // A change of sign in this one fibre loses the branch, so the paper's two rays do not meet.
-    let report = solved(formulas(&EXAMPLE_4_SPACE), formulas(&EXAMPLE_4_IMAGE), |problem| {
-        (problem.verify, problem.method) = (true, Method::PaperAt(-3.0, 5.0));
-    });
-    assert_eq!((statuses(&report), report.complete), (vec![Status::Verified], Some(true)));
-    assert!(
-        report.warnings.iter().any(|warning| warning.contains("floating point missed")),
-        "{report:?}"
-    );
 }
 
 #[test]

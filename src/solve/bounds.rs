@@ -19,7 +19,8 @@ pub(super) fn enclose(
     warnings: &mut Vec<String>,
 ) {
     let (frame, window) = (&scene.frame, scene.window.as_ref());
-    let image = Enclosure::new(scene.problem.image.path(), &frame.from_image);
+    let image = Enclosure::new(scene.problem.image.path()).mapped(&frame.from_image);
+    let space = Enclosure::new(scene.problem.space.path()).mapped(&frame.from_world);
     let floor = (FLOOR * scene.region.radius).min(tolerance / frame.unit / 2.0);
     for (index, Candidate { projection, measured, .. }) in candidates.iter_mut().enumerate() {
         if projection.distance.is_infinite() {
@@ -28,14 +29,14 @@ pub(super) fn enclose(
         let mut remarks = Vec::new();
         let shadow = if measured.shadow.is_deflated {
             remarks.push("the bounds assume that the curve passes exactly through the eye".into());
-            Enclosure::new(&measured.shadow.path, &pressing())
+            Enclosure::new(&measured.shadow.path).mapped(&pressing())
         } else {
-            shadow(scene, &projection.eye)
+            shadow(&space, &frame.from_world, &projection.eye)
         };
         let forward = measured.judged.counts_forward().then_some([&shadow, &image]);
         let backward = measured.judged.counts_backward().then_some([&image, &shadow]);
         let bounds = largest(forward.into_iter().chain(backward), window, floor).scaled(frame.unit);
-        let [lower, upper] = beside(projection.distance, bounds, &mut remarks);
+        let [lower, upper] = beside(projection.distance, bounds, floor * frame.unit, &mut remarks);
         projection.distance_bounds = Some([lower, upper]);
 
         let is_accepted = index < accepted;
@@ -60,24 +61,26 @@ impl Comparison {
     /// Adds bounds to the summary. The curves are the two that were compared.
     pub fn enclose(&mut self, curves: [&Curve; 2]) {
         let shift = Matrix4::new_translation(&-self.origin);
-        let [a, b] = curves.map(|curve| Enclosure::new(curve.path(), &shift));
+        let [a, b] = curves.map(|curve| Enclosure::new(curve.path()).mapped(&shift));
         let size = self.window.unwrap_or_else(|| Ball::around(&self.traces[0].polyline)).radius;
         let bounds = largest([[&a, &b], [&b, &a]], self.window.as_ref(), FLOOR * size);
         let summary = &mut self.summary;
-        summary.distance_bounds = Some(beside(summary.distance, bounds, &mut summary.warnings));
+        summary.distance_bounds =
+            Some(beside(summary.distance, bounds, FLOOR * size, &mut summary.warnings));
     }
 }
 
 /// The projection from the eye as it is reported, in the engine's coordinates. There the plane is
 /// z = 0, so the eye a sends a point p to (z of p) a − (z of a) p.
-fn shadow(scene: &Scene, eye: &Eye) -> Enclosure {
-    let terms = |from_world: Matrix4<f64>, eye: Vector4<f64>, sign: f64| {
-        let eye = from_world * eye;
-        pressing() * (eye * from_world.row(2) + from_world * (sign * eye.z))
+fn shadow(space: &Enclosure, from_world: &Matrix4<f64>, eye: &Eye) -> Enclosure {
+    let projection = |eye: Vector4<f64>| {
+        pressing() * (eye * Vector4::z().transpose() - Matrix4::identity() * eye.z)
     };
-    let (from_world, eye) = (scene.frame.from_world, Vector4::from(eye.homogeneous()));
-    let (map, magnitudes) = (terms(from_world, eye, -1.0), terms(from_world.abs(), eye.abs(), 1.0));
-    Enclosure::with_cancellation(scene.problem.space.path(), &map, &magnitudes)
+    let eye = Vector4::from(eye.homogeneous());
+    space.mapped_roughly(
+        &projection(from_world * eye),
+        &projection(from_world.abs() * eye.abs()).abs(),
+    )
 }
 
 /// Sets z to zero.
@@ -97,7 +100,11 @@ fn largest<'a>(
 }
 
 /// The bounds to report beside a sampled distance, with remarks if they are loose or contradict it.
-fn beside(distance: f64, bounds: Bounds, remarks: &mut Vec<String>) -> [f64; 2] {
+fn beside(distance: f64, bounds: Bounds, floor: f64, remarks: &mut Vec<String>) -> [f64; 2] {
+    let bounds = bounds.stretched_to(distance, floor).unwrap_or_else(|| {
+        remarks.push("the sampled distance lies outside the guaranteed bounds".into());
+        bounds
+    });
     let limit = match bounds.stop {
         Stop::Tight | Stop::Floor => None,
         Stop::Rounding if bounds.upper.is_infinite() => Some("a curve may run to infinity"),
@@ -106,9 +113,5 @@ fn beside(distance: f64, bounds: Bounds, remarks: &mut Vec<String>) -> [f64; 2] 
     };
     remarks
         .extend(limit.map(|limit| format!("the bounds are more than 1% apart, because {limit}")));
-    let bounds = bounds.stretched_to(distance).unwrap_or_else(|| {
-        remarks.push("the sampled distance lies outside the guaranteed bounds".into());
-        bounds
-    });
     [bounds.lower, bounds.upper]
 }

@@ -73,3 +73,22 @@ fn name(verdict: &Verdict) -> String {
     let root = verdict.algebraic.as_ref().map(|root| format!(" ({root})")).unwrap_or_default();
     format!("[{coordinates}]{root}")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Curve, Problem, Result};
+
+    #[test]
+    fn an_eye_that_floating_point_missed_is_measured_and_announced() -> Result<()> {
+        let problem =
+            Problem::new(Curve::from_formulas("t, t^2, 1")?, Curve::from_formulas("2s, 2s^2")?);
+        let (mut candidates, mut warnings) = (Vec::new(), Vec::new());
+        assert!(verify(&Scene::new(&problem)?, &mut candidates, 1e-6, &mut warnings));
+        assert_eq!(accept(&mut candidates, 1e-6, &mut warnings), 1);
+        assert_eq!(candidates[0].projection.eye, Eye::Point([0.0, 0.0, 2.0]));
+        assert!(candidates[0].projection.distance < 1e-12);
+        assert!(warnings.len() == 1 && warnings[0].contains("[0 : 0 : 2 : 1]"), "{warnings:?}");
+        Ok(())
+    }
+}

@@ -4,9 +4,10 @@ use crate::curve::Path;
 use crate::poly::bernstein;
 use nalgebra::{Matrix4, Vector3, Vector4};
 
-/// In units of the machine epsilon: 16 for cutting the user's curve into pieces, and 16 for making
-/// a map and applying it.
-const GIVEN_ROUNDINGS: f64 = 32.0;
+/// The allowance, in machine epsilons, for cutting the user's curve into pieces.
+const ROUNDINGS_IN_CUTTING: f64 = 16.0;
+/// Making an entry of a map and applying it are each a sum of four products.
+const ROUNDINGS_IN_MAPPING: f64 = 8.0;
 /// Each level of de Casteljau's algorithm rounds three times. A stretch takes two runs of it, and
 /// its ends move by a rounding. The same allowance covers the sums that are made of its points.
 const ROUNDINGS_PER_DEGREE: f64 = 8.0;
@@ -31,6 +32,9 @@ pub(super) struct Hull {
 /// A path, with a bound on the error in each coordinate of each piece.
 pub(crate) struct Enclosure {
     path: Path,
+    /// In the control points of the pieces.
+    given_errors: Vec<Vector4<f64>>,
+    /// In those of any stretch that is cut from them.
     errors: Vec<Vector4<f64>>,
 }
 
@@ -53,22 +57,33 @@ impl Stretch {
 }
 
 impl Enclosure {
-    /// The image of a path under a projective map.
-    pub fn new(source: &Path, map: &Matrix4<f64>) -> Self {
-        Self::with_cancellation(source, map, &map.abs())
+    /// Takes a path as it was cut from the user's curve.
+    pub fn new(path: &Path) -> Self {
+        let share = ROUNDINGS_IN_CUTTING * f64::EPSILON;
+        Self::with_errors(path.clone(), path.pieces().map(|piece| largest(piece) * share).collect())
     }
 
-    /// The same for a map whose entries are sums of terms with these total magnitudes.
-    pub fn with_cancellation(source: &Path, map: &Matrix4<f64>, magnitudes: &Matrix4<f64>) -> Self {
-        let path = source.transformed(map);
-        let largest =
-            |piece: &[Vector4<f64>]| piece.iter().fold(Vector4::zeros(), |m, p| p.abs().sup(&m));
-        let error = |(given, mapped)| {
-            magnitudes * largest(given) * (GIVEN_ROUNDINGS * f64::EPSILON)
-                + largest(mapped) * working_error(path.degree())
+    /// The image under a projective map.
+    pub fn mapped(&self, map: &Matrix4<f64>) -> Self {
+        self.mapped_roughly(map, &map.abs())
+    }
+
+    /// The same for a map whose entries are rounded sums of terms with these total magnitudes.
+    pub fn mapped_roughly(&self, map: &Matrix4<f64>, magnitudes: &Matrix4<f64>) -> Self {
+        let error = |(piece, error): (_, &Vector4<f64>)| {
+            map.abs() * error + magnitudes * largest(piece) * (ROUNDINGS_IN_MAPPING * f64::EPSILON)
         };
-        let errors = source.pieces().zip(path.pieces()).map(error).collect();
-        Self { path, errors }
+        let errors = self.path.pieces().zip(&self.given_errors).map(error).collect();
+        Self::with_errors(self.path.transformed(map), errors)
+    }
+
+    fn with_errors(path: Path, given_errors: Vec<Vector4<f64>>) -> Self {
+        let with_work = |(piece, error)| largest(piece) * working_error(path.degree()) + error;
+        Self {
+            errors: path.pieces().zip(&given_errors).map(with_work).collect(),
+            given_errors,
+            path,
+        }
     }
 
     pub(super) fn piece_count(&self) -> usize {
@@ -201,6 +216,11 @@ impl Hull {
         let weights = self.weights.iter().zip(bernstein::binomials(self.weights.len() - 1));
         weights.zip(powers).map(|((weight, binomial), power)| weight * binomial * power).collect()
     }
+}
+
+/// The largest magnitude of each coordinate.
+fn largest(piece: &[Vector4<f64>]) -> Vector4<f64> {
+    piece.iter().fold(Vector4::zeros(), |most, point| most.sup(&point.abs()))
 }
 
 fn working_error(degree: usize) -> f64 {

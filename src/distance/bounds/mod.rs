@@ -36,8 +36,8 @@ const MAX_SKEW: f64 = 8.0;
 /// Steps of de Casteljau's algorithm for one direction: a few seconds' worth.
 const BUDGET: usize = 2_000_000_000;
 
-/// Why the bounds are no closer, from the best reason to the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// Why the bounds are no closer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
     /// They are within 1% of each other.
     Tight,
@@ -73,14 +73,15 @@ impl Bounds {
     /// The same bounds in other units, rounded outwards.
     pub fn scaled(self, unit: f64) -> Self {
         let lower = (self.lower * unit).next_down().max(0.0);
-        Self { lower, upper: (self.upper * unit).next_up(), ..self }
+        let upper = if self.upper > 0.0 { (self.upper * unit).next_up() } else { 0.0 };
+        Self { lower, upper, ..self }
     }
 
-    /// Widened to hold an estimate that misses them by a hair. `None` if it misses by more.
-    pub fn stretched_to(self, estimate: f64) -> Option<Self> {
-        let is_near = self.lower <= HAIR * estimate && estimate <= HAIR * self.upper;
-        let (lower, upper) = (self.lower.min(estimate), self.upper.max(estimate));
-        is_near.then_some(Self { lower, upper, ..self })
+    /// Widened to hold an estimate. `None` if it is above `floor` and misses by more than a hair.
+    pub fn stretched_to(self, estimate: f64, floor: f64) -> Option<Self> {
+        let is_near = self.lower <= HAIR * estimate && estimate <= floor.max(HAIR * self.upper);
+        let stop = if self.stop == Stop::Tight { Stop::Rounding } else { self.stop };
+        is_near.then(|| Self::new(self.lower.min(estimate), self.upper.max(estimate), stop))
     }
 }
 

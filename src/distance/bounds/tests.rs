@@ -1,13 +1,12 @@
 use super::*;
 use crate::Curve;
-use nalgebra::Matrix4;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 const FLOOR: f64 = 1e-10;
 
 fn bounds(from: &Curve, to: &Curve, window: Option<&Ball>) -> Bounds {
-    let [from, to] = [from, to].map(|curve| Enclosure::new(curve.path(), &Matrix4::identity()));
+    let [from, to] = [from, to].map(|curve| Enclosure::new(curve.path()));
     directed_bounds(&from, &to, window, FLOOR)
 }
 
@@ -85,7 +84,7 @@ fn bezier() -> impl Strategy<Value = Vec<([f64; 3], f64)>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(24) })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(24) })]
 
     #[test]
     fn bounds_enclose_a_dense_reference(from in bezier(), to in bezier()) {
