@@ -7,8 +7,6 @@ use super::scale::Scale;
 use super::style::{FRAME, GRID};
 
 const TICK: f64 = 4.0;
-/// Page length for each tick, which fits a label of six digits.
-pub(super) const TICK_SPACING: f64 = 44.0;
 
 pub(super) struct Chart {
     pub x: Scale,

@@ -128,9 +128,12 @@ impl Drawing {
         self.units.rounding * self.units.unit
     }
 
+    pub fn is_negligible(&self, profile: &Profile) -> bool {
+        profile.distance <= EXACT * self.rounding()
+    }
+
     pub fn is_exact(&self) -> bool {
-        let is_tiny = |profile: &Profile| profile.distance <= EXACT * self.rounding();
-        !self.profiles.is_empty() && self.profiles.iter().all(is_tiny)
+        !self.profiles.is_empty() && self.profiles.iter().all(|profile| self.is_negligible(profile))
     }
 
     /// The box of the first curve, widened for the rest by at most `reach` times its size.

@@ -80,16 +80,17 @@ fn chosen(solution: &Solution, options: &PlotOptions) -> Result<Vec<usize>> {
 fn name(solution: &Solution, rank: usize) -> String {
     /// Enough to tell a noisy eye from a round one, and to fit in a heading.
     const DIGITS: i32 = 5;
+    /// An eye within this share of the curve's size of the origin differs from it only by rounding.
+    const ORIGIN: f64 = 1e-9;
     let Some(candidate) = solution.candidates.get(rank) else { return "No candidate".into() };
-    let (kind, place) = match &candidate.projection.eye {
-        Eye::Point(point) => ("eye", coordinates(point, DIGITS)),
-        Eye::Direction(direction) => ("direction", coordinates(direction, DIGITS - 1)),
-    };
-    let is_origin =
-        |point: [f64; 3]| Vector3::from(point).amax() < 1e-9 * solution.scene.space_ball.radius;
-    let place = match candidate.projection.eye {
-        Eye::Point(point) if is_origin(point) => "(0, 0, 0)".into(),
-        _ => place,
+    let (kind, place) = match candidate.projection.eye {
+        Eye::Point(point)
+            if Vector3::from(point).amax() < ORIGIN * solution.scene.space_ball.radius =>
+        {
+            ("eye", coordinates(&[0.0; 3], DIGITS))
+        }
+        Eye::Point(point) => ("eye", coordinates(&point, DIGITS)),
+        Eye::Direction(direction) => ("direction", coordinates(&direction, DIGITS - 1)),
     };
     let status = if rank < solution.report.projections.len() { "Accepted" } else { "Rejected" };
     format!("{status} {kind} {place}")

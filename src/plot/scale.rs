@@ -1,13 +1,15 @@
 //! An axis: its range, its round ticks and its label.
 
 use super::lettering::{number, power_of_ten};
-use plotters::coord::ranged1d::Ranged;
-use plotters::coord::types::RangedCoordf64;
 
+/// The least page length between two ticks.
+pub(super) const TICK_SPACING: f64 = 36.0;
 /// Ticks that would share more than this many leading digits are shown as offsets.
 const SHARED_DIGITS: i32 = 4;
 /// Ticks whose largest has an exponent outside this range get a common factor.
 const PLAIN_EXPONENTS: std::ops::RangeInclusive<i32> = -2..=5;
+/// More than the widest panel has room for.
+const MOST_TICKS: u16 = 1_000;
 /// Labels on a logarithmic axis.
 const MOST_DECADES: i32 = 9;
 /// Enough to show any tick, and too few to show its rounding error.
@@ -27,8 +29,8 @@ fn order(value: f64) -> i32 {
 }
 
 impl Scale {
-    /// With at most `most` ticks, where that leaves any.
-    pub fn linear(range: [f64; 2], most: usize, name: &str) -> Self {
+    /// With ticks at the finest round step that is at least `least_step`.
+    pub fn linear(range: [f64; 2], least_step: f64, name: &str) -> Self {
         let (low, high) = (range[0].min(range[1]), range[0].max(range[1]));
         let is_far = order(low.abs().max(high.abs())) - order(high - low) > SHARED_DIGITS;
         let coarse = 10f64.powi(order(high - low) + 1);
@@ -36,17 +38,13 @@ impl Scale {
         let largest = order((low - offset).abs().max((high - offset).abs()));
         let exponent = if PLAIN_EXPONENTS.contains(&largest) { 0 } else { largest };
 
-        // Plotters compares with absolute tolerances, so it gets a range of moderate size.
-        let unit = 10f64.powi(order(high - low) - 2);
-        let [first, last] = [low, high].map(|end| (end - offset) / unit);
-        let round = match (last - first).is_normal() {
-            true => RangedCoordf64::from(first..last).key_points(most.max(2)),
-            false => Vec::new(),
-        };
-        let tick = |count: f64| {
-            let value = count.round() * unit;
-            (offset + value, number(value / 10f64.powi(exponent), TICK_DIGITS))
-        };
+        let decade = 10f64.powi(order(least_step));
+        let mut steps = [1.0, 2.0, 5.0].into_iter().map(|digit| digit * decade);
+        let step = steps.find(|&step| step >= least_step).unwrap_or(10.0 * decade);
+        let first = ((low - offset) / step).ceil();
+        let values = (0..MOST_TICKS).map(|count| (first + f64::from(count)) * step);
+        let round = values.take_while(|value| offset + value <= high);
+        let tick = |value: f64| (offset + value, number(value / 10f64.powi(exponent), TICK_DIGITS));
         let mut label = name.to_string();
         if offset != 0.0 {
             let sign = if offset > 0.0 { '−' } else { '+' };
@@ -55,7 +53,12 @@ impl Scale {
         if exponent != 0 {
             label += &format!(" (×{})", power_of_ten(exponent));
         }
-        Self { range, is_log: false, ticks: round.into_iter().map(tick).collect(), label }
+        Self { range, is_log: false, ticks: round.map(tick).collect(), label }
+    }
+
+    /// The same for an axis of this length on the page.
+    pub fn along(length: f64, range: [f64; 2], name: &str) -> Self {
+        Self::linear(range, (range[1] - range[0]).abs() * TICK_SPACING / length, name)
     }
 
     /// The ends must be positive and ascending.

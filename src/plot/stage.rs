@@ -1,12 +1,12 @@
 //! Shows a box of the plane or of space at equal scale, with its axes.
 
 use super::bounds::Bounds;
-use super::chart::{Chart, TICK_SPACING};
+use super::chart::Chart;
 use super::layer::{Point, Rect};
 use super::lettering::{Align, LABEL, SMALL};
 use super::outline::Strand;
 use super::page::{AXIS_ROOM, Cell};
-use super::scale::Scale;
+use super::scale::{Scale, TICK_SPACING};
 use super::style::{FRAME, GRID, Pen, SILVER, faded};
 use nalgebra::{Matrix2, Matrix2x3, Vector3};
 
@@ -52,9 +52,8 @@ impl Stage {
         if axes.is_y_down {
             y.reverse();
         }
-        let [x, y] = [(x, 0), (y, 1)].map(|(range, axis)| {
-            Scale::linear(range, (room[axis] / TICK_SPACING) as usize + 1, &axes.names[axis])
-        });
+        let [x, y] = [(x, 0), (y, 1)]
+            .map(|(range, axis)| Scale::linear(range, TICK_SPACING / zoom, &axes.names[axis]));
         let view = Matrix2x3::new(1.0, 0.0, 0.0, 0.0, if axes.is_y_down { 1.0 } else { -1.0 }, 0.0);
         Self { bounds, zoom, view, middle: cell.area.center(), chart: Some(Chart::new(cell, x, y)) }
     }
@@ -151,9 +150,7 @@ impl Stage {
         for (axis, across) in [(0, 1), (1, 0), (2, leftmost)] {
             let edge = |value: f64| self.at(&moved(flipped(far, across), axis, value));
             let ends = [low[axis], high[axis]];
-            let most =
-                ((edge(ends[1]) - edge(ends[0])).norm() / (0.75 * TICK_SPACING)) as usize + 1;
-            let scale = Scale::linear(ends, most, ["x", "y", "z"][axis]);
+            let scale = uncrowded(ends, edge(ends[1]) - edge(ends[0]), ["x", "y", "z"][axis]);
             let outward = match axis {
                 2 => -Point::x(),
                 _ => (self.at(&flipped(far, across)) - self.at(&far)).normalize(),
@@ -190,4 +187,14 @@ impl Stage {
             );
         }
     }
+}
+
+/// Ticks along a slanting edge, far enough apart that their labels clear each other sideways or upwards.
+fn uncrowded(ends: [f64; 2], edge: Point, name: &str) -> Scale {
+    /// The least page length from one label to the next, down the page and along the edge.
+    const PITCH: [f64; 2] = [13.0, 24.0];
+    let spaced = |share: f64| Scale::linear(ends, share * (ends[1] - ends[0]), name);
+    let finest = PITCH[1] / edge.norm();
+    let widest = spaced(finest).ticks.iter().map(|tick| SMALL.width(&tick.1)).fold(0.0, f64::max);
+    spaced(((widest + PITCH[0] / 2.0) / edge.x.abs()).min(PITCH[0] / edge.y.abs()).max(finest))
 }

@@ -12,12 +12,13 @@ pub(super) const MIST: Color = RGBAColor(231, 231, 231, 1.0);
 pub(super) const WHITE: Color = RGBAColor(255, 255, 255, 1.0);
 pub(super) const BLUE: Color = RGBAColor(0, 114, 178, 1.0);
 pub(super) const SKY: Color = RGBAColor(86, 180, 233, 1.0);
+const PALE_SKY: Color = RGBAColor(145, 206, 241, 1.0);
 pub(super) const VERMILION: Color = RGBAColor(213, 94, 0, 1.0);
 pub(super) const ORANGE: Color = RGBAColor(230, 159, 0, 1.0);
 pub(super) const GREEN: Color = RGBAColor(0, 158, 115, 1.0);
 
 /// The first of two curves is broad and pale, so that the second shows on top of it.
-pub(super) const CURVE_PENS: [Pen; 2] = [Pen::solid(SKY, 3.6), Pen::solid(VERMILION, 1.2)];
+pub(super) const CURVE_PENS: [Pen; 2] = [Pen::solid(PALE_SKY, 4.4), Pen::solid(VERMILION, 1.4)];
 pub(super) const GRID: Pen = Pen::solid(MIST, 0.7);
 pub(super) const FRAME: Pen = Pen::solid(GREY, 0.8);
 pub(super) const OUTLIER: Symbol = Symbol::Cross(BLACK);

@@ -1,18 +1,18 @@
 //! The size of the gaps along the curves, against the tolerance.
 
 use super::overlay::dot_symbol;
-use crate::plot::chart::{Chart, TICK_SPACING};
+use crate::plot::chart::Chart;
 use crate::plot::cloud::{Cloud, Dot};
 use crate::plot::drawing::Drawing;
 use crate::plot::gauge::Profile;
 use crate::plot::lettering::length;
 use crate::plot::page::Cell;
-use crate::plot::scale::Scale;
+use crate::plot::scale::{Scale, TICK_SPACING};
 use crate::plot::style::{BLACK, CURVE_PENS, OUTLIER, Pen, SILVER, Symbol, WORST, faded};
 
 /// When the limit and the worst gap differ by more than this factor, only a log axis shows both.
 const LINEAR_RATIO: f64 = 12.0;
-/// A log axis reaches this factor below the lesser of the two.
+/// A log axis reaches at least this factor below the worst gap.
 const LOG_DEPTH: f64 = 100.0;
 const HEADROOM: f64 = 1.12;
 const LIMIT: Pen = Pen::dashed(BLACK, 1.1);
@@ -30,12 +30,13 @@ pub fn draw(cell: &mut Cell, drawing: &Drawing, limit: Option<Limit>) {
     let profile_of = |curve: usize| drawing.profiles.iter().find(|profile| profile.curve == curve);
     // With no second curve, points go by their number in the list.
     let last_number = clouds().flat_map(|(_, cloud)| &cloud.dots).map(|dot| dot.index).max();
-    let ticks = (cell.area.sides().x / TICK_SPACING) as usize;
-    let x = match last_number.filter(|_| drawing.profiles.is_empty()) {
+    let room = cell.area.sides();
+    let x = match last_number.filter(|_| drawing.profiles.is_empty()).map(|last| last as f64) {
         Some(last) => {
-            Scale::linear([0.0, last.max(1) as f64], ticks.min(last), "index of the point")
+            let step = (last * TICK_SPACING / room.x).max(1.0);
+            Scale::linear([0.0, last.max(1.0)], step, "index of the point")
         }
-        None => Scale::linear([0.0, 100.0], ticks, "length along the curve (%)"),
+        None => Scale::along(room.x, [0.0, 100.0], "length along the curve (%)"),
     };
     let place = |curve: usize, dot: &Dot| match profile_of(curve) {
         _ if drawing.window.is_some_and(|window| !window.holds(&dot.gap.ends[0])) => None,
@@ -47,7 +48,7 @@ pub fn draw(cell: &mut Cell, drawing: &Drawing, limit: Option<Limit>) {
     let inliers =
         clouds().flat_map(|(k, cloud)| cloud.inliers().filter(move |dot| place(k, dot).is_some()));
     let highest = gaps.chain(inliers.map(|dot| dot.gap.length)).fold(0.0, f64::max);
-    let y = vertical(drawing, highest, limit.as_ref().map(|limit| limit.value), ticks);
+    let y = vertical(drawing, highest, limit.as_ref().map(|limit| limit.value), room.y);
     let chart = Chart::new(cell, x, y);
 
     let rounding = faded(SILVER, 0.25);
@@ -65,7 +66,7 @@ pub fn draw(cell: &mut Cell, drawing: &Drawing, limit: Option<Limit>) {
     dots(cell);
     for profile in &drawing.profiles {
         let pen = CURVE_PENS[profile.curve];
-        let pen = Pen { width: pen.width.min(if drawing.is_exact() { 1.0 } else { 3.0 }), ..pen };
+        let pen = Pen { width: pen.width.min(if drawing.is_exact() { 1.0 } else { 3.6 }), ..pen };
         line(cell, &chart, profile, pen);
         let [from, to] = [profile.curve, 1 - profile.curve].map(|curve| drawing.curves[curve].name);
         cell.key(Symbol::Stroke(pen), &format!("{from} to {to}"));
@@ -84,14 +85,14 @@ pub fn draw(cell: &mut Cell, drawing: &Drawing, limit: Option<Limit>) {
     chart.frame(cell);
 }
 
-fn vertical(drawing: &Drawing, highest: f64, limit: Option<f64>, ticks: usize) -> Scale {
+fn vertical(drawing: &Drawing, highest: f64, limit: Option<f64>, room: f64) -> Scale {
     const NAME: &str = "distance";
     let highest = highest.max(drawing.rounding());
     let limit = limit.filter(|&limit| limit > 0.0).unwrap_or(highest);
     let (low, high) = (highest.min(limit), highest.max(limit));
     match drawing.is_exact() || high > LINEAR_RATIO * low {
-        true => Scale::log_around([low / LOG_DEPTH, high], NAME),
-        false => Scale::linear([0.0, HEADROOM * high], ticks, NAME),
+        true => Scale::log_around([highest / LOG_DEPTH, low, high], NAME),
+        false => Scale::along(room, [0.0, HEADROOM * high], NAME),
     }
 }
 

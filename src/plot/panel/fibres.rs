@@ -4,7 +4,7 @@
 //! steep ones. Roots are joined only to near neighbours, so no line crosses from branch to branch.
 
 use crate::Curve;
-use crate::plot::chart::{Chart, TICK_SPACING};
+use crate::plot::chart::Chart;
 use crate::plot::layer::Point;
 use crate::plot::lettering::number;
 use crate::plot::page::Cell;
@@ -19,9 +19,11 @@ use std::f64::consts::FRAC_PI_2;
 const FIBRES: usize = 700;
 /// Roots are joined up to this slope. Above 1, the two directions overlap.
 const STEEPEST: f64 = 2.0;
-/// A root belongs to an eye if its ray misses the eye by less than this angle, and by no more than
-/// twice the least miss in its fibre.
-const OWNED: f64 = 0.08;
+/// A root belongs to an eye if its ray misses the eye by no more than twice the least miss in its
+/// fibre, and by less than this angle.
+const OWNED: f64 = 0.15;
+/// Noise slides a root along the image by up to this many times the eye's distance.
+const SLIDE: f64 = 100.0;
 /// Misses below this angle are all rounding.
 const EXACT_MISS: f64 = 1e-6;
 
@@ -78,7 +80,7 @@ impl<'a> Ruler<'a> {
         const STEPS: [f64; 9] =
             [f64::NEG_INFINITY, -2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0, f64::INFINITY];
         let Some([center, scale]) = self.bend else {
-            return Scale::linear(self.range, (room / TICK_SPACING) as usize, name);
+            return Scale::along(room, self.range, name);
         };
         let ticks = STEPS.map(|step| (step.atan(), number(center + scale * step, 9))).into();
         Scale { range: self.range, is_log: false, ticks, label: name.into() }
@@ -118,7 +120,8 @@ impl Tracer<'_> {
             a.cross(&b).norm()
         };
         let least = roots.iter().map(miss).fold(f64::INFINITY, f64::min);
-        let limit = (2.0 * least + EXACT_MISS).min(OWNED);
+        let limit =
+            (2.0 * least).min(SLIDE * candidate.measured.distance()).min(OWNED) + EXACT_MISS;
         roots.iter().copied().filter(|root| miss(root) <= limit).collect()
     }
 

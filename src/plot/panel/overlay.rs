@@ -23,7 +23,8 @@ const WINDOW: Pen = Pen::dashed(SILVER, 1.0);
 /// The view widens for the second curve by at most `reach` times the size of the first.
 pub fn draw(cell: &mut Cell, drawing: &Drawing, reach: f64) {
     let bounds = drawing.bounds(reach);
-    let comb = drawing.profiles.first().filter(|_| !drawing.is_exact());
+    // A comb of rounding errors would show nothing.
+    let comb = drawing.profiles.iter().find(|profile| !drawing.is_negligible(profile));
     let comb = comb.and_then(|profile| Comb::new(profile, &bounds));
     let tips = comb.iter().filter(|comb| comb.magnification > 1.0).flat_map(Comb::tips);
     let bounds = bounds.with(tips);

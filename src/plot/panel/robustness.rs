@@ -57,7 +57,8 @@ pub fn draw_error(cell: &mut Cell, sweep: &Sweep) {
 }
 
 pub fn draw_wrong_eyes(cell: &mut Cell, sweep: &Sweep) {
-    let chart = Chart::new(cell, noise_scale(sweep), Scale::linear([-4.0, 104.0], 6, "trials (%)"));
+    let chart =
+        Chart::new(cell, noise_scale(sweep), Scale::linear([-4.0, 104.0], 20.0, "trials (%)"));
     chart.frame(cell);
     for study in &sweep.studies {
         let (color, symbol) = method_style(study);

@@ -18,10 +18,12 @@ use crate::recognize::Scene;
 use nalgebra::{Matrix4, Vector3, Vector4};
 
 const RAYS: usize = 14;
-/// An eye or a plane more than this many radii from the space curve's centre is far.
-const FAR: f64 = 7.0;
+/// An eye more than this many radii from the space curve's centre is far.
+const FAR_EYE: f64 = 7.0;
+/// The same for the image, which needs room of its own.
+const FAR_IMAGE: f64 = 4.5;
 /// A moved plane is put this many radii from that centre.
-const NEAR: f64 = 2.8;
+const NEAR: f64 = 2.2;
 /// A space curve that runs to infinity is shown out to between these many radii of its bends.
 const TAILS: [f64; 2] = [2.0, 6.0];
 /// The plane reaches past the image by this share of its size.
@@ -50,7 +52,7 @@ impl Setting {
     /// `lift` takes the drawing's coordinates to the world's.
     pub fn new(scene: &Scene, drawing: &Drawing, lift: &Matrix4<f64>, eye: Option<Eye>) -> Self {
         /// A smaller gap than this share of the image is hidden by the image's own line.
-        const VISIBLE: f64 = 0.01;
+        const VISIBLE: f64 = 0.02;
         let path = scene.problem.space.path();
         let positions = ray_positions(drawing);
         let ball = shown_part(path, &scene.space_ball, &positions);
@@ -99,23 +101,23 @@ impl Setting {
     /// The eye, if it is near enough to be drawn.
     fn near_eye(&self) -> Option<Vector3<f64>> {
         let Some(Eye::Point(point)) = self.eye else { return None };
+        // A large image leaves room for an eye further out.
         let curves = Bounds::from(self.ball).with(self.plane.iter().copied());
-        let is_near = (Vector3::from(point) - curves.center()).norm() <= FAR * curves.size() / 4.0;
-        (is_near || (Vector3::from(point) - self.ball.center).norm() <= FAR * self.ball.radius)
-            .then_some(point.into())
+        let radius = self.ball.radius.max(curves.size() / 4.0);
+        Some(point.into())
+            .filter(|eye: &Vector3<f64>| (eye - self.ball.center).norm() <= FAR_EYE * radius)
     }
 
-    /// The unit vector from a point towards the eye. A direction points away from the image.
+    /// The unit vector from a point towards the eye. A direction points away from the image, if the
+    /// curve lies to one side of that.
     fn towards_eye(&self, from: &Vector3<f64>) -> Option<Vector3<f64>> {
         match self.eye? {
             Eye::Point(point) => (Vector3::from(point) - from).try_normalize(0.0),
             Eye::Direction(direction) => {
-                let outward: Vector3<f64> =
-                    self.rays.iter().map(|[point, shadow]| point - shadow).sum();
-                Some(
-                    Vector3::from(direction)
-                        * 1f64.copysign(outward.dot(&Vector3::from(direction))),
-                )
+                let direction = Vector3::from(direction);
+                let is_behind =
+                    |[point, shadow]: &[Vector3<f64>; 2]| (point - shadow).dot(&direction) < 0.0;
+                Some(if self.rays.iter().all(is_behind) { -direction } else { direction })
             }
         }
     }
@@ -129,6 +131,8 @@ impl Setting {
         let bounds = bounds.filter(|bounds| bounds.size() > 0.0).unwrap_or(self.ball.into());
         let shapes = [
             self.rays.iter().map(|ray| ray[0]).collect(),
+            // Twice, since a flat image is lost sooner than anything else in a poor view.
+            self.plane.clone(),
             self.plane.clone(),
             rays.iter().flatten().copied().collect(),
             self.rays.iter().flatten().copied().collect(),
@@ -169,7 +173,7 @@ impl Setting {
     /// A ray's ends: it joins its two points and runs on to the eye, or a little way towards it.
     fn span(&self, ray: &[Vector3<f64>; 2], eye: Option<Vector3<f64>>) -> [Vector3<f64>; 2] {
         /// In radii of the space curve.
-        const STUB: f64 = 0.6;
+        const STUB: f64 = 0.4;
         let Some(along) = self.towards_eye(&ray[0]) else { return *ray };
         let height = |point: &Vector3<f64>| (point - ray[0]).dot(&along);
         let highest = self.rays.iter().flatten().map(height).fold(0.0, f64::max);
@@ -183,9 +187,9 @@ impl Setting {
         const SHAFT: f64 = 30.0;
         let middle = rays.iter().map(|ray| ray[1]).sum::<Vector3<f64>>() / rays.len() as f64;
         let Some(along) = self.towards_eye(&middle).filter(|_| !rays.is_empty()) else { return };
-        let (tip, ahead) = (stage.at(&middle), stage.at(&(middle + along * self.ball.radius)));
-        let ahead = (ahead - tip).try_normalize(0.0).unwrap_or(-Point::y());
-        cell.layer.arrow(tip - ahead * SHAFT, tip, BLACK);
+        let (end, ahead) = (stage.at(&middle), stage.at(&(middle + along * self.ball.radius)));
+        let half = (ahead - end).try_normalize(0.0).unwrap_or(-Point::y()) * SHAFT / 2.0;
+        cell.layer.arrow(end - half, end + half, BLACK);
         let text = match self.eye {
             Some(Eye::Point(point)) => {
                 format!(
@@ -246,16 +250,17 @@ fn placed(
         (height, "the camera's image is drawn on a plane in front of it".into())
     } else {
         let height = normal.dot(&(origin - ball.center));
+        // Along the central ray, which may meet the plane at a slant.
+        let ray = (eye.xyz() - ball.center * eye.w).normalize();
+        let away = (height / normal.dot(&ray)).abs();
         let eye_height = normal.dot(&(eye.xyz() - ball.center * eye.w));
-        let is_eye_near = eye_height.abs() <= FAR * ball.radius * eye.w;
-        if height.abs() <= FAR * ball.radius || is_eye_near {
+        let is_eye_near = eye_height.abs() <= FAR_EYE * ball.radius * eye.w;
+        if away <= FAR_IMAGE * ball.radius || is_eye_near {
             return (*lift, String::new());
         }
-        let note = format!(
-            "the image is moved along the rays from its plane, {} away",
-            length(height.abs())
-        );
-        ((NEAR * ball.radius).copysign(height), note)
+        let note =
+            format!("the image is moved along the rays from its plane, {} away", length(away));
+        (height * NEAR * ball.radius / away, note)
     };
     let plane = normal.push(-normal.dot(&ball.center) - height);
     ((eye * plane.transpose() - Matrix4::identity() * eye.dot(&plane)) * lift, note)

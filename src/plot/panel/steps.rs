@@ -22,7 +22,7 @@ pub fn draw(cell: &mut Cell, sweep: &Sweep, study: &Study) {
     let most = count_at(x.range[1]).max(1);
     let y = Scale::linear(
         [-0.08 * most as f64, 1.15 * most as f64],
-        (most + 1).min(8),
+        (most as f64 / 8.0).max(1.0),
         "eyes accepted",
     );
     let chart = Chart::new(cell, x, y);
