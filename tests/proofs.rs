@@ -70,7 +70,7 @@ fn space_curve() -> impl Strategy<Value = Rows> {
     (4usize..8).prop_flat_map(rows)
 }
 
-/// Above the plane z = 0 and its tilted neighbours, with denominators that no double pins down.
+/// Above every [`plane`], with denominators that no double pins down.
 fn eye_point() -> impl Strategy<Value = [RBig; 4]> {
     let fraction =
         (any::<i64>(), 1u64 << 62..).prop_map(|(p, q)| RBig::from_parts(p.into(), q.into()));
@@ -81,11 +81,18 @@ fn plane() -> impl Strategy<Value = [i64; 4]> {
     prop::array::uniform3(-2i64..3).prop_map(|[a, b, d]| [a, b, 5, d])
 }
 
+fn seeded(cases: u32) -> ProptestConfig {
+    let rng_seed = RngSeed::Fixed(1);
+    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(24) })]
+    #![proptest_config(seeded(24))]
 
     #[test]
-    fn a_planted_rational_eye_is_recovered_digit_for_digit(space in space_curve(), eye in eye_point(), plane in plane()) {
+    fn a_planted_rational_eye_is_recovered_digit_for_digit(
+        space in space_curve(), eye in eye_point(), plane in plane(),
+    ) {
         let report = verified(coefficients(&space), coefficients(&shadow(&space, &eye, &plane)));
         prop_assert_eq!(statuses(&report), [Status::Verified]);
         prop_assert_eq!(&verdicts(&report)[0].eye, &Some(eye.map(|c| c.to_string())));
@@ -95,7 +102,8 @@ proptest! {
 
     #[test]
     fn a_near_miss_is_accepted_and_refuted(
-        mut space in space_curve(), eye in eye_point(), plane in plane(), axis in 0usize..4, digits in 12usize..200,
+        mut space in space_curve(), eye in eye_point(), plane in plane(),
+        axis in 0usize..4, digits in 12usize..200,
     ) {
         let image = coefficients(&shadow(&space, &eye, &plane));
         space[axis][2] += RBig::ONE / IBig::from(10).pow(digits);
@@ -104,7 +112,7 @@ proptest! {
         prop_assert_eq!(report.complete, Some(true));
     }
 
-    /// y = x³ at height 1 is enlarged by ±√d onto y = x³/d from the heights (d ± √d) / (d − 1).
+    /// From the heights (d ± √d) / (d − 1), y = x³ at height 1 is enlarged onto y = x³/d.
     #[test]
     fn planted_square_roots_come_in_conjugate_pairs(
         d in prop::sample::select(vec![2, 3, 5, 6, 7, 10, 13]), shear in -3..4, shift in -3..4,

@@ -75,7 +75,7 @@ impl IntPoly {
     /// divides both exactly, and is 1 for coprime polynomials whatever their contents.
     ///
     /// A prime that spares the leading coefficients can only overstate the degree, so one prime
-    /// settles the coprime case, and a common divisor of the degree seen modulo a prime is greatest.
+    /// settles the coprime case, and any common divisor of that degree is the greatest.
     pub fn gcd(&self, other: &Self) -> Self {
         let (Some(a), Some(b)) = (self.0.last(), other.0.last()) else {
             return (self + other).primitive();

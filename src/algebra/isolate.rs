@@ -89,7 +89,11 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(64) })]
+        #![proptest_config(ProptestConfig {
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::with_cases(64)
+        })]
 
         #[test]
         fn every_stretch_between_planted_roots_gets_a_point(
@@ -97,13 +101,14 @@ mod tests {
             low in prop::option::of(-9i64..0),
             high in prop::option::of(0i64..9),
         ) {
-            let no_real_roots = RealPoly::of(&[1, 1, 1]);
-            let polynomial = roots.iter().fold(no_real_roots, |p, &r| p.product(&RealPoly::of(&[-r, 1])));
+            let with_root = |p: RealPoly, &root: &i64| p.product(&RealPoly::of(&[-root, 1]));
+            let polynomial = roots.iter().fold(RealPoly::of(&[1, 1, 1]), with_root);
             let interval = [low, high].map(|end| end.map(Real::from));
             let points = polynomial.separators(&interval, &Budget::new(u64::MAX)).unwrap();
 
             let [low, high] = [low.unwrap_or(i64::MIN), high.unwrap_or(i64::MAX)];
-            let mut cuts: Vec<i64> = roots.into_iter().filter(|r| (low..high).contains(r)).collect();
+            let mut cuts = roots;
+            cuts.retain(|root| (low..high).contains(root));
             cuts.extend([low, high]);
             cuts.sort_unstable();
             cuts.dedup();

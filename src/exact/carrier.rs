@@ -51,7 +51,7 @@ impl Carrier {
         Err(UNLUCKY)
     }
 
-    /// Writes the curve in terms of two combinations of these monic polynomials, if that can be done.
+    /// Tries to write the curve in terms of two combinations of these monic polynomials.
     fn through(
         flat: &Moving,
         a: &RealPoly,

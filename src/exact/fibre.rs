@@ -8,8 +8,8 @@
 //! b = [Y, Y′, V″] = λψ′²W    d = [Y, V″, Y″]               c = [Y, Y′, V‴]
 //! ```
 //!
-//! So s is a root of the fibre N(t₀, s), and it alone fixes λ = a²/bW and with it the eye. Eliminating
-//! ψ′ and ψ″ from c leaves a second equation for s, which few other roots of the fibre satisfy:
+//! So s is a root of the fibre N(t₀, s), and it alone fixes λ = a²/bW and with it the eye.
+//! Eliminating ψ′ and ψ″ from c leaves a second equation for s, which few other roots satisfy:
 //!
 //! ```text
 //! aW (ac − 3bd) + b² (3kW − aW′) = 0

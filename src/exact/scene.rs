@@ -49,7 +49,7 @@ impl Scene {
         let space = pieces(problem.space.definition(), budget)?;
         let mut image = pieces(problem.image.definition(), budget)?;
         let mut forward = None;
-        if let Some(placement) = &problem.placement {
+        if let (Some(placement), 2) = (&problem.placement, problem.image.dimension()) {
             let columns;
             (columns, forward) = placing_columns(&placement.0);
             for piece in &mut image {

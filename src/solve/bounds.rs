@@ -41,7 +41,10 @@ pub(super) fn enclose(
 
         let is_accepted = index < accepted;
         if lower <= tolerance && tolerance < upper {
-            remarks.push(format!("the tolerance lies between the bounds {lower:.3e} and {upper:.3e}, so they do not settle whether it is met"));
+            remarks.push(format!(
+                "the tolerance lies between the bounds {lower:.3e} and {upper:.3e}, so they do not \
+                 settle whether it is met"
+            ));
         } else if is_accepted && lower > tolerance {
             remarks.push("the lower bound exceeds the tolerance".into());
         } else if !is_accepted && lower > tolerance {

@@ -62,7 +62,10 @@ pub(super) fn accept(
         beyond.filter_map(|candidate| candidate.projection.exact.as_ref()).filter(is_exact)
     {
         let name = name(verdict);
-        warnings.push(format!("the eye {name} is listed because it is exact, though its measured distance exceeds the tolerance"));
+        warnings.push(format!(
+            "the eye {name} is listed because it is exact, though its measured distance exceeds \
+             the tolerance"
+        ));
     }
     candidates.partition_point(passes)
 }

@@ -1,4 +1,4 @@
-//! A path whose control points are known only to within an error, and hulls that are sure to hold it.
+//! A path that is known only to within an error, and hulls that are sure to hold it.
 
 use crate::curve::Path;
 use crate::poly::bernstein;

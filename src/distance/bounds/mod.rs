@@ -201,7 +201,7 @@ impl Search<'_> {
         foot
     }
 
-    /// The stretch between the feet of a hull's ends, on the piece that holds the foot of its middle.
+    /// The stretch between the feet of a hull's ends, on the piece with the foot of its middle.
     fn opposite(&self, hull: &Hull, middle: &Nearest) -> Stretch {
         let ends = [hull.points[0], hull.points[hull.points.len() - 1]];
         let ends = ends.map(|end| self.target.curve.foot(middle.piece, middle.u, &end).0);

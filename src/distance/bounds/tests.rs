@@ -83,15 +83,24 @@ fn bezier() -> impl Strategy<Value = Vec<([f64; 3], f64)>> {
     prop::collection::vec((prop::array::uniform3(-1.0..1.0), 0.5..2.0), 2..8)
 }
 
+fn farthest_sample(from: &[Vector3<f64>], to: &[Vector3<f64>]) -> f64 {
+    let nearest = |p: &Vector3<f64>| to.iter().map(|q| (p - q).norm()).fold(f64::MAX, f64::min);
+    from.iter().map(nearest).fold(0.0, f64::max)
+}
+
+fn half_step(points: &[Vector3<f64>]) -> f64 {
+    points.windows(2).map(|pair| (pair[0] - pair[1]).norm() / 2.0).fold(0.0, f64::max)
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(24) })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(24)
+    })]
 
     #[test]
     fn bounds_enclose_a_dense_reference(from in bezier(), to in bezier()) {
         let [dense_from, dense_to] = [&from, &to].map(|control| samples(control, 1000));
-        let nearest = |p: &Vector3<f64>| dense_to.iter().map(|q| (p - q).norm()).fold(f64::INFINITY, f64::min);
-        let reference = dense_from.iter().map(nearest).fold(0.0, f64::max);
-        let half_step = |points: &[Vector3<f64>]| points.windows(2).map(|p| (p[0] - p[1]).norm() / 2.0).fold(0.0, f64::max);
+        let reference = farthest_sample(&dense_from, &dense_to);
 
         let [from, to] = [from, to].map(|control| {
             let (points, weights): (Vec<_>, Vec<_>) = control.into_iter().unzip();
