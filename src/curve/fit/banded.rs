@@ -51,6 +51,7 @@ impl Banded {
     }
 
     /// Solves by L D Lᵀ elimination, which uses the system up.
+    #[inline(always)]
     pub fn solve(&mut self) {
         let width = self.width;
         let largest = self.rows.iter().step_by(width).fold(0.0, |most: f64, &x| most.max(x));

@@ -48,19 +48,16 @@ pub(super) fn find(points: &[Point], sigma: f64, closed: bool) -> Vec<Corner> {
         return Vec::new();
     }
     let mut found: Vec<Corner> = Vec::new();
-    let mut consider = |point: usize, window: &[Point; 2 * ARM]| {
+    for (window, point) in points.array_windows().zip(ARM..) {
         if turns_sharply(window, sigma) {
-            found.extend(
-                meeting::<2>(window, point, sigma).or_else(|| meeting::<3>(window, point, sigma)),
-            );
+            found.extend(corner_in(window, point, sigma));
         }
-    };
-    for (start, window) in points.array_windows().enumerate() {
-        consider(start + ARM, window);
     }
     if closed {
         for point in (0..ARM).chain(count + 1 - ARM..count) {
-            consider(point, &std::array::from_fn(|k| points[(point + count + k - ARM) % count]));
+            let window = std::array::from_fn(|k| points[(point + count + k - ARM) % count]);
+            found
+                .extend(corner_in(&window, point, sigma).filter(|_| turns_sharply(&window, sigma)));
         }
     }
     found.sort_by(|a, b| a.doubt.total_cmp(&b.doubt));
@@ -79,19 +76,25 @@ pub(super) fn find(points: &[Point], sigma: f64, closed: bool) -> Vec<Corner> {
 fn turns_sharply(window: &[Point; 2 * ARM], sigma: f64) -> bool {
     let (into, out) = (window[ARM - 1] - window[ARM - 3], window[ARM + 2] - window[ARM]);
     let (into_square, out_square) = (into.norm_squared(), out.norm_squared());
-    into.cross(&out).norm_squared() > LEAST_SINE * LEAST_SINE * into_square * out_square
-        && into_square.min(out_square) > (0.5 * SHARP_SIGMAS * sigma).powi(2)
-        && {
-            let heading = |a: usize, b: usize| (window[b] - window[a]).normalize();
-            let (into, out) = (into.normalize(), out.normalize());
-            let turns = [heading(0, ARM - 3) - into, heading(ARM + 2, 2 * ARM - 1) - out];
-            let turn = (out - into).norm();
-            let far =
-                (window[2] - window[0]).norm() + (window[2 * ARM - 1] - window[2 * ARM - 3]).norm();
-            into_square.sqrt() + out_square.sqrt() > SLOWING * far
-                && turns[0].norm().max(turns[1].norm()) < ARM_TURN * turn
-                && turn * into_square.min(out_square).sqrt() > SHARP_SIGMAS * sigma
-        }
+    let cross_square = into_square * out_square - into.dot(&out).powi(2);
+    cross_square > LEAST_SINE * LEAST_SINE * into_square * out_square
+        && (out - into).norm_squared() > (SHARP_SIGMAS * sigma).powi(2)
+}
+
+/// The corner in the middle step of the window, if the turn is all there.
+fn corner_in(window: &[Point; 2 * ARM], point: usize, sigma: f64) -> Option<Corner> {
+    let way = |a: usize, b: usize| window[b] - window[a];
+    let (into, out) = (way(ARM - 3, ARM - 1), way(ARM, ARM + 2));
+    let (early, late) = (way(0, ARM - 3), way(ARM + 2, 2 * ARM - 1));
+    let turn = |a: Point, b: Point| (a.normalize() - b.normalize()).norm();
+    let is_abrupt = turn(early, into).max(turn(out, late)) < ARM_TURN * turn(into, out)
+        && turn(into, out) * into.norm().min(out.norm()) > SHARP_SIGMAS * sigma
+        && into.norm() + out.norm()
+            > SLOWING * (way(0, 2).norm() + way(2 * ARM - 3, 2 * ARM - 1).norm());
+    if !is_abrupt {
+        return None;
+    }
+    meeting::<2>(window, point, sigma).or_else(|| meeting::<3>(window, point, sigma))
 }
 
 /// The corner between the two halves of the window, if lines (`N` = 2) or parabolas through them meet.

@@ -1,17 +1,22 @@
 //! Fits a smooth curve to measured points, with flexibility and noise found from the points.
 //!
-//! The points are made into a [`track`], checked for [`order`], and cleared of [`strays`]. Their
-//! [`spacing`] gives a first parameter. The [`smoother`] then fits a spline while [`refine`] adds
-//! knots, and [`summary`] says how far the result can be trusted. `docs/fitting.md` has the method.
+//! A [`survey`] comes first: it makes the points into a [`track`], checks their [`order`], drops
+//! [`strays`], estimates the [`noise`], and finds the [`spacing`], [`pace`] and [`corners`] that
+//! give a parameter. The [`smoother`] then fits a spline on the first [`knots`], while [`feet`]
+//! corrects the parameter and [`refine`] adds knots. The [`summary`] is in the user's terms, with
+//! its [`accuracy`] and [`slack`]. `docs/fitting.md` describes the method.
 
+mod accuracy;
 mod banded;
 mod corners;
+mod feet;
 mod knots;
 mod noise;
 mod order;
 mod pace;
 mod rational;
 mod refine;
+mod slack;
 mod smoother;
 mod spacing;
 mod span;
@@ -21,14 +26,17 @@ mod survey;
 mod track;
 mod trend;
 
+#[cfg(test)]
+mod tests;
+
 pub(crate) use rational::{RationalFit, fit_rational};
 
 use super::{Path, Points, Spline};
-use crate::Result;
 use crate::algebra::Number;
+use crate::{Error, ErrorKind, Result};
 use smoother::Smoother;
 use survey::Survey;
-use track::{Frame, Point};
+use track::Point;
 
 /// A spline fitted to a point list. Lengths are in the list's units.
 #[derive(Clone, Debug)]
@@ -65,34 +73,47 @@ struct Station {
 
 /// Fits a cubic spline to noisy points, or a quintic one to clean points.
 pub(crate) fn fit_spline(points: &Points) -> Result<Fit> {
-    let survey = Survey::new(points)?;
-    Ok(if survey.is_precise { fit::<6>(points, &survey).0 } else { fit::<4>(points, &survey).0 })
+    fit_surveyed(points, &mut Survey::new(points)?, None)
 }
 
-/// A fit with its stations, in the track's frame. A closed curve's first station is also its last.
-fn fit_with_stations(points: &Points) -> Result<(Fit, Frame, Vec<Station>)> {
-    fn keep_stations<const N: usize>((fit, smoother): (Fit, Smoother<N>)) -> (Fit, Vec<Station>) {
-        let station = |(k, &along): (usize, &f64)| {
+/// Also lists the `stations`, if asked. A closed curve's first station is also its last.
+fn fit_surveyed(
+    points: &Points,
+    survey: &mut Survey,
+    mut stations: Option<&mut Vec<Station>>,
+) -> Result<Fit> {
+    let attempt = if survey.is_precise { attempt::<6> } else { attempt::<4> };
+    if let Some(fit) = attempt(points, survey, false, stations.as_deref_mut()) {
+        return Ok(fit);
+    }
+    survey.tame();
+    self::attempt::<4>(points, survey, true, stations).ok_or_else(|| {
+        let fix = "remove points that lie far from the rest, or nearly on top of each other";
+        Error::new(ErrorKind::GaveUp, "the points are too unevenly spaced to fit", fix)
+    })
+}
+
+/// A spline with `N` coefficients to a span, unless it swings wide and there is another to try.
+fn attempt<const N: usize>(
+    points: &Points,
+    survey: &Survey,
+    is_last: bool,
+    stations: Option<&mut Vec<Station>>,
+) -> Option<Fit> {
+    let (mut smoother, mut noise) = (Smoother::<N>::new(survey), survey.noise);
+    smoother.seed_knots(&survey.gaps, noise.sigma);
+    smoother.refine(&mut noise, !survey.is_even);
+    if !smoother.is_sound() || (!is_last && smoother.swings(noise.sigma)) {
+        return None;
+    }
+    if let Some(stations) = stations {
+        stations.extend(smoother.parameters.iter().enumerate().filter_map(|(k, &along)| {
             let k = k % smoother.points.len();
             let (point, across) = (smoother.points[k], smoother.offsets[k].across);
             smoother.trusted[k].then(|| Station { point, foot: point - across.cast(), along })
-        };
-        (fit, smoother.parameters.iter().enumerate().filter_map(station).collect())
+        }));
     }
-    let survey = Survey::new(points)?;
-    let (fit, stations) = if survey.is_precise {
-        keep_stations(fit::<6>(points, &survey))
-    } else {
-        keep_stations(fit::<4>(points, &survey))
-    };
-    Ok((fit, survey.track.frame, stations))
-}
-
-fn fit<'a, const N: usize>(points: &Points, survey: &'a Survey) -> (Fit, Smoother<'a, N>) {
-    let (mut smoother, mut noise) = (Smoother::new(survey), survey.noise);
-    smoother.seed_knots(&survey.gaps, noise.sigma);
-    smoother.refine(&mut noise, !survey.is_even);
-    (summary::summarize(points, survey, &smoother, noise), smoother)
+    Some(summary::summarize(points, survey, &smoother, noise))
 }
 
 impl Fit {

@@ -28,6 +28,8 @@ const SHORT_LIST: usize = 24;
 const NOISE_GROWTH: f64 = 1.8;
 /// Noise counts as correlated once it has grown by this factor, and as shape past the second.
 const CORRELATED: (f64, f64) = (1.65, 5.0);
+/// Growth, seen at a glance, that is worth a careful look.
+const GLANCED_GROWTH: f64 = 1.35;
 /// Noise that grows by less than this factor has levelled off.
 const STILL_GROWING: f64 = 1.15;
 /// Strides that must fit into the list for a median of their offsets to mean anything.
@@ -86,7 +88,7 @@ impl Noise {
         let cubic = median_offset::<5>(points, 1, SAMPLES, Gauge::Length);
         let is_flat = list.dimension == 2 || track.thickness() <= FLATNESS * cubic;
         let shapeless = without_shape(points, cubic);
-        let (offset, memory) = if let Some(offset) = shapeless {
+        let (offset, memory) = if let Some(offset) = shapeless.filter(|&offset| offset < cubic) {
             (offset, 1)
         } else {
             with_correlation(points, cubic).unwrap_or((cubic, 1))
@@ -140,8 +142,8 @@ fn with_correlation(points: &[Point], cubic: f64) -> Option<(f64, usize)> {
     // A long list can have a long memory, which a short stride would hardly show.
     let probe = 4.max(points.len() / CAREFUL_SAMPLES / FEWEST_STRIDES);
     let glance = if fits(2 * probe) { at(probe, FEW_SAMPLES) } else { 0.0 };
-    let is_likely = (STILL_GROWING * cubic..CORRELATED.1 * cubic).contains(&glance);
-    if !is_likely || at(2 * probe, FEW_SAMPLES) > NOISE_GROWTH.powi(2) * glance {
+    let is_likely = (GLANCED_GROWTH * cubic..CORRELATED.1 * cubic).contains(&glance);
+    if !is_likely || at(2 * probe, FEW_SAMPLES) > NOISE_GROWTH * GLANCED_GROWTH * glance {
         return None;
     }
     let first = at(1, CAREFUL_SAMPLES);

@@ -23,12 +23,17 @@ pub(super) fn by_speed(steps: &mut [f64]) {
     if blocks < 2 || speeds.array_windows().any(|[a, b]| (a - b).abs() > SPEED_JUMP) {
         return;
     }
-    let blocks_per_step = blocks as f64 / count as f64;
-    for (k, step) in steps.iter_mut().enumerate() {
-        let at = (k as f64 + 0.5) * blocks_per_step - 0.5;
-        let left = (at as usize).min(blocks - 2);
-        let speed = speeds[left] + (at - left as f64) * (speeds[left + 1] - speeds[left]);
-        *step /= speed.max(0.5 * speeds[left].min(speeds[left + 1]));
+    // The speed is linear from the middle of one block to the middle of the next, and past the ends.
+    let middle = |k: usize| (2 * k + 1) * count / (2 * blocks);
+    for (k, &[left, right]) in speeds.array_windows().enumerate() {
+        let (from, to) = (middle(k), middle(k + 1));
+        let covered = if k == 0 { 0 } else { from }..if k + 2 == blocks { count } else { to };
+        let slope = (right - left) / (to - from) as f64;
+        let mut speed = left + slope * (covered.start as f64 + 0.5 - from as f64);
+        for step in &mut steps[covered] {
+            *step /= speed.max(0.5 * left.min(right));
+            speed += slope;
+        }
     }
 }
 
@@ -48,4 +53,12 @@ pub(super) fn by_count(steps: &mut [f64], missing: impl Fn(usize) -> usize) -> b
         *step = unit * f64::from(count);
     }
     true
+}
+
+/// Replaces each step by its square root, keeping their sum.
+pub(super) fn by_root(steps: &mut [f64]) {
+    let unit = steps.iter().sum::<f64>() / steps.iter().map(|step| step.sqrt()).sum::<f64>();
+    for step in steps {
+        *step = unit * step.sqrt();
+    }
 }

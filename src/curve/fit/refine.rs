@@ -1,14 +1,19 @@
 //! Chooses the knots: a span is halved for as long as its residuals look like shape, not noise.
 
+use super::feet::Offset;
 use super::noise::{Noise, median};
-use super::smoother::{Offset, Smoother};
+use super::smoother::Smoother;
 use crate::limits;
+use multiversion::multiversion;
 use nalgebra::Vector3;
 
 /// Enough passes to halve a span of the longest list down to single points, and to settle.
 const MOST_PASSES: usize = 40;
 /// A span's residuals are averaged over this many parts: a spline's error has four lobes.
 const PARTS: usize = 4;
+/// A part counts for no more points than this, so a list of any length is fitted to a small share of
+/// its noise and no closer.
+const FINEST_PART: f32 = 200.0;
 /// The score past which a span is halved. Noise alone passes it in one span in forty.
 const SIGNIFICANCE: f64 = 2.5;
 /// When the scores together pass this, the fit is too stiff all over and a slight score is enough.
@@ -31,6 +36,12 @@ const LOCAL_NOISE_RATIO: f64 = 3.0;
 const OUTLIER_CONTRAST: f32 = 4.0;
 /// Points on each side that an outlier is compared with.
 const OUTLIER_NEIGHBOURS: usize = 3;
+
+/// Between two points a curve stays within this share of their distance, plus this many standard
+/// deviations, of the middle of their chord. A half circle just does.
+const SWING: (f64, f64) = (0.5, 8.0);
+/// A span of this many points or more is held down by them.
+const SWINGING_SPAN: usize = 8;
 
 /// What one span's residuals say.
 struct Evidence {
@@ -63,14 +74,7 @@ impl<const N: usize> Smoother<'_, N> {
     pub fn refine(&mut self, noise: &mut Noise, may_slide: bool) {
         let mut evidence = Vec::new();
         for pass in 1..=MOST_PASSES {
-            self.solve(noise.sigma);
-            self.measure();
-            let distrust_changed = self.review_trust(noise);
-            if may_slide {
-                self.slide(noise.sigma);
-            }
-            evidence.clear();
-            evidence.extend((0..self.span_count()).map(|span| self.evidence(span, noise)));
+            let distrust_changed = examine(self, noise, may_slide, &mut evidence);
             if let Some(sigma) = self.pooled_scatter(&evidence) {
                 noise.sigma = sigma.clamp(noise.bounds.0, noise.bounds.1);
             }
@@ -79,10 +83,24 @@ impl<const N: usize> Smoother<'_, N> {
                 return;
             }
         }
-        self.solve(noise.sigma);
-        self.measure();
+        examine(self, noise, false, &mut evidence);
     }
 
+    /// Whether the curve swings far out between two points, as an interpolant can where a long step
+    /// follows short ones or the path doubles back. No residual shows that.
+    pub fn swings(&self, sigma: f64) -> bool {
+        (0..self.span_count()).any(|index| {
+            let (span, steps) = (&self.spans[index], self.knots[index]..self.knots[index + 1]);
+            let is_tame = |k: usize| {
+                let (from, to) = (self.points[k], self.points[(k + 1) % self.points.len()]);
+                let middle = span.at(self.parameters[k].midpoint(self.parameters[k + 1]));
+                (middle - 0.5 * (from + to)).norm() < SWING.0 * (to - from).norm() + SWING.1 * sigma
+            };
+            steps.len() < SWINGING_SPAN && !steps.into_iter().all(is_tame)
+        })
+    }
+
+    #[inline(always)]
     fn evidence(&self, span: usize, noise: &Noise) -> Evidence {
         let members = self.members(span);
         let (offsets, trusted) = (&self.offsets[members.clone()], &self.trusted[members.clone()]);
@@ -96,7 +114,8 @@ impl<const N: usize> Smoother<'_, N> {
                 count += 1.0;
             }
             if count > 0.0 {
-                shape += across.norm_squared() / (count * count.min(memory));
+                shape +=
+                    across.norm_squared() / (count * count.min(memory).max(count / FINEST_PART));
                 parts += 1;
             }
         }
@@ -137,7 +156,7 @@ impl<const N: usize> Smoother<'_, N> {
         // More spans and more points pass any fixed bar by chance more often.
         let chance = (self.span_count() as f64 / USUAL_SPANS).ln().max(0.0);
         let peak_chance = (self.points.len() as f64 / USUAL_POINTS).ln().max(0.0);
-        let peak_bar = PEAK + 2.0 * (noise.freedom.count() - 1.0 + peak_chance);
+        let peak_bar = PEAK + 2.0 * (noise.freedom.count() - 1.0) + 4.0 * peak_chance;
         let capped = evidence.iter().map(|span| span.score(noise).min(0.5 * SIGNIFICANCE));
         let is_widespread = capped.sum::<f64>() > WIDESPREAD * (before as f64).sqrt();
         let bar = if is_widespread { SLIGHT_SIGNIFICANCE } else { SIGNIFICANCE + chance };
@@ -161,17 +180,21 @@ impl<const N: usize> Smoother<'_, N> {
     }
 
     /// Distrusts points that stand alone far from the curve, and trusts again those that the curve
-    /// has come back to. Says whether anything changed.
+    /// has come back to. Says whether that will move the curve.
+    #[inline(always)]
     fn review_trust(&mut self, noise: &Noise) -> bool {
         let limit = (noise.freedom.outlier_distance() * noise.sigma).powi(2) as f32;
         let mut changed = false;
         for span in 0..self.span_count() {
             let members = self.members(span);
-            let can_tell = members.len() >= FEWEST_FOR_SCATTER;
-            for k in members {
+            // Where the curve is free to pass through the other points, any one stands alone.
+            let inner = N..self.points.len().saturating_sub(N);
+            let can_tell = |k: usize| members.len() >= N + 2 && inner.contains(&k);
+            let matters = (members.len() as f32) < FINEST_PART;
+            for k in members.clone() {
                 let far = self.offsets[k].across.norm_squared() > limit;
-                let trusted = !(far && (can_tell || !self.trusted[k]) && self.stands_alone(k));
-                changed |= trusted != self.trusted[k];
+                let trusted = !(far && (can_tell(k) || !self.trusted[k]) && self.stands_alone(k));
+                changed |= matters && trusted != self.trusted[k];
                 self.trusted[k] = trusted;
             }
         }
@@ -192,4 +215,27 @@ impl<const N: usize> Smoother<'_, N> {
                 && rise.dot(&across(k)) < 0.5 * size(&self.offsets[k])
         })
     }
+}
+
+/// Fits once and gathers the evidence of each span. Says whether the outliers have changed.
+///
+/// Nearly all the work on points is inlined here, to be compiled for each set of instructions.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx2+fma", "x86_64+avx2+fma"))]
+fn examine<const N: usize>(
+    smoother: &mut Smoother<N>,
+    noise: &Noise,
+    may_slide: bool,
+    evidence: &mut Vec<Evidence>,
+) -> bool {
+    smoother.solve(noise.sigma);
+    smoother.measure();
+    let distrust_changed = smoother.review_trust(noise);
+    if may_slide {
+        smoother.slide(noise.sigma);
+    }
+    evidence.clear();
+    for span in 0..smoother.span_count() {
+        evidence.push(smoother.evidence(span, noise));
+    }
+    distrust_changed
 }

@@ -1,38 +1,20 @@
-//! A least-squares spline through a track, and each point's place along it.
+//! A least-squares spline through a track.
 //!
 //! Knots sit on points, so every span keeps its own run of points while their parameters move.
 
 use super::banded::Banded;
 use super::corners::Corner;
+use super::feet::Offset;
 use super::span::{Span, basis};
 use super::survey::Survey;
 use super::track::Point;
-use nalgebra::Vector3;
 use std::array::from_fn;
 use std::ops::Range;
 
-/// How far a step in the parameter may stray from the measured step, as a share of it.
-const STEP_DOUBT: f64 = 0.5;
-/// The least step in the parameter, as a share of the measured step. It keeps the points in order,
-/// and keeps the curve from whipping round to reach two that lie far apart.
-const LEAST_STEP_SHARE: f64 = 0.25;
 /// Bending costs as much as one point's noise when a span turns by about a radian.
 const STIFFNESS: f64 = 2.0;
-/// The least stiffness, which keeps a span whose points are all outliers solvable.
-const LEAST_STIFFNESS: f64 = 1e-12;
-
-/// Where a point lies from the curve. Single precision is ample for a residual.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Offset {
-    /// The part at right angles to the curve.
-    pub across: Vector3<f32>,
-    /// The part along the curve that moving the parameter did not remove.
-    pub along: f32,
-    speed: f32,
-    /// The shift in this point's parameter is `gain` times the next point's shift plus `shift`.
-    gain: f32,
-    shift: f32,
-}
+/// Enough stiffness to bridge a span of outliers, and not so much that it drowns the points.
+const STIFFNESS_RANGE: (f64, f64) = (1e-12, 1e4);
 
 /// A spline with `N` coefficients to a span, in the course of being fitted.
 pub(super) struct Smoother<'a, const N: usize> {
@@ -66,10 +48,10 @@ impl<'a, const N: usize> Smoother<'a, N> {
         let mut parameters = Vec::with_capacity(points.len() + 1);
         let mut length = 0.0;
         parameters.push(length);
-        parameters.extend(steps[..points.len() - usize::from(!closed)].iter().map(|step| {
-            length = (length + step).max(length.next_up());
-            length
-        }));
+        for step in &steps[..points.len() - usize::from(!closed)] {
+            length += step;
+            parameters.push(length);
+        }
         Self {
             points,
             steps,
@@ -98,10 +80,31 @@ impl<'a, const N: usize> Smoother<'a, N> {
         self.span_count() + (N - 2) * self.corners.len() + if self.closed { 0 } else { N - 1 }
     }
 
+    /// Whether the arithmetic has held up.
+    pub fn is_sound(&self) -> bool {
+        self.spans.iter().all(|span| span.half > 0.0 && span.extent().is_finite())
+            && self.offsets.iter().all(|offset| offset.across.norm_squared().is_finite())
+    }
+
     /// The points that belong to a span.
     pub fn members(&self, span: usize) -> Range<usize> {
         let is_last = span + 1 == self.span_count();
         self.knots[span]..if is_last { self.points.len() } else { self.knots[span + 1] }
+    }
+
+    /// The number of spans before a value of the parameter, with the share of its own.
+    pub fn position(&self, t: f64) -> f64 {
+        let span = self.span_at(t);
+        let (start, end) = (self.breakpoints[span], self.breakpoints[span + 1]);
+        span as f64 + ((t - start) / (end - start)).clamp(0.0, 1.0)
+    }
+
+    pub fn point_at(&self, t: f64) -> Point {
+        self.spans[self.span_at(t)].at(t)
+    }
+
+    fn span_at(&self, t: f64) -> usize {
+        self.breakpoints[1..self.span_count()].partition_point(|&knot| knot <= t)
     }
 
     /// The corner just before a point, if there is one.
@@ -111,6 +114,7 @@ impl<'a, const N: usize> Smoother<'a, N> {
     }
 
     /// Fits the spline to the trusted points at their present parameters.
+    #[inline(always)]
     pub fn solve(&mut self, sigma: f64) {
         self.place_knots();
         self.system.reset(self.unknowns(), N, self.closed);
@@ -121,21 +125,23 @@ impl<'a, const N: usize> Smoother<'a, N> {
             let (middle, half) =
                 (0.5 * (knots[N - 2] + knots[N - 1]), 0.5 * (knots[N - 1] - knots[N - 2]));
             let (mut gram, sums) = self.moments(self.members(index), middle, half);
-            let stiffness = (STIFFNESS * (0.5 * sigma / half).powi(2)).max(LEAST_STIFFNESS);
+            let stiffness = (STIFFNESS * (0.5 * sigma / half).powi(2))
+                .clamp(STIFFNESS_RANGE.0, STIFFNESS_RANGE.1);
             add_bending(&mut gram, stiffness);
             let splines = basis::<N>(knots);
-            let mixed = splines.map(|spline| combine(&spline, &gram));
-            let transposed: [[f64; N]; N] = from_fn(|j| from_fn(|k| splines[k][j]));
-            let block = mixed.map(|row| combine(&row, &transposed));
-            let sides = splines.map(|spline| (0..N).map(|j| sums[j] * spline[j]).sum());
+            let (block, sides) = in_basis(&splines, &gram, &sums);
             self.system.add(self.firsts[index], &block, &sides);
             self.bases.push(splines);
             self.spans.push(Span { middle, half, coefficients: [Point::zeros(); N] });
         }
         self.system.solve();
         for ((span, splines), first) in self.spans.iter_mut().zip(&self.bases).zip(&self.firsts) {
-            let control: [Point; N] = from_fn(|k| self.system.solution(first + k));
-            span.coefficients = from_fn(|j| (0..N).map(|k| control[k] * splines[k][j]).sum());
+            for (k, spline) in splines.iter().enumerate() {
+                let control = self.system.solution(first + k);
+                for (coefficient, &weight) in span.coefficients.iter_mut().zip(spline) {
+                    *coefficient += control * weight;
+                }
+            }
         }
     }
 
@@ -200,88 +206,6 @@ impl<'a, const N: usize> Smoother<'a, N> {
         let moment = |power: usize| if power < N { low[power] } else { high[power + 1 - N] };
         (from_fn(|j| from_fn(|k| moment(j + k))), sums)
     }
-
-    /// Measures each point's offset from the curve.
-    pub fn measure(&mut self) {
-        for index in 0..self.span_count() {
-            let (span, members) = (self.spans[index], self.members(index));
-            let inverse = 1.0 / span.half;
-            let located =
-                self.points[members.clone()].iter().zip(&self.parameters[members.clone()]);
-            for ((point, t), offset) in located.zip(&mut self.offsets[members]) {
-                let (foot, slope) = span.jet((t - span.middle) * inverse);
-                let (residual, velocity) =
-                    ((point - foot).cast::<f32>(), (slope * inverse).cast::<f32>());
-                offset.speed = velocity.norm().max(f32::EPSILON);
-                let tangent = velocity * (1.0 / offset.speed);
-                offset.along = residual.dot(&tangent);
-                offset.across = residual - tangent * offset.along;
-            }
-        }
-    }
-
-    /// Slides each point's parameter towards its foot on the curve.
-    ///
-    /// A Kalman smoother weighs each foot against the measured steps. Precise points go to their
-    /// feet, and points that are closer together than their noise move as a body and stay in order.
-    pub fn slide(&mut self, sigma: f64) {
-        let (last, end) = (self.points.len() - 1, self.parameters.len() - 1);
-        let lap = self.parameters[end] - self.parameters[0];
-        let mut shift = self.filter_forward(sigma);
-        let mut ceiling = f64::INFINITY;
-        for index in (0..self.span_count()).rev() {
-            let (members, acceleration) = (self.members(index), self.spans[index].acceleration());
-            let moving =
-                self.parameters[members.clone()].iter_mut().zip(&self.steps[members.clone()]);
-            for ((t, step), offset) in moving.zip(&mut self.offsets[members]).rev() {
-                shift = f64::from(offset.gain) * shift + f64::from(offset.shift);
-                let (wanted, highest) = (*t + shift, ceiling - LEAST_STEP_SHARE * step);
-                ceiling = if wanted < highest { wanted } else { highest };
-                let moved = (ceiling - *t) as f32;
-                // Past a tip the curve turns back, so a long slide gains less than it promises.
-                let doubt = 0.5 * acceleration as f32 * moved * moved;
-                offset.along += doubt.copysign(offset.along) - offset.speed * moved;
-                *t = ceiling;
-            }
-        }
-        if self.closed {
-            let least = self.parameters[last] + LEAST_STEP_SHARE * self.steps[last];
-            self.parameters[end] = (self.parameters[0] + lap).max(least);
-        }
-    }
-
-    /// Ties each point's shift to the next one's, and returns the last point's.
-    fn filter_forward(&mut self, sigma: f64) -> f64 {
-        let (mut precision, mut pull) = (0.0, 0.0);
-        for index in 0..self.span_count() {
-            let (span, members) = (&self.spans[index], self.members(index));
-            let offsets = &mut self.offsets[members.clone()];
-            let misfit: f32 = offsets.iter().map(|offset| offset.across.norm_squared()).sum();
-            let misfit = f64::from(misfit) / offsets.len() as f64;
-            // Feet on a curve that is still far off mean little.
-            let weight = 1.0 / misfit.max(sigma * sigma);
-            // Near the tip of a hairpin the foot moves less than the tangent suggests.
-            let damping = span.acceleration() * misfit.sqrt();
-            for (k, offset) in members.zip(offsets) {
-                let (speed, weight) =
-                    (f64::from(offset.speed), if self.trusted[k] { weight } else { 0.0 });
-                precision += weight * (speed * speed + damping);
-                pull += weight * speed * f64::from(offset.along);
-                if k + 1 == self.points.len() {
-                    (offset.gain, offset.shift) = (1.0, 0.0);
-                    break;
-                }
-                let excess = self.parameters[k + 1] - self.parameters[k] - self.steps[k];
-                let variance = (STEP_DOUBT * self.steps[k]).powi(2);
-                let gain = 1.0 / (1.0 + precision * variance);
-                (offset.gain, offset.shift) =
-                    (gain as f32, (gain * (pull * variance + excess)) as f32);
-                pull = gain * (pull - precision * excess);
-                precision *= gain;
-            }
-        }
-        pull / precision.max(1.0)
-    }
 }
 
 /// Adds `stiffness` times the integral of the squared second derivative over a span of unit length.
@@ -292,6 +216,24 @@ fn add_bending<const N: usize>(gram: &mut [[f64; N]; N], stiffness: f64) {
             *entry += stiffness * (16 * j * (j - 1) * k * (k - 1)) as f64 / (j + k - 3) as f64;
         }
     }
+}
+
+/// Normal equations in powers, rewritten for the control points of the given B-splines.
+#[inline(always)]
+fn in_basis<const N: usize>(
+    splines: &[[f64; N]; N],
+    gram: &[[f64; N]; N],
+    sums: &[Point; N],
+) -> ([[f64; N]; N], [Point; N]) {
+    let transposed: [[f64; N]; N] = from_fn(|j| from_fn(|k| splines[k][j]));
+    let (mut block, mut sides) = ([[0.0; N]; N], [Point::zeros(); N]);
+    for ((spline, row), side) in splines.iter().zip(&mut block).zip(&mut sides) {
+        *row = combine(&combine(spline, gram), &transposed);
+        for (sum, &weight) in sums.iter().zip(spline) {
+            *side += sum * weight;
+        }
+    }
+    (block, sides)
 }
 
 #[inline(always)]

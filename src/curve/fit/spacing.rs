@@ -12,7 +12,7 @@ const LARGEST_POOL: f64 = 0.25;
 /// Pools can double in each round, so this many are enough for any list.
 const POOLING_ROUNDS: usize = 40;
 /// The least step, as a share of the curve's size. Parameters any closer could not be told apart.
-const LEAST_STEP: f64 = 1e-12;
+const LEAST_STEP: f64 = 1e-11;
 
 /// A step this many times its neighbours is a gap. Random sampling gives one in 100,000 steps.
 const GAP_RATIO: f64 = 15.0;
@@ -32,18 +32,21 @@ struct Pool {
 /// curve is closed, and is otherwise zero.
 pub(super) fn lengths(points: &[Point], sigma: f64, closed: bool) -> Vec<f64> {
     let pools = pooled(points, sigma);
-    let chord = |k: usize| (pools[(k + 1) % pools.len()].centre - pools[k].centre).norm();
+    let chord = |k: usize| (pools.get(k + 1).unwrap_or(&pools[0]).centre - pools[k].centre).norm();
     let last = pools.len() - 1;
     let closing = closed.then(|| chord(last));
     // A pool's points are spread evenly over its share of the chords on either side.
     let reach = |pool: &Pool, other: &Pool, chord: f64| {
+        if pool.count == 1.0 {
+            return 0.0;
+        }
         let share = (chord * pool.count / (pool.count + other.count)).min(POOL_SEPARATION * sigma);
         share * (1.0 - 1.0 / pool.count)
     };
     let mut steps = Vec::with_capacity(points.len());
     let mut behind = closing.map(|chord| reach(&pools[0], &pools[last], chord));
     for (k, pool) in pools.iter().enumerate() {
-        let next = &pools[(k + 1) % pools.len()];
+        let next = pools.get(k + 1).unwrap_or(&pools[0]);
         let onward = if k < last { Some(chord(k)) } else { closing };
         let ahead = onward.map(|chord| reach(pool, next, chord));
         if pool.count > 1.0 {

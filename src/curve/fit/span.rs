@@ -2,6 +2,7 @@
 
 use super::track::Point;
 use std::array::from_fn;
+use std::ops::{Add, Mul};
 
 /// A polynomial piece with `N` coefficients: 4 for a cubic.
 #[derive(Clone, Copy)]
@@ -44,22 +45,25 @@ impl<const N: usize> Span<N> {
 
     /// The Bézier control points.
     pub fn bezier(&self) -> [Point; N] {
-        from_fn(|k| {
-            // The blossom at k ones and N - 1 - k minus ones, taking one argument at a time.
-            let mut row: [Point; N] = from_fn(|j| self.coefficients[j] / binomial(N - 1, j));
-            for argument in 0..N - 1 {
-                let u = if argument < k { 1.0 } else { -1.0 };
-                for j in 0..N - 1 - argument {
-                    row[j] += row[j + 1] * u;
-                }
-            }
-            row[0]
-        })
+        let mut control = [Point::zeros(); N];
+        to_bernstein(&self.coefficients, &mut control);
+        control
     }
 }
 
-pub(super) fn binomial(n: usize, k: usize) -> f64 {
-    (0..k).fold(1.0, |product, j| product * (n - j) as f64 / (j + 1) as f64)
+/// Writes the Bernstein coefficients on [-1, 1] of a polynomial in ascending powers over zeros.
+#[inline(always)]
+pub(super) fn to_bernstein<T>(powers: &[T], row: &mut [T])
+where
+    T: Copy + Add<Output = T> + Mul<f64, Output = T>,
+{
+    // Horner's rule, in which multiplying by the parameter raises the Bernstein degree by one.
+    for (degree, &power) in powers.iter().rev().enumerate() {
+        for k in (0..=degree).rev() {
+            let share = k as f64 / degree.max(1) as f64;
+            row[k] = power + row[k.saturating_sub(1)] * share + row[k] * (share - 1.0);
+        }
+    }
 }
 
 /// The `N` B-splines that are not zero on a span, each in ascending powers of the local parameter.

@@ -3,12 +3,14 @@
 use super::super::Points;
 use super::corners::{self, Corner};
 use super::noise::Noise;
-use super::track::{FEWEST_TO_SCREEN, Track};
+use super::track::{FEWEST_TO_SCREEN, LONGEST_RUN, Track};
 use super::{order, pace, spacing, strays};
 use crate::Result;
 
 /// A list with more than this share of strays does not follow one curve.
-const MOST_STRAYS: f64 = 0.3;
+const MOST_STRAYS: f64 = 0.2;
+/// A curve under this many standard deviations long is a cloud.
+const SHORTEST: f64 = 4.0;
 /// Points whose noise is under this share of their spacing repay a spline of higher degree.
 const PRECISE: f64 = 0.004;
 /// A quintic needs six points, and one more to judge it by.
@@ -27,8 +29,8 @@ pub(super) struct Survey {
     pub is_precise: bool,
     /// Whether the points were taken at equal steps of a parameter, which then needs no correcting.
     pub is_even: bool,
-    /// The step in the parameter from each point to the next. Steps add up to the curve's length,
-    /// and each one is its own length if there are corners or gaps.
+    /// The step in the parameter from each point to the next. Steps add up to about the curve's
+    /// length.
     pub steps: Vec<f64>,
     pub corners: Vec<Corner>,
     /// The steps that are gaps.
@@ -44,6 +46,12 @@ impl Survey {
         let (noise, closed) = screen(&mut track, list)?;
         let (count, sigma) = (track.points.len(), noise.sigma);
         let mut steps = spacing::lengths(&track.points, sigma, closed);
+        if list.sigma.is_none()
+            && count >= FEWEST_TO_SCREEN
+            && steps.iter().sum::<f64>() < SHORTEST * sigma
+        {
+            return Err(order::disorder("they scatter as widely as the curve is long"));
+        }
         let mut corners = corners::find(&track.points, sigma, closed);
         let step_to = |corner: &Corner| corner.point.checked_sub(1).unwrap_or(count - 1);
         // Where points are missing the curve may as well have been round.
@@ -68,6 +76,14 @@ impl Survey {
         Ok(Self { track, closed, noise, is_precise, is_even, steps, corners, gaps, end_steps })
     }
 
+    /// Falls back on a cubic in the centripetal parameter, which cannot swing far from the polygon.
+    pub fn tame(&mut self) {
+        let (points, count) = (&self.track.points, self.steps.len() - usize::from(!self.closed));
+        let mut lengths = spacing::lengths(points, self.noise.sigma, self.closed);
+        pace::by_root(&mut lengths[..count]);
+        (self.steps, self.is_precise, self.is_even) = (lengths, false, false);
+    }
+
     /// The length of curve that the strays at each end would have covered.
     pub fn overhang(&self) -> [f64; 2] {
         let lost = self.track.strays_outside(0, self.track.points.len() - 1);
@@ -79,9 +95,6 @@ impl Survey {
 fn screen(track: &mut Track, list: &Points) -> Result<(Noise, bool)> {
     let count = track.points.len();
     let detours = strays::detours(&track.points);
-    if count >= FEWEST_TO_SCREEN && detours.len() as f64 > MOST_STRAYS * count as f64 {
-        return Err(order::disorder("too many of them jump away from their neighbours"));
-    }
     let (inner, suspects) = strays::split_off_ends(&detours, count);
     track.drop_strays(inner);
     let noise = Noise::of(track, list);
@@ -101,5 +114,9 @@ fn screen(track: &mut Track, list: &Points) -> Result<(Noise, bool)> {
         loose = strays::bumps_at_seam(&track.points, noise.sigma);
     }
     track.drop_strays(&loose);
+    let dropped = track.strays.len().max(detours.len());
+    if dropped > LONGEST_RUN && dropped as f64 > MOST_STRAYS * count as f64 {
+        return Err(order::disorder("over a fifth of them jump away from their neighbours"));
+    }
     Ok((noise, closed))
 }

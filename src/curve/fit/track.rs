@@ -10,8 +10,12 @@ pub(super) type Point = Vector3<f64>;
 const FEWEST_POINTS: usize = 5;
 /// In a shorter list no point is called a stray.
 pub(super) const FEWEST_TO_SCREEN: usize = 12;
+/// The longest run of outliers. More points in a row are taken to be part of the curve.
+pub(super) const LONGEST_RUN: usize = 5;
+/// A point is remote when it is this many times as far out as most.
+const REMOTE: f64 = 1000.0;
 
-/// Distinct points in order, with their mean at the origin and no coordinate beyond ±1 or so.
+/// Distinct points in order, with their mean at the origin and a size of 1.
 ///
 /// The direction of travel is chosen by the shape, so a list and its reverse give the same track.
 pub(super) struct Track {
@@ -37,12 +41,17 @@ pub(super) struct Frame {
 impl Track {
     pub fn new(list: &Points) -> Result<Self> {
         check(list)?;
-        let frame = Frame::of(&list.points);
+        let remote = remote(&list.points);
+        let frame = Frame::of(&list.points, &remote);
         let mut points = Vec::with_capacity(frame.count);
         let mut places = Vec::with_capacity(frame.count);
+        let mut strays = Vec::new();
         for place in 0..frame.count {
-            let point = frame.local(list.points[frame.index(place)]);
-            if points.last() != Some(&point) {
+            let index = frame.index(place);
+            let point = frame.local(list.points[index]);
+            if !remote.is_empty() && remote.binary_search(&index).is_ok() {
+                strays.push(place);
+            } else if points.last() != Some(&point) {
                 points.push(point);
                 places.push(place as u32);
             }
@@ -50,7 +59,7 @@ impl Track {
         if points.len() < FEWEST_POINTS {
             return Err(too_few(points.len(), "distinct points"));
         }
-        Ok(Self { points, places, strays: Vec::new(), frame })
+        Ok(Self { points, places, strays, frame })
     }
 
     /// Drops the points at the given sorted positions as outliers, and says whether it did.
@@ -104,20 +113,27 @@ impl Track {
 }
 
 impl Frame {
-    fn of(points: &[[f64; 3]]) -> Self {
+    /// The frame of all the points but those with the given sorted indices.
+    fn of(points: &[[f64; 3]], left_out: &[usize]) -> Self {
         let count = points.len();
-        let first = Point::from(points[0]);
-        let offsets = || points.iter().map(|&point| Point::from(point) - first);
-        let mean = offsets().sum::<Point>() / count as f64;
+        let kept = || points.iter().enumerate().filter(|(k, _)| left_out.binary_search(k).is_err());
+        let first = kept().next().map_or(Point::zeros(), |(_, &point)| point.into());
+        let offsets = || kept().map(|(index, &point)| (index, Point::from(point) - first));
+        let (mut sum, mut largest) = (Point::zeros(), f64::MIN_POSITIVE);
+        for (_, offset) in offsets() {
+            sum += offset;
+            largest = largest.max(offset.abs().sum());
+        }
+        let size = (count - left_out.len()) as f64;
         // Dividing by the largest offset first keeps the squares of tiny units from vanishing.
-        let shrink = 1.0 / offsets().fold(f64::MIN_POSITIVE, |most, at| most.max(at.amax()));
+        let (mean, shrink) = (sum / size, 1.0 / largest);
         let (mut spread, mut lean) = (0.0, 0.0);
-        for (index, offset) in offsets().enumerate() {
+        for (index, offset) in offsets() {
             let square = ((offset - mean) * shrink).norm_squared();
             spread += square;
             lean += square * (index as f64 - 0.5 * (count - 1) as f64);
         }
-        let scale = ((spread / count as f64).sqrt() / shrink).max(f64::MIN_POSITIVE);
+        let scale = ((spread / size).sqrt() * largest).max(f64::MIN_POSITIVE);
         Self { centre: first + mean, scale, reversed: lean < 0.0, count }
     }
 
@@ -138,6 +154,25 @@ impl Frame {
     pub fn rounding(&self) -> f64 {
         f64::EPSILON * (1.0 + self.centre.norm() / self.scale)
     }
+}
+
+/// The indices of points so far from the rest that they would swamp the frame, as a marker for a
+/// missing value does.
+fn remote(points: &[[f64; 3]]) -> Vec<usize> {
+    if points.len() < FEWEST_TO_SCREEN {
+        return Vec::new();
+    }
+    let samples: [[f64; 3]; 9] = std::array::from_fn(|k| points[k * (points.len() - 1) / 8]);
+    let ranked =
+        |rank: usize, mut values: [f64; 9]| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
+    let centre = Point::from_fn(|axis, _| ranked(4, samples.map(|sample| sample[axis])));
+    let distance = |point: [f64; 3]| (Point::from(point) - centre).abs().sum();
+    let limit = REMOTE * ranked(6, samples.map(distance));
+    let found: Vec<usize> = (0..points.len()).filter(|&k| distance(points[k]) > limit).collect();
+    // Many of them, or a long run, are the part of the curve where the object was moving.
+    let has_long_run =
+        found.windows(LONGEST_RUN + 1).any(|run| run[LONGEST_RUN] - run[0] == LONGEST_RUN);
+    if has_long_run || 5 * found.len() > points.len() { Vec::new() } else { found }
 }
 
 fn check(list: &Points) -> Result<()> {

@@ -2,7 +2,7 @@
 //!
 //! In the angle a whole curve is periodic and t = ∞ is a point like any other.
 
-use super::super::span::binomial;
+use super::super::span::to_bernstein;
 use super::super::track::Point;
 use nalgebra::Vector4;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
@@ -90,17 +90,14 @@ impl Form {
     }
 }
 
-/// The Bernstein coefficients on [-1, 1] of a polynomial in ascending powers, by Horner's rule.
 fn bernstein(powers: &[f64]) -> Vec<f64> {
-    let mut row: Vec<f64> = Vec::with_capacity(powers.len());
-    for (degree, power) in powers.iter().rev().enumerate() {
-        row.push(0.0);
-        for k in (0..=degree).rev() {
-            let share = k as f64 / degree.max(1) as f64;
-            row[k] = power + share * row[k.saturating_sub(1)] - (1.0 - share) * row[k];
-        }
-    }
+    let mut row = vec![0.0; powers.len()];
+    to_bernstein(powers, &mut row);
     row
+}
+
+fn binomial(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, j| product * (n - j) as f64 / (j + 1) as f64)
 }
 
 fn is_positive(mut row: Vec<f64>, halvings: usize) -> bool {

@@ -8,8 +8,9 @@ mod descent;
 mod form;
 
 use super::super::{Points, Rational};
+use super::survey::Survey;
 use super::track::{Frame, Point};
-use super::{Station, fit_with_stations};
+use super::{Station, fit_surveyed};
 use crate::algebra::Number;
 use crate::{Error, Result};
 use descent::Descent;
@@ -53,7 +54,9 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
         let fix = "ask for a lower one, or fit a spline";
         return Err(Error::limit("the degree of a fitted curve", HIGHEST_DEGREE, fix));
     }
-    let (spline, frame, mut stations) = fit_with_stations(list)?;
+    let (mut survey, mut stations) = (Survey::new(list)?, Vec::new());
+    let spline = fit_surveyed(list, &mut survey, Some(&mut stations))?;
+    let frame = survey.track.frame;
     if stations.len() <= degree {
         return Err(Error::input(
             format_args!("{} points are too few to fix a curve of degree {degree}", stations.len()),

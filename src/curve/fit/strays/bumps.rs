@@ -28,6 +28,8 @@ const LONGEST_WAY: f64 = 1.3;
 const RUN_PRICE: f64 = 1.5;
 /// A point within this many standard errors of the line through one side may be a corner.
 const CORNER_SIGMAS: f64 = 3.0;
+/// So may one whose distance from that line is this share of its distance from the curve.
+const CORNER_NEARNESS: f64 = 0.2;
 /// It may if the sides differ by this angle, or if it misses the curve by no more standard errors
 /// than this. A corner spoils the curve's fit to the sides, which keeps that number low.
 const CORNER_ANGLE: f64 = 0.8;
@@ -119,9 +121,12 @@ impl Reading {
         let [from, x, to] =
             [&earlier[self.before - 1], point, &later[0]].map(|p| self.trend.abscissa(p));
         let between = x.max(from.min(to)).min(from.max(to));
+        let miss = (point - self.trend.at(between)).norm();
         let continues = |side: &[Point]| {
-            Trend::<2>::through(side, sigma)
-                .is_some_and(|line| line.surprise(point) < CORNER_SIGMAS)
+            Trend::<2>::through(side, sigma).is_some_and(|line| {
+                line.surprise(point) < CORNER_SIGMAS
+                    || (point - line.at(line.abscissa(point))).norm() < CORNER_NEARNESS * miss
+            })
         };
         let surprise = self.trend.surprise_at(point, between);
         let turns = (earlier[self.before - 1] - earlier[0])
@@ -130,7 +135,7 @@ impl Reading {
         let is_sparse = (later[later.len() - 1] - earlier[0]).norm() > SPARSE_SIGMAS * sigma;
         let may_be_corner = is_sparse && (turns || (between == x && surprise < MOST_AT_CORNER));
         surprise > MISS_SIGMAS
-            && (point - self.trend.at(between)).norm() > MISS_SAG * self.trend.sag(from, to)
+            && miss > MISS_SAG * self.trend.sag(from, to)
             && !(may_be_corner && (continues(earlier) || continues(later)))
     }
 }

@@ -13,8 +13,10 @@ const SHORT_SIGMAS: f64 = 3.0;
 /// the second may be too long.
 const DENSE_SIGMAS: f64 = 5.0;
 const SPARSE_SIGMAS: f64 = 100.0;
-/// The curvature may change in one step by this share of the largest in the support.
-const BEND_CHANGE: f64 = 1.5;
+/// The curvature may change in one step by this many times the largest in the support.
+const BEND_CHANGE: f64 = 3.0;
+/// Offsets that differ by less than this share are those of one run.
+const SAME_OFFSET: f64 = 0.4;
 /// A step may be this many times the longest before it. One random step in 70 is longer.
 const STEP_RATIO: f64 = 2.5;
 
@@ -46,7 +48,10 @@ fn loose_end(
     let mut skipped = 0;
     for (previous, k) in outward.clone().zip(outward.skip(1)).skip(size - 1) {
         skipped += track.strays_after(previous.min(k));
-        if follows(&support, &track.points[k], skipped, sigma) {
+        let point = &track.points[k];
+        let joins_run = found.last() == Some(&previous)
+            && shares_offset(&support, &track.points[previous], point);
+        if !joins_run && follows(&support, point, skipped, sigma) {
             support.rotate_left(1);
             support[size - 1] = track.points[k];
             skipped = 0;
@@ -56,6 +61,15 @@ fn loose_end(
         }
     }
     found
+}
+
+/// Whether `next` lies off the course of `support` much as the outlier before it does. Far from the
+/// support a prediction is too vague to show that it belongs to the same run.
+fn shares_offset(support: &[Point], outlier: &Point, next: &Point) -> bool {
+    let last = support[support.len() - 1];
+    let course = last - support[support.len() - SHORT_SUPPORT];
+    let [outlier, next] = [outlier, next].map(|point| (point - last).cross(&course));
+    (next - outlier).norm() < SAME_OFFSET * outlier.norm()
 }
 
 /// Whether `next` carries on from `support`, about `skipped + 1` steps further on.

@@ -12,8 +12,7 @@ pub(super) use detours::detours;
 pub(super) use ends::loose_ends;
 pub(super) use spikes::spikes;
 
-/// The longest run of outliers. More points in a row are taken to be part of the curve.
-const LONGEST_RUN: usize = 5;
+use super::track::LONGEST_RUN;
 
 /// Points at each end that are judged only by whether they follow on from the rest.
 const END_POINTS: usize = 3;

@@ -1,0 +1,81 @@
+//! The stretches of a fitted curve that no point supports: gaps, and ends hidden by outliers.
+
+use super::super::Points;
+use super::smoother::Smoother;
+use super::survey::Survey;
+
+/// How far the curve may be off in the middle of a gap, as a share of the gap's length.
+const GAP_SLACK: f64 = 0.5;
+/// How far the true end may be from a guessed one, in lengths of the guess.
+const END_SLACK: f64 = 1.5;
+/// How far it may be if a dropped point lies that far out.
+const LONGEST_DASH: f64 = 4.0;
+/// With more than this share of strays, the end points themselves are in doubt.
+const DIRTY_SHARE: f64 = 0.015;
+
+/// The nodes (position on the path, length) of the slack, in the track's direction.
+pub(super) fn nodes<const N: usize>(
+    list: &Points,
+    survey: &Survey,
+    smoother: &Smoother<N>,
+) -> Vec<(f64, f64)> {
+    let (track, parameters) = (&survey.track, &smoother.parameters);
+    let (frame, points, last) = (&track.frame, &track.points, track.points.len() - 1);
+    let overhang = survey.overhang();
+    let added = overhang.map(|length| f64::from(u8::from(length > 0.0)));
+    let position = |t: f64| added[0] + smoother.position(t);
+    let mut nodes = Vec::new();
+    for &gap in &survey.gaps {
+        let (start, end) = (parameters[gap], parameters[gap + 1]);
+        let height = GAP_SLACK * (points[(gap + 1) % points.len()] - points[gap]).norm();
+        let tent = [(start, 0.0), (start.midpoint(end), height), (end, 0.0)];
+        nodes.extend(tent.map(|(t, length)| (position(t), length * frame.scale)));
+    }
+    // Among many outliers, one at an end may have landed in line and been taken for the end.
+    let is_dirty = !survey.closed && track.strays.len() as f64 > DIRTY_SHARE * last as f64;
+    let pieces = smoother.span_count() as f64 + added[0] + added[1];
+    for (end, (tip, inner)) in [(0, 1), (last, last - 1)].into_iter().enumerate() {
+        let last_step = survey.end_steps[end].max((points[tip] - points[inner]).norm());
+        let (firm, unsure) =
+            if is_dirty { (inner, overhang[end] + last_step) } else { (tip, overhang[end]) };
+        if unsure > 0.0 {
+            // The outermost point may be no outlier after all, but the end of a sudden dash.
+            let outermost = frame.local(list.points[frame.index(end * (frame.count - 1))]);
+            let dash = (outermost - points[tip]).norm().min(LONGEST_DASH * overhang[end]);
+            let length = (END_SLACK * unsure).max(dash) * frame.scale;
+            nodes.extend([(position(parameters[firm]), 0.0), (end as f64 * pieces, length)]);
+        }
+    }
+    nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    nodes
+}
+
+/// A warning for each guessed end, and one for the gaps. Points are numbered from 1.
+pub(super) fn warnings(survey: &Survey) -> Vec<String> {
+    let (track, count) = (&survey.track, survey.track.points.len());
+    let number = |k: usize| track.frame.index(track.places[k % count] as usize) + 1;
+    let mut warnings = Vec::new();
+    for (length, tip) in survey.overhang().into_iter().zip([0, count - 1]) {
+        if length > 0.0 {
+            let side = if (tip == 0) != track.frame.reversed { "before" } else { "after" };
+            warnings.push(format!(
+                "every point {side} point {} is an outlier, so that end of the curve is a guess",
+                number(tip)
+            ));
+        }
+    }
+    let longest = survey.gaps.iter().max_by(|&&a, &&b| survey.steps[a].total_cmp(&survey.steps[b]));
+    if let Some(&gap) = longest {
+        let (a, b) = (number(gap), number(gap + 1));
+        let others = match survey.gaps.len() {
+            1 => String::new(),
+            count => format!(", the longest of {count}"),
+        };
+        warnings.push(format!(
+            "there is a gap between points {} and {}{others}; the curve across a gap is a guess",
+            a.min(b),
+            a.max(b)
+        ));
+    }
+    warnings
+}
