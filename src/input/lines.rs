@@ -10,7 +10,7 @@ const BUFFER_BYTES: usize = 1 << 18;
 /// Enough to recognise UTF-16.
 const OPENING_BYTES: u64 = 4;
 
-/// A line that is not blank, without its line end.
+/// A line that is neither blank nor a comment, without its line end.
 #[derive(Debug)]
 pub(crate) struct Line {
     /// From 1, with blank lines counted.
@@ -48,7 +48,16 @@ impl Lines<'_> {
     /// Whether the next item is there without waiting. A caller that answers in chunks should
     /// flush when it is not, since the writer may be waiting for those answers.
     pub fn is_ready(&self) -> bool {
-        memchr::memchr2(b'\n', b'\r', self.reader.buffer().trim_ascii_start()).is_some()
+        let mut rest = self.reader.buffer();
+        while let Some(end) = memchr::memchr2(b'\n', b'\r', rest) {
+            if rest[..end].starts_with(b"{")
+                || !is_skipped(String::from_utf8_lossy(&rest[..end]).trim_start())
+            {
+                return true;
+            }
+            rest = &rest[end + 1..];
+        }
+        false
     }
 
     /// The next line's bytes, none of them kept past the limit, and its full length.
@@ -103,12 +112,17 @@ impl Iterator for Lines<'_> {
                     Err(Error::new(ErrorKind::Io, error, "check that the input is a readable file"))
                 }
             };
-            if !line.as_ref().is_ok_and(|line| line.text.trim().is_empty()) {
+            if !line.as_ref().is_ok_and(|line| is_skipped(line.text.trim_start())) {
                 return Some(line.map_err(|error| error.at(format_args!("line {}", self.number))));
             }
         }
         None
     }
+}
+
+/// Whether the line is blank, a comment or a Markdown code fence.
+fn is_skipped(line: &str) -> bool {
+    line.is_empty() || ["#", "//", "```"].iter().any(|marker| line.starts_with(marker))
 }
 
 #[cfg(test)]
@@ -124,7 +138,7 @@ mod tests {
         let expected = [(1, "one".to_owned()), (3, "twö".to_owned()), (4, "three".to_owned())];
         for end in ["\n", "\r\n", "\r"] {
             for mark in ["", "\u{feff}"] {
-                let text = format!("{mark}one{end} {end}twö{end}three");
+                let text = format!("{mark}one{end} {end}twö{end}three{end}// a note{end}```");
                 let little: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
                 let big: Vec<_> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
                 for bytes in [text.as_bytes(), &little, &big] {
@@ -145,7 +159,7 @@ mod tests {
 
     #[test]
     fn is_ready_only_when_a_whole_line_waits() {
-        let mut lines = read_lines(&b"first\r\nsecond\r\n\r\nthi"[..]);
+        let mut lines = read_lines(&b"first\r\nsecond\r\n\r\n# note\nthi"[..]);
         lines.next();
         assert!(lines.is_ready());
         lines.next();

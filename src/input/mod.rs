@@ -71,10 +71,13 @@ pub(crate) fn read_problem(path: &Path, options: &[ReadOptions; 2]) -> Result<Pr
         let bytes = file::load(path)?;
         let text = text::decode(&bytes, options[0].encoding.as_deref())?;
         let folder = file::folder(path);
-        let mut problem =
-            document::read(&text, path, |json| document::problem(json, folder, options))?;
-        let may_be_garbled = problem.id.as_ref().is_some_and(|id| !id.is_ascii());
-        if may_be_garbled && text::is_guessed(&bytes, options[0].encoding.as_deref()) {
+        let is_guessed = text::is_guessed(&bytes, options[0].encoding.as_deref());
+        let problem = document::read(&text, path, |json| document::problem(json, folder, options));
+        let mut problem = problem.map_err(|error| match is_guessed {
+            true => error.at("read as Windows-1252, which --encoding changes"),
+            false => error,
+        })?;
+        if is_guessed && problem.id.as_ref().is_some_and(|id| !id.is_ascii()) {
             let note = "the `id` was read as Windows-1252; --encoding names another code page";
             problem.image = problem.image.with_notes(vec![note.into()]);
         }

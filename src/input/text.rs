@@ -89,7 +89,11 @@ pub(super) fn position(text: &str, offset: usize) -> String {
 
 /// The start of the user's text in backticks, with nothing in it that a terminal would obey.
 pub(super) fn quote(text: &str) -> String {
-    let printable = |c: char| if c.is_control() { ' ' } else { c };
+    let printable = |c: char| match c {
+        '\t' | '\r' | '\n' => ' ',
+        _ if c.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    };
     let start: String = text.chars().take(QUOTED_CHARACTERS).map(printable).collect();
     let more = if text.chars().nth(QUOTED_CHARACTERS).is_some() { "…" } else { "" };
     format!("`{start}{more}`")

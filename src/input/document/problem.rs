@@ -19,6 +19,10 @@ pub(in crate::input) fn problem(
     folder: &Path,
     options: &[ReadOptions; 2],
 ) -> Result<Problem> {
+    if cursor.peek() == Some(b'[') {
+        let fix = "give one problem, or for `batch` one on each line, as `jq -c '.[]'` writes them";
+        return Err(Error::input("this is a list, not a problem", fix));
+    }
     let [space_request, image_request] = [(Role::Space, &options[0]), (Role::Image, &options[1])]
         .map(|(role, options)| Request { role, options, chain: 0 });
     let (mut space, mut image, mut placed, mut id) = (None, None, None, None);

@@ -13,7 +13,7 @@ use super::table::is_number;
 use super::text::{check_size, position, quote, suggest};
 use crate::algebra::Number;
 use crate::curve::{Definition, Rational};
-use crate::{Error, Result, limits};
+use crate::{Error, ErrorKind, Result, limits};
 use dashu_ratio::RBig;
 pub(super) use fraction::Arithmetic;
 use fraction::Fraction;
@@ -80,7 +80,11 @@ pub(super) fn constant(text: &str, arithmetic: &mut Arithmetic) -> Result<(RBig,
         let fix = "write an integer, a decimal with a point, or a fraction";
         Error::input(format_args!("{} is not a number", quote(text)), fix)
     };
-    let value = scope.value(0).map_err(|e| if text.is_empty() { not_a_number() } else { e })?;
+    let value = match scope.value(0) {
+        Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
+        Err(_) if text.is_empty() || scope.has_variable() => return Err(not_a_number()),
+        value => value?,
+    };
     *arithmetic = scope.arithmetic;
     Ok((value.constant().ok_or_else(not_a_number)?, scope.rounded))
 }

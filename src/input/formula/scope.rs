@@ -157,6 +157,10 @@ impl<'a> Scope<'a> {
         !matches!(self.progress[index], Progress::Unused)
     }
 
+    pub fn has_variable(&self) -> bool {
+        self.variable.is_some()
+    }
+
     pub fn is_variable(&self, name: &str) -> bool {
         self.variable == Some(name)
     }

@@ -113,6 +113,7 @@ fn a_bad_problem_is_refused_at_its_key() {
     }
     assert_refused(Problem::from_json(r#"{"space": "t, t^2", "image": "s, s^2"}"#), "only two");
     assert_refused(Problem::from_json(r#"{"space": {"x": "t""#), "cut short");
+    assert_refused(Problem::from_json("[{}]"), "one on each line");
     let deep = format!(r#""id": {}"#, "[".repeat(100_000));
     assert_refused(problem_with(&deep), "not valid JSON");
 }
@@ -142,7 +143,7 @@ fn a_bad_curve_is_refused_at_its_key() {
     }
     let long = format!(r#"{{"coefficients": {{"x": [{}1]}}}}"#, "1,".repeat(201));
     assert_eq!(read(&long).unwrap_err().kind(), ErrorKind::Limit);
-    assert!(read(&format!("points = {}", "[".repeat(100_000))).is_err());
+    assert!(read(format!("points = {}", "[".repeat(100_000))).is_err());
 }
 
 #[test]

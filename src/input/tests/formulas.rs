@@ -200,5 +200,6 @@ fn numbers_in_flags_are_exact() {
     assert_refused(parse_numbers("1,nan"), "number 2: `nan` is not a finite number");
     assert_refused(parse_number("sqrt(2)"), "not a rational number");
     assert_refused(parse_number("abc"), "`abc` is not a number");
+    assert_refused(parse_number("n/a"), "`n/a` is not a number");
     assert_refused(parse_number("1/0"), "the denominator is zero");
 }

@@ -169,7 +169,7 @@ fn options_settle_what_is_unclear() {
         let curve = points(read_with("a", doubtful.as_bytes(), Role::Any, &options));
         assert_eq!(curve.points[0][0], expected);
     }
-    assert!(read(&doubtful.replace('\t', ";")).unwrap().notes[0].contains("--decimal point"));
+    assert!(read(doubtful.replace('\t', ";")).unwrap().notes[0].contains("--decimal point"));
 }
 
 #[test]
@@ -194,9 +194,9 @@ fn a_damaged_row_is_never_skipped() {
     for damage in damages {
         for header in ["", "x,y,z\n"] {
             let (clean, first) = (separated("", ","), header.lines().count() + 1);
-            assert_refused(read(&format!("{header}{damage}\n{clean}")), &format!("line {first}"));
+            assert_refused(read(format!("{header}{damage}\n{clean}")), &format!("line {first}"));
             let last = format!("line {}", first + CLEAN.len());
-            assert_refused(read(&format!("{header}{clean}{damage}")), &last);
+            assert_refused(read(format!("{header}{clean}{damage}")), &last);
         }
     }
 }
