@@ -97,7 +97,8 @@ fn corner_in(window: &[Point; 2 * ARM], point: usize, sigma: f64) -> Option<Corn
     meeting::<2>(window, point, sigma).or_else(|| meeting::<3>(window, point, sigma))
 }
 
-/// The corner between the two halves of the window, if lines (`N` = 2) or parabolas through them meet.
+/// The corner between the two halves of the window, if lines (`N` = 2) or parabolas through them
+/// meet.
 fn meeting<const N: usize>(window: &[Point; 2 * ARM], point: usize, sigma: f64) -> Option<Corner> {
     let (earlier, later) = window.split_at(ARM);
     let arms = [Trend::<N>::through(earlier, sigma)?, Trend::through(later, sigma)?];

@@ -29,7 +29,7 @@ mod trend;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use rational::{RationalFit, fit_rational};
+pub(crate) use rational::fit_rational;
 
 use super::{Path, Points, Spline};
 use crate::algebra::Number;

@@ -78,7 +78,8 @@ pub(super) struct Noise {
     pub freedom: Freedom,
     /// Over how many points the noise stays much the same: 1 if it is independent.
     pub memory: f64,
-    /// Whether the points are clean, and as smooth by count as by length, as a formula's samples are.
+    /// Whether the points are clean, and as smooth by count as by length, as a formula's samples
+    /// are.
     pub is_even: bool,
 }
 

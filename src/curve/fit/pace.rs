@@ -23,7 +23,8 @@ pub(super) fn by_speed(steps: &mut [f64]) {
     if blocks < 2 || speeds.array_windows().any(|[a, b]| (a - b).abs() > SPEED_JUMP) {
         return;
     }
-    // The speed is linear from the middle of one block to the middle of the next, and past the ends.
+    // The speed is linear from the middle of one block to the middle of the next, and past the
+    // ends.
     let middle = |k: usize| (2 * k + 1) * count / (2 * blocks);
     for (k, &[left, right]) in speeds.array_windows().enumerate() {
         let (from, to) = (middle(k), middle(k + 1));

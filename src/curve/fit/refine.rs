@@ -11,8 +11,8 @@ use nalgebra::Vector3;
 const MOST_PASSES: usize = 40;
 /// A span's residuals are averaged over this many parts: a spline's error has four lobes.
 const PARTS: usize = 4;
-/// A part counts for no more points than this, so a list of any length is fitted to a small share of
-/// its noise and no closer.
+/// A part counts for no more points than this, so a list of any length is fitted to a small share
+/// of its noise and no closer.
 const FINEST_PART: f32 = 200.0;
 /// The score past which a span is halved. Noise alone passes it in one span in forty.
 const SIGNIFICANCE: f64 = 2.5;
@@ -95,6 +95,7 @@ impl<const N: usize> Smoother<'_, N> {
                 let (from, to) = (self.points[k], self.points[(k + 1) % self.points.len()]);
                 let middle = span.at(self.parameters[k].midpoint(self.parameters[k + 1]));
                 (middle - 0.5 * (from + to)).norm() < SWING.0 * (to - from).norm() + SWING.1 * sigma
+                    || self.corner_at((k + 1) % self.points.len()).is_some()
             };
             steps.len() < SWINGING_SPAN && !steps.into_iter().all(is_tame)
         })

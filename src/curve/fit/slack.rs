@@ -10,7 +10,7 @@ const GAP_SLACK: f64 = 0.5;
 const END_SLACK: f64 = 1.5;
 /// How far it may be if a dropped point lies that far out.
 const LONGEST_DASH: f64 = 4.0;
-/// With more than this share of strays, the end points themselves are in doubt.
+/// With more than this share of outliers, the end points themselves are in doubt.
 const DIRTY_SHARE: f64 = 0.015;
 
 /// The nodes (position on the path, length) of the slack, in the track's direction.
@@ -18,6 +18,7 @@ pub(super) fn nodes<const N: usize>(
     list: &Points,
     survey: &Survey,
     smoother: &Smoother<N>,
+    outliers: usize,
 ) -> Vec<(f64, f64)> {
     let (track, parameters) = (&survey.track, &smoother.parameters);
     let (frame, points, last) = (&track.frame, &track.points, track.points.len() - 1);
@@ -32,7 +33,7 @@ pub(super) fn nodes<const N: usize>(
         nodes.extend(tent.map(|(t, length)| (position(t), length * frame.scale)));
     }
     // Among many outliers, one at an end may have landed in line and been taken for the end.
-    let is_dirty = !survey.closed && track.strays.len() as f64 > DIRTY_SHARE * last as f64;
+    let is_dirty = !survey.closed && outliers as f64 > DIRTY_SHARE * frame.count as f64;
     let pieces = smoother.span_count() as f64 + added[0] + added[1];
     for (end, (tip, inner)) in [(0, 1), (last, last - 1)].into_iter().enumerate() {
         let last_step = survey.end_steps[end].max((points[tip] - points[inner]).norm());

@@ -30,6 +30,7 @@ pub(super) fn summarize<const N: usize>(
     };
     let accuracy = accuracy::estimate(smoother, &survey.gaps, sigma);
     let limit = noise.freedom.outlier_distance() * sigma.max(noise.sigma);
+    let outliers = outliers(list, survey, smoother, limit);
     let mut fit = Fit {
         path: path(survey, smoother),
         breaks: breaks(survey, smoother),
@@ -37,8 +38,8 @@ pub(super) fn summarize<const N: usize>(
         accuracy: accuracy * frame.scale,
         rms: (total / count.max(1) as f64).sqrt() * frame.scale,
         largest_residual: largest.sqrt() * frame.scale,
-        outliers: outliers(list, survey, smoother, limit),
-        slack: slack::nodes(list, survey, smoother),
+        slack: slack::nodes(list, survey, smoother, outliers.len()),
+        outliers,
         warnings: slack::warnings(survey),
         knots: unit_knots(survey, smoother),
     };

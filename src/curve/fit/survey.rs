@@ -82,6 +82,7 @@ impl Survey {
         let mut lengths = spacing::lengths(points, self.noise.sigma, self.closed);
         pace::by_root(&mut lengths[..count]);
         (self.steps, self.is_precise, self.is_even) = (lengths, false, false);
+        self.corners.clear();
     }
 
     /// The length of curve that the strays at each end would have covered.

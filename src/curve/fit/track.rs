@@ -84,7 +84,8 @@ impl Track {
         [before(first), self.strays.len() - before(last)]
     }
 
-    /// How many strays came between the point at `k` and the next, which after the last is the first.
+    /// How many strays came between the point at `k` and the next, which after the last is the
+    /// first.
     pub fn strays_after(&self, k: usize) -> usize {
         let next = (k + 1) % self.points.len();
         let [before_next, after] = self.strays_outside(next, k);

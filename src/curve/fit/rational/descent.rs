@@ -4,7 +4,8 @@ use super::super::track::Point;
 use super::form::Form;
 use nalgebra::{DMatrix, DVector, Matrix3, Matrix3x4, Vector4};
 
-/// Damping, as a share of the largest curvature of the cost: at first, at least, and when to give up.
+/// Damping, as a share of the largest curvature of the cost: at first, at least, and when to give
+/// up.
 const FIRST_DAMPING: f64 = 1e-4;
 const LEAST_DAMPING: f64 = 1e-16;
 const MOST_DAMPING: f64 = 1e4;

@@ -35,8 +35,6 @@ const SPACINGS: [[f64; 3]; 4] =
 pub(crate) struct RationalFit {
     /// An arc on [-1, 1], or a whole curve if the list is closed and the degree is even.
     pub curve: Rational,
-    /// The noise on one coordinate. An `rms` far above it means that the degree is too low.
-    pub sigma: f64,
     /// The root-mean-square distance of the points from the curve, leaving out the outliers.
     pub rms: f64,
     /// The largest such distance.
@@ -77,7 +75,7 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
     let mean_square = distances.iter().map(|d| d * d).sum::<f64>() / count as f64;
     Ok(RationalFit {
         curve: in_powers(&finish.form, &frame, list.dimension),
-        sigma: spline.sigma,
+
         rms: mean_square.sqrt() * frame.scale,
         largest_residual: distances.into_iter().fold(0.0, f64::max) * frame.scale,
         outliers: spline.outliers,

@@ -6,6 +6,8 @@ use super::super::trend::Trend;
 /// Points from which the next is predicted, and standard errors by which it may miss.
 const SUPPORT: usize = 9;
 const SIGMAS: f64 = 5.0;
+/// A point this near the last ones needs no prediction. The first estimate of the noise can be low.
+const NOISE_SIGMAS: f64 = 6.0;
 /// A curve that bends too fast for that gets a second, stricter chance with fewer points.
 const SHORT_SUPPORT: usize = 4;
 const SHORT_SIGMAS: f64 = 3.0;
@@ -78,7 +80,9 @@ fn follows(support: &[Point], next: &Point, skipped: usize, sigma: f64) -> bool 
     let longest = squares.fold(0.0, f64::max).sqrt();
     let recent = &support[support.len() - SHORT_SUPPORT..];
     let step = next - recent[SHORT_SUPPORT - 1];
-    let heading = (recent[SHORT_SUPPORT - 1] - recent[1]).try_normalize(0.0).unwrap_or_default();
+    let heading =
+        (recent[SHORT_SUPPORT - 1] - recent[1]).try_normalize(SIGMAS * sigma).unwrap_or_default();
+    let middle = recent.iter().sum::<Point>() / SHORT_SUPPORT as f64;
     let is_near = |support: &[Point], limit: f64| {
         Trend::<3>::through(support, sigma).is_none_or(|parabola| parabola.surprise(next) < limit)
     };
@@ -91,7 +95,7 @@ fn follows(support: &[Point], next: &Point, skipped: usize, sigma: f64) -> bool 
             || is_near(recent, SHORT_SIGMAS)
             || (longest > SPARSE_SIGMAS * sigma && bends_alike(support, next))
     };
-    step.norm() < SIGMAS * sigma
+    step.norm().min((next - middle).norm()) < NOISE_SIGMAS * sigma
         || step.norm() < STEP_RATIO * (1 + skipped) as f64 * longest
             && step.dot(&heading) > -SIGMAS * sigma
             && is_in_line()

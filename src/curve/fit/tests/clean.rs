@@ -44,6 +44,16 @@ fn a_polygon_is_reproduced() {
 }
 
 #[test]
+fn acute_corners_are_reached_wherever_the_points_fall() {
+    let vee: Shape = |u| Point::new(0.5 * u, (2.0 * u - 1.0).abs(), 0.0);
+    for seed in 0..20 {
+        let fit = fit_spline(&printed(vee, &Dice::new(seed).uneven(60))).unwrap();
+        let lowest = trace(&fit, 1).iter().map(|(_, point)| point.y).fold(1.0, f64::min);
+        assert!(lowest.abs() < 1e-5 && fit.outliers.is_empty(), "seed {seed}: {lowest}");
+    }
+}
+
+#[test]
 fn corners_too_close_to_find_are_allowed_for_in_the_accuracy() {
     let fit = fit_spline(&printed(square, &lap(14))).unwrap();
     assert!(error(&fit, square) < 1.2 * fit.accuracy);

@@ -42,9 +42,9 @@ fn spare_degrees_bring_no_pole_and_too_few_show_in_the_residuals() {
     let points = Dice::new(3).measure(wave, &even(150), 2e-3);
     let generous = fit_rational(&points, 9).unwrap();
     assert!(even(2000).iter().all(|u| evaluate(&generous.curve, 2.0 * u - 1.0).1 > 0.0));
-    assert!(generous.rms < 1.1 * generous.sigma);
+    assert!(generous.rms < 2.2e-3);
     let stingy = fit_rational(&points, 2).unwrap();
-    assert!(stingy.rms > 10.0 * stingy.sigma);
+    assert!(stingy.rms > 2e-2);
 }
 
 #[test]
