@@ -184,7 +184,7 @@ fn horner(powers: &[Vector4<f64>], is_ascending: bool, x: f64) -> [[f64; 4]; 3] 
     [value, slope, half_bend]
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn append_points(path: &Path, positions: &[f64], points: &mut Vec<Vector3<f64>>) {
     for chunk in positions.chunks(WIDTH) {
         let jets = path.jets(&path.places(chunk, |&position| position));

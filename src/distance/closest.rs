@@ -42,7 +42,6 @@ impl Feet {
 }
 
 /// The feet of `points` on `path`, in `D` dimensions. `hint` is a chord near the first point.
-#[multiversion(targets = "simd")]
 pub(crate) fn feet<const D: usize>(
     path: &Path,
     polyline: &Polyline,
@@ -50,24 +49,21 @@ pub(crate) fn feet<const D: usize>(
     hint: usize,
     accuracy: Accuracy,
 ) -> Feet {
-    let chords = polyline.nearest::<D>(points, hint);
-    descend::<D>(path, polyline, points, chords, accuracy)
+    feet_from::<D>(path, polyline, points, nearest_chords::<D>(polyline, points, hint), accuracy)
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn nearest_chords<const D: usize>(
+    polyline: &Polyline,
+    points: &Block,
+    hint: usize,
+) -> [usize; WIDTH] {
+    polyline.nearest::<D>(points, hint)
 }
 
 /// The feet reached by going downhill from the given chords, however near other strands are.
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 pub(super) fn feet_from<const D: usize>(
-    path: &Path,
-    polyline: &Polyline,
-    points: &Block,
-    chords: [usize; WIDTH],
-    accuracy: Accuracy,
-) -> Feet {
-    descend::<D>(path, polyline, points, chords, accuracy)
-}
-
-#[inline(always)]
-fn descend<const D: usize>(
     path: &Path,
     polyline: &Polyline,
     points: &Block,

@@ -15,7 +15,7 @@ const POLE: f64 = 1e-11;
 /// A double root of the denominator reaches [`POLE`] well within this many halvings.
 const MAX_HALVINGS: usize = 24;
 /// Weiszfeld's iteration has then settled to within the coarseness of the samples.
-const MEDIAN_STEPS: usize = 6;
+const MEDIAN_STEPS: usize = 4;
 /// The window reaches this far past the last feature that it holds.
 const MARGIN: f64 = 1.5;
 /// Features further out than this many core radii are where two nearly parallel tails meet. Holding
@@ -33,6 +33,10 @@ impl Ball {
 
     pub fn with_radius(&self, radius: f64) -> Self {
         Self { center: self.center, radius }
+    }
+
+    pub fn contains(&self, other: &Self) -> bool {
+        (other.center - self.center).norm() + other.radius <= self.radius
     }
 
     /// The smallest ball that holds both.
@@ -144,7 +148,7 @@ fn by_length(points: &[Vector3<f64>]) -> (Ball, Weighted) {
     (Ball { center, radius: square.sqrt() }, samples)
 }
 
-/// The geometric median of the bends, and the harmonic mean of their distances from it.
+/// The geometric median of the bends, and the geometric mean of their distances from it.
 fn by_turning(points: &[Vector3<f64>]) -> (Ball, Weighted) {
     /// So that a straight line, which is refused later, still has a place.
     const LEAST_TURN: f64 = 1e-9;
@@ -179,6 +183,10 @@ fn by_turning(points: &[Vector3<f64>]) -> (Ball, Weighted) {
         }
         (center, radius) = (sum / pull, turning / pull);
     }
+    let logarithm =
+        |(point, turn): &(Vector3<f64>, f64)| turn * ((point - center).norm() + radius / 4.0).ln();
+    let turning: f64 = samples.iter().map(|sample| sample.1).sum();
+    radius = (samples.iter().map(logarithm).sum::<f64>() / turning).exp();
     for (point, weight) in &mut samples {
         *weight = 1.0 / (1.0 + (*point - center).norm_squared() / (radius * radius));
     }
@@ -186,8 +194,8 @@ fn by_turning(points: &[Vector3<f64>]) -> (Ball, Weighted) {
 }
 
 impl Ball {
-    /// The region in which to trace an unbounded curve whose [`Extent`] is this ball, so that the
-    /// trace covers its default window.
+    /// The region in which to trace an unbounded curve whose [`Extent`] is this ball, to find its
+    /// default window.
     pub fn widest_window(&self) -> Self {
         self.with_radius(MARGIN * FARTHEST_FEATURE * self.radius)
     }
@@ -215,8 +223,7 @@ fn corners(polyline: &Polyline) -> Vec<Vector3<f64>> {
 pub(crate) fn default_window(polyline: &Polyline, traced: &Ball) -> Ball {
     let core = by_turning(&corners(polyline)).0;
     let core = if core.radius.is_normal() { core } else { *traced };
-    let limit = (FARTHEST_FEATURE * core.radius)
-        .min((traced.radius - (core.center - traced.center).norm()) / MARGIN);
+    let limit = FARTHEST_FEATURE * core.radius;
     let mut farthest = 2.0 * core.radius;
     let away = |point: &Vector3<f64>| (point - core.center).norm();
     let chords = polyline.chords();

@@ -96,6 +96,9 @@ impl Search<'_> {
         for round in 0..MAX_ROUNDS {
             let known = self.result.probes.len();
             self.probe(&positions);
+            if round == 0 {
+                self.mend_jumps();
+            }
             self.raise_best(known);
             positions.clear();
             let wobble = if round == 0 { WOBBLE } else { 0.0 };
@@ -174,8 +177,37 @@ impl Search<'_> {
         }
     }
 
-    /// A probe's foot may lie on the wrong strand. That only matters for a probe that would raise
-    /// the maximum, so only those are checked against every strand that could be nearer.
+    /// Where neighbouring probes have feet far apart, one may be on the wrong strand, and would
+    /// mislead a refinement that builds on the probes.
+    fn mend_jumps(&mut self) {
+        let mut checked = 0;
+        for index in 1..self.result.probes.len() {
+            let mut at = index;
+            while at >= checked.max(1) && self.jumps_before(at) {
+                let [before, after] =
+                    [at - 1, at].map(|k| self.on_nearest_strand(self.result.probes[k]));
+                let has_moved = before.foot != self.result.probes[at - 1].foot;
+                (self.result.probes[at - 1], self.result.probes[at]) = (before, after);
+                if !has_moved {
+                    checked = index;
+                    break;
+                }
+                at -= 1;
+            }
+        }
+    }
+
+    /// Whether the feet jump, so near the target that the choice between chords may be wrong.
+    fn jumps_before(&self, index: usize) -> bool {
+        let pair = &self.result.probes[index - 1..=index];
+        let is_close = |probe: &Probe| {
+            probe.is_in_window && probe.distance < self.to.chords()[probe.chord].sag
+        };
+        !self.to.polyline.are_neighbours(pair[0].chord, pair[1].chord) && pair.iter().any(is_close)
+    }
+
+    /// Any foot may still lie on the wrong strand. A probe that would raise the maximum is first
+    /// checked against every strand that could be nearer.
     fn raise_best(&mut self, first_new: usize) {
         let beats = |probe: &Probe, best: f64| probe.is_in_window && probe.distance > best;
         let new = self.result.probes.iter().enumerate().skip(first_new);
@@ -195,7 +227,7 @@ impl Search<'_> {
     }
 
     fn on_nearest_strand(&mut self, mut probe: Probe) -> Probe {
-        if probe.distance <= self.accuracy.absolute {
+        if probe.distance <= NOISE * self.accuracy.absolute {
             return probe;
         }
         self.rivals.clear();

@@ -16,6 +16,8 @@ pub(crate) struct Chord {
     inverse_square: f64,
     /// The stretch stays within this distance of the chord.
     pub sag: f64,
+    /// How much faster the curve runs at its start than on average, and slower at its end.
+    pub haste: f64,
     /// Its first and last position on the path.
     pub span: [f64; 2],
 }
@@ -25,7 +27,7 @@ impl Chord {
     pub fn new(from: Vector3<f64>, to: Vector3<f64>, span: [f64; 2]) -> Self {
         let along = to - from;
         let inverse_square = 1.0 / (along.norm_squared() + f64::MIN_POSITIVE);
-        Self { from, along, inverse_square, sag: 0.0, span }
+        Self { from, along, inverse_square, sag: 0.0, haste: 1.0, span }
     }
 
     pub fn to(&self) -> Vector3<f64> {
@@ -43,9 +45,10 @@ impl Chord {
         (point - self.from - self.along * self.share(point)).norm_squared()
     }
 
+    /// About where the curve is opposite this share of the chord.
     #[inline(always)]
     pub fn position(&self, share: f64) -> f64 {
-        self.span[0] + share * self.width()
+        self.span[0] + self.width() * share / (self.haste * (1.0 - share) + share)
     }
 
     #[inline(always)]

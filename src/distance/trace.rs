@@ -15,7 +15,7 @@ use nalgebra::{Vector3, Vector4};
 const FLATNESS: f64 = 0.08;
 /// Each leg of the polygon must advance this share of an even leg, so that the parameter runs
 /// evenly enough for Newton's method.
-const EVENNESS: f64 = 0.3;
+const EVENNESS: f64 = 0.35;
 /// A cusp is never straight. Halving stops at this many times the rounding error.
 const SPECK: f64 = 1e4;
 /// Two curves of degree n can weave across each other several times n, however straight they look.
@@ -111,13 +111,13 @@ impl Trace {
         self.polyline.chords()
     }
 
-    /// See [`closest::feet`].
+    /// The feet of eight points. `hint` is a chord near the first of them.
     pub fn feet(&self, points: &Block, hint: usize, accuracy: Accuracy) -> Feet {
         let search = if self.is_flat { closest::feet::<2> } else { closest::feet::<3> };
         search(&self.path, &self.polyline, points, hint, accuracy)
     }
 
-    /// See [`closest::feet_from`].
+    /// The feet reached by going downhill from the given chords.
     pub fn feet_from(&self, points: &Block, chords: [usize; WIDTH], accuracy: Accuracy) -> Feet {
         let search = if self.is_flat { closest::feet_from::<2> } else { closest::feet_from::<3> };
         search(&self.path, &self.polyline, points, chords, accuracy)
@@ -134,7 +134,7 @@ impl Trace {
 }
 
 /// Adds the chords within `reach`, and says whether any stretch lay beyond it.
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn subdivide(
     path: &Path,
     is_flat: bool,
@@ -148,7 +148,7 @@ fn subdivide(
     let mut stack = Vec::with_capacity(length * 12);
     let mut pending = Vec::with_capacity(12);
     let mut is_clipped = false;
-    chords.reserve(4 * path.piece_count() << least_depth);
+    chords.reserve((4 * path.piece_count()) << least_depth);
     for (index, piece) in path.pieces().enumerate() {
         let most = chords.len() + MAX_CHORDS_PER_PIECE;
         stack.extend_from_slice(piece);
@@ -199,13 +199,7 @@ fn straight_chord(control: &[Vector4<f64>], span: [f64; 2], speck: f64) -> Optio
     let is_short = square <= speck * speck;
     let most_sag = if is_short { speck * speck } else { FLATNESS * FLATNESS * square };
     let least_advance = if is_short { f64::NEG_INFINITY } else { EVENNESS / degree as f64 };
-    // Weights can make the parameter uneven along an even polygon.
-    let end_rate = |end: usize, next: usize| (control[next].w / control[end].w).abs();
-    let skew = end_rate(0, 1) / end_rate(degree, degree - 1);
-    if !is_short && !(EVENNESS..=1.0 / EVENNESS).contains(&skew) {
-        return None;
-    }
-    let (mut sag, mut reached) = (0.0, 0.0);
+    let (mut sag, mut reached, mut first_leg) = (0.0, 0.0, None);
     for point in &control[1..degree] {
         let point = affine(point);
         let share = chord.share(&point);
@@ -214,9 +208,19 @@ fn straight_chord(control: &[Vector4<f64>], span: [f64; 2], speck: f64) -> Optio
             return None;
         }
         (sag, reached) = (if stray > sag { stray } else { sag }, share);
+        first_leg.get_or_insert(share);
     }
     chord.sag = sag.sqrt();
-    (1.0 - reached >= least_advance && square.is_finite()).then_some(chord)
+    if is_short {
+        return Some(chord);
+    }
+    // The speeds at the ends, which weights can make unequal even along an even polygon.
+    let speed = |leg: f64, end: usize, next: usize| leg * control[next].w / control[end].w;
+    let ratio = speed(first_leg.unwrap_or(1.0), 0, 1) / speed(1.0 - reached, degree, degree - 1);
+    chord.haste = ratio.sqrt();
+    let is_even =
+        1.0 - reached >= least_advance && (EVENNESS..=1.0 / EVENNESS).contains(&chord.haste);
+    (is_even && square.is_finite()).then_some(chord)
 }
 
 /// Whether a stretch, which may hold a pole, lies wholly outside the ball.

@@ -1,9 +1,10 @@
 //! The real roots of a Bernstein polynomial in [0, 1], by either solver.
 //!
 //! Descartes' rule discards the stretches that hold no root, and vouches for the Sturm chain's
-//! count. Every simple root is polished on the original coefficients by Brent's method.
+//! count. Every simple root is polished on the original coefficients: by Newton's method where that
+//! behaves, and else by Brent's.
 
-use super::bernstein::{evaluate, halve_top, sign_changes};
+use super::bernstein::{binomials, evaluate, halve_top, sign_changes};
 use super::proxy::Proxy;
 use super::{bracket, companion, sturm};
 
@@ -16,6 +17,10 @@ const MAX_HALVINGS: usize = 10;
 const VOUCHING_HALVINGS: usize = 10;
 /// An eigenvalue of a faithful proxy is at least this near to a simple root.
 const EIGENVALUE_ERROR: f64 = 1e-7;
+/// Newton's method takes three or four steps from the control polygon's crossing.
+const NEWTON_STEPS: usize = 7;
+/// After a step this short, the error left is its square: rounding.
+const LAST_STEP: f64 = 1e-8;
 
 /// How the real roots of a polynomial are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -80,7 +85,7 @@ impl RootFinder {
         match sign_changes(self.top()) {
             0 => return true,
             1 if by_sturm => {
-                roots.extend(self.polish([0.0, 1.0]));
+                roots.extend(newton(self.top()).or_else(|| self.polish([0.0, 1.0])));
                 return true;
             }
             _ if by_sturm && depth < HALVINGS_BEFORE_STURM => return false,
@@ -140,4 +145,30 @@ impl RootFinder {
         let noise = 4.0 * f64::EPSILON * piece[0].abs().min(piece[piece.len() - 1].abs());
         bracket::root_in(bracket, noise, |u| evaluate(piece, u))
     }
+}
+
+/// The only root of a piece with one sign change, unless Newton's method leaves the piece or dawdles.
+fn newton(piece: &[f64]) -> Option<f64> {
+    let degree = piece.len() - 1;
+    let crossing = piece.windows(2).position(|pair| (pair[0] < 0.0) != (pair[1] < 0.0))?;
+    let (before, after) = (piece[crossing], piece[crossing + 1]);
+    let mut u = (crossing as f64 + before / (before - after)) / degree as f64;
+    for _ in 0..NEWTON_STEPS {
+        // The last two points of de Casteljau's algorithm give the value and the slope.
+        let (mut left, mut right, mut power) = (piece[0], piece[1], 1.0);
+        for (pair, binomial) in piece.windows(2).zip(binomials(degree - 1)).skip(1) {
+            power *= u;
+            left = left * (1.0 - u) + pair[0] * (binomial * power);
+            right = right * (1.0 - u) + pair[1] * (binomial * power);
+        }
+        let step = (left + u * (right - left)) / (degree as f64 * (right - left));
+        u -= step;
+        if !(0.0..=1.0).contains(&u) {
+            return None;
+        }
+        if step.abs() <= LAST_STEP {
+            return Some(u);
+        }
+    }
+    None
 }

@@ -1,17 +1,17 @@
 //! Step 5: polishes the eyes that may be true, measures them, and describes each once.
 
 use super::consensus::Landmarks;
-use super::measure::{Measured, PRECISION};
+use super::measure::{Measured, PRECISION, ROUGH};
 use super::points::{RawPoints, Residuals};
 use super::refine::Refiner;
-use super::steer::{PLAUSIBLE, Steered, drop_duplicates};
+use super::steer::{CONVINCING, PLAUSIBLE, Steered, drop_duplicates};
 use super::uncertainty::Scatter;
 use super::{Findings, Judged, Scene, cover, minimax};
 use crate::{Eye, Match, Projection, Result};
 use nalgebra::Vector3;
 
 /// An eye whose misfit is within this factor of the best one's may win once polished.
-const RIVAL_MISFIT: f64 = 2.0;
+const RIVAL_MISFIT: f64 = 3.0;
 /// Of the eyes that cannot be true, this many are polished, for the nearest miss to be a fair one.
 const POLISHED_MISSES: usize = 3;
 /// No curve in use has more eyes than this, short of a continuum of them.
@@ -32,11 +32,20 @@ pub(super) fn polish_and_merge(
 ) -> Result<Findings> {
     let mut finished = Vec::with_capacity(steered.len());
     for (rank, eye) in steered.iter().enumerate().take(MOST_POLISHED) {
-        let is_rival = eye.misfit <= RIVAL_MISFIT * steered[0].misfit && rank < POLISHED_MISSES;
-        if is_rival || eye.misfit <= PLAUSIBLE {
+        let is_rival = eye.misfit <= RIVAL_MISFIT * steered[0].misfit;
+        let is_plausible = eye.misfit <= PLAUSIBLE;
+        if eye.misfit <= CONVINCING || is_rival && (is_plausible || rank < POLISHED_MISSES) {
             finished.push(polish(scene, refiner, eye));
-        } else if rank < 2 {
-            finished.push(leave(scene, refiner, eye.eye, eye.judged));
+        } else if is_plausible || rank < 2 {
+            let precision = if is_plausible { PRECISION } else { ROUGH };
+            finished.push(Measured::new(scene, eye.eye, eye.judged, precision).map(|measured| {
+                (
+                    measured,
+                    is_plausible
+                        .then(|| residuals_at(scene, refiner, eye.eye, eye.judged))
+                        .flatten(),
+                )
+            }));
         }
     }
     Ok(merge(scene, finished))
@@ -59,8 +68,16 @@ pub(super) fn leave(
     eye: Vector3<f64>,
     judged: Judged,
 ) -> Finished {
-    let residuals = RawPoints::new(scene, judged, &eye).map(|raw| raw.describe(refiner, eye));
-    Ok((Measured::new(scene, eye, judged, PRECISION)?, residuals))
+    Ok((Measured::new(scene, eye, judged, PRECISION)?, residuals_at(scene, refiner, eye, judged)))
+}
+
+fn residuals_at(
+    scene: &Scene,
+    refiner: &mut Refiner,
+    eye: Vector3<f64>,
+    judged: Judged,
+) -> Option<Residuals> {
+    RawPoints::new(scene, judged, &eye).map(|raw| raw.describe(refiner, eye))
 }
 
 /// How an eye that was found some other way is judged.
@@ -116,7 +133,8 @@ pub(super) fn merge(scene: &Scene, finished: Vec<Finished>) -> Findings {
 
 fn describe(scene: &Scene, measured: Measured, residuals: Option<Residuals>) -> Candidate {
     let (eye, unit) = (measured.eye, scene.frame.unit);
-    let is_noisy = !measured.is_exact(scene) && measured.distance().is_finite();
+    let is_noisy =
+        !measured.is_exact(scene) && measured.distance() <= cover::UNRELATED * scene.region.radius;
     let scatter = match &residuals {
         Some(residuals) => Some(residuals.scatter.clone()),
         None => is_noisy.then(|| Scatter::of_curves(&measured)),

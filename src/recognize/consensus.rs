@@ -53,7 +53,7 @@ pub(super) fn best_seeds(
     seeds.into_iter().map(|(seed, _)| seed).collect()
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn vote(rays: &Rays, eyes: &[Vector3<f64>]) -> Vec<Seed> {
     let mut seeds = Vec::with_capacity(eyes.len());
     for chunk in eyes.chunks(WIDTH) {

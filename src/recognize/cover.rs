@@ -18,7 +18,7 @@ const NEVER_RETRACED: f64 = 0.03;
 /// A point whose coordinates cancel to this share of their terms is a common root, and no point.
 const COMMON_ROOT: f64 = 1e-7;
 /// A shadow further than this share of the image's radius from it has no parameter map to speak of.
-const UNRELATED: f64 = 0.2;
+pub(super) const UNRELATED: f64 = 0.2;
 /// An image point is reached if the shadow passes within this many times its own worst gap.
 const REACH: f64 = 4.0;
 /// A fold must be this many times wider than its gap from the image. A thinner one is a collapse.

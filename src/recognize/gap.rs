@@ -1,6 +1,7 @@
 //! The gap between a point of the shadow and the image, as a linear function of the eye.
 
 use crate::distance::Probe;
+use multiversion::multiversion;
 use nalgebra::{Matrix3, Matrix4, Vector2, Vector3, Vector4};
 
 /// A foot whose offset runs along the curve by more than this sine is held by an end or a corner.
@@ -33,11 +34,13 @@ impl Gap {
     }
 
     /// From a point of the shadow and its foot on the image.
+    #[inline(always)]
     pub fn forward(probe: &Probe) -> Self {
         Self::new(probe.point.xy().push(probe.heights[0]), probe.offset.xy(), probe.tangent.xy())
     }
 
     /// From a point of the image and its foot on the shadow.
+    #[inline(always)]
     pub fn backward(probe: &Probe) -> Self {
         let foot = (probe.point - probe.offset).xy().push(probe.heights[1]);
         Self::new(foot, -probe.offset.xy(), probe.tangent.xy())
@@ -64,9 +67,29 @@ pub(super) enum Freedom {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Quadratic(pub Matrix4<f64>);
 
+/// The sum of the pseudo-Huber losses, and the least-squares problem that shares its gradient.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+pub(super) fn robust_sum(gaps: &[Gap], knee: f64) -> (f64, Quadratic) {
+    let (mut cost, mut model) = (0.0, Quadratic::default());
+    let inverse_square = 1.0 / (knee * knee);
+    for gap in gaps {
+        let stretch = (1.0 + gap.square() * inverse_square).sqrt();
+        cost += 2.0 * gap.square() / (1.0 + stretch);
+        model.add(gap, 1.0 / stretch);
+    }
+    (cost, model)
+}
+
 impl Quadratic {
+    /// With every weight 1.
+    pub fn of(gaps: &[Gap]) -> Self {
+        let mut model = Self::default();
+        gaps.iter().for_each(|gap| model.add(gap, 1.0));
+        model
+    }
+
     #[inline(always)]
-    pub fn add(&mut self, gap: &Gap, weight: f64) {
+    fn add(&mut self, gap: &Gap, weight: f64) {
         self.0 += gap.across * weight * gap.across.transpose();
         if gap.along != Vector4::zeros() {
             self.0 += gap.along * weight * gap.along.transpose();

@@ -3,12 +3,14 @@
 use super::gap::Gap;
 use super::{Judged, Scene};
 use crate::Result;
-use crate::distance::{Accuracy, Directed, Probe, Trace, directed};
+use crate::distance::{Accuracy, Directed, Trace, directed};
 use nalgebra::Vector3;
 
 /// Peaks are climbed until they could rise by less than this share, which leaves a smooth one
 /// correct to about four digits.
 pub(crate) const PRECISION: f64 = 1e-3;
+/// For a miss that is only listed to show how clear the winner is.
+pub(super) const ROUGH: f64 = 2e-2;
 /// A first look, which only feeds the next refinement, climbs no peak that could less than double.
 pub(super) const GLANCE: f64 = 1.0;
 /// A distance within this many times the rounding error is that of an exact projection.
@@ -51,18 +53,14 @@ impl Measured {
     }
 
     /// The gaps that count. With `peaks`, also those of the probes that climbed to the worst ones.
-    pub(super) fn gaps(&self, peaks: bool) -> Vec<Gap> {
+    pub(super) fn gaps<'a>(&'a self, peaks: bool) -> Vec<Gap> {
         let mut gaps = Vec::with_capacity(self.forward.probes.len() + self.backward.probes.len());
-        let mut add = |side: &Directed, gap: fn(&Probe) -> Gap| {
-            let probes = if peaks { &side.probes } else { &side.probes[..side.in_order] };
-            gaps.extend(probes.iter().filter(|probe| probe.is_in_window).map(gap));
+        let counted = |side: &'a Directed, counts: bool| {
+            let count = if peaks { side.probes.len() } else { side.in_order };
+            side.probes[..if counts { count } else { 0 }].iter().filter(|probe| probe.is_in_window)
         };
-        if self.judged.counts_forward() {
-            add(&self.forward, Gap::forward);
-        }
-        if self.judged.counts_backward() {
-            add(&self.backward, Gap::backward);
-        }
+        gaps.extend(counted(&self.forward, self.judged.counts_forward()).map(Gap::forward));
+        gaps.extend(counted(&self.backward, self.judged.counts_backward()).map(Gap::backward));
         gaps
     }
 

@@ -6,6 +6,7 @@ mod accept;
 mod candidates;
 mod consensus;
 mod cover;
+mod exchange;
 mod frame;
 mod gap;
 mod measure;

@@ -160,7 +160,7 @@ impl<'a> Fibres<'a> {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn solve_fibre(fibres: &mut Fibres, weights: &Vector3<f64>, finder: &mut RootFinder) {
     let [x, y, w] = &fibres.pencil;
     for (sum, ((x, y), w)) in fibres.combination.iter_mut().zip(x.iter().zip(y).zip(w)) {
@@ -173,7 +173,7 @@ fn solve_fibre(fibres: &mut Fibres, weights: &Vector3<f64>, finder: &mut RootFin
 
 /// A piece's tangent is spanned by the curves of its first n and its last n control points, so T and
 /// L are products of two polynomials of degree n − 1.
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn pencil(path: &Path, side: Side) -> [Vec<f64>; 3] {
     let degree = path.degree();
     let (short, long) = (bernstein::binomials(degree - 1), bernstein::binomials(2 * degree - 2));

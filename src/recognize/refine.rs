@@ -1,7 +1,7 @@
 //! Step 4: damped Gauss-Newton on robust point-to-curve distances, in both directions.
 
 use super::frame::cast;
-use super::gap::{Freedom, Gap, Quadratic};
+use super::gap::{Freedom, Gap, Quadratic, robust_sum};
 use super::{Judged, Scene};
 use crate::curve::Path;
 use crate::distance::{Accuracy, Chord, Polyline, feet};
@@ -21,7 +21,7 @@ const FOOT_ERROR: f64 = 1e-2;
 /// A shadow point further out than this many image radii is near a pole, and counts as this far.
 const FARTHEST: f64 = 10.0;
 /// Levenberg's damping after the first failed step, and its factor after each success or failure.
-const FIRST_DAMPING: f64 = 1e-3;
+const FIRST_DAMPING: f64 = 1e-4;
 const DAMPING_FACTOR: f64 = 10.0;
 /// Fixed, so that sums do not depend on the number of threads; large enough to pay for a task.
 const CHUNK: usize = 4096;
@@ -130,8 +130,8 @@ impl<'a> Refiner<'a> {
             if kept >= 1.0 - plan.least_gain || best.misfit <= self.scene.rounding {
                 return Descent { has_settled: true, ..best };
             }
-            // Early models are poor, so a seed gets a step or two before it is judged by them.
-            if count >= 2 && best.misfit * kept > plan.hopeless {
+            // The first model is poor, so a seed gets a step before it is judged.
+            if count >= 1 && best.misfit * kept > plan.hopeless {
                 break;
             }
             std::mem::swap(&mut self.gaps, &mut self.spare_gaps);
@@ -149,7 +149,7 @@ impl<'a> Refiner<'a> {
 
     /// Sums up `gaps`, which belong to `eye`.
     pub fn assess(&self, eye: Vector3<f64>, knee: f64) -> Descent {
-        let (cost, model) = accumulate(&self.gaps, knee);
+        let (cost, model) = robust_sum(&self.gaps, knee);
         let misfit = (cost / self.gaps.len() as f64).sqrt();
         Descent { eye, misfit: misfit.min(f64::INFINITY), model, has_settled: false }
     }
@@ -174,7 +174,7 @@ impl<'a> Refiner<'a> {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn cast_shadow(refiner: &mut Refiner, eye: &Vector3<f64>) {
     refiner.shadow.assign_mapped(&refiner.scene.space, |point| cast(eye, point));
     let corner = |(position, point): &(f64, Vector4<f64>)| {
@@ -192,19 +192,6 @@ fn cast_shadow(refiner: &mut Refiner, eye: &Vector3<f64>) {
             before = after;
         }
     });
-}
-
-/// The sum of the pseudo-Huber losses, and the least-squares problem that shares its gradient.
-#[multiversion(targets = "simd")]
-fn accumulate(gaps: &[Gap], knee: f64) -> (f64, Quadratic) {
-    let (mut cost, mut model) = (0.0, Quadratic::default());
-    let inverse_square = 1.0 / (knee * knee);
-    for gap in gaps {
-        let stretch = (1.0 + gap.square() * inverse_square).sqrt();
-        cost += 2.0 * gap.square() / (1.0 + stretch);
-        model.add(gap, 1.0 / stretch);
-    }
-    (cost, model)
 }
 
 /// The curve on which feet are sought.
@@ -233,7 +220,7 @@ fn lost() -> Gap {
     Gap { across: Vector4::w() * FARTHEST, along: Vector4::zeros() }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn measure_chunk(target: &Target, points: &[Vector3<f64>], gaps: &mut [Gap]) {
     let scene = target.scene;
     let accuracy = Accuracy { relative: FOOT_ERROR, absolute: scene.rounding };

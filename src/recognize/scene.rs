@@ -49,10 +49,13 @@ impl<'a> Scene<'a> {
         };
         let path = problem.image.path().transformed(&frame.from_image);
         let mut trace = Trace::new(path, true, image.is_bounded, &traced, rounding)?;
-        trace.slack = slack(&problem.image, 1.0 / frame.unit);
         let is_unbounded = !image.is_bounded || trace.is_clipped;
         let window =
             given.or_else(|| is_unbounded.then(|| default_window(&trace.polyline, &traced)));
+        if let Some(window) = window.filter(|window| trace.is_clipped && !traced.contains(window)) {
+            trace = Trace::new(trace.path, true, false, &window, rounding)?;
+        }
+        trace.slack = slack(&problem.image, 1.0 / frame.unit);
         let region = window.unwrap_or_else(|| Ball::around(&trace.polyline));
         let image_ruler = Ruler::along_trace(&trace, &region).ok_or_else(empty_window)?;
 

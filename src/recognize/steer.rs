@@ -15,12 +15,16 @@ const RIVAL_MISS: f64 = 6.0;
 /// A misfit below this share of the image's radius may be a true eye under heavy noise.
 pub(super) const PLAUSIBLE: f64 = 0.02;
 /// A misfit below this ends the search: chance seldom gives one.
-const CONVINCING: f64 = 0.004;
+pub(super) const CONVINCING: f64 = 0.004;
 /// With only a part of the curve to match, chance gives far smaller misfits.
 const CONVINCING_PART: f64 = 1e-6;
 /// Gaps beyond this share of the image's radius count by their length, so that a few wild ones,
 /// beside a pole say, do not steer alone.
 const KNEE: f64 = 0.1;
+/// A good seed's gaps are about as small as its miss, unless a foot is on the wrong strand.
+const KNEE_PER_MISS: f64 = 3.0;
+/// A seed that cannot win is only tidied.
+const RUNNER_UP_STEPS: usize = 2;
 /// Steering stops once a step would cut the cost by less than this; polishing does the rest.
 const LEAST_GAIN: f64 = 0.1;
 const MAX_STEPS: usize = 16;
@@ -63,17 +67,21 @@ pub(super) fn refine_seeds(
             if seed.miss <= EXACT_MISS && !may_fold {
                 return Steered { eye: seed.eye, judged, misfit: seed.miss, is_exact: true };
             }
-            let max_steps = if seed.miss <= EXACT_MISS { 0 } else { MAX_STEPS };
-            let hopeless = PLAUSIBLE.max(2.0 * best);
-            let plan = Plan {
-                freedom: Freedom::Free,
-                knee: KNEE,
-                least_gain: LEAST_GAIN,
-                max_steps,
-                hopeless,
+            let is_exact = seed.miss <= EXACT_MISS;
+            let is_runner_up = !is_rival && best <= CONVINCING;
+            let max_steps = if is_exact {
+                0
+            } else if is_runner_up {
+                RUNNER_UP_STEPS
+            } else {
+                MAX_STEPS
             };
+            let knee = KNEE.min(KNEE_PER_MISS * seed.miss).max(scene.rounding);
+            let hopeless = PLAUSIBLE.max(2.0 * best);
+            let plan =
+                Plan { freedom: Freedom::Free, knee, least_gain: LEAST_GAIN, max_steps, hopeless };
             let descent = refiner.descend(samples, seed.eye, plan);
-            Steered { eye: descent.eye, judged, misfit: descent.misfit, is_exact: max_steps == 0 }
+            Steered { eye: descent.eye, judged, misfit: descent.misfit, is_exact }
         };
         let fold =
             (fold_samples.as_ref().map(|samples| steer(samples, Judged::Forward))).filter(|fold| {

@@ -5,14 +5,14 @@ use super::gap::{Freedom, Quadratic};
 use super::measure::Measured;
 use nalgebra::{Matrix3, Vector3};
 
-/// Robust weights make the normal matrix smaller than plain least squares would, by more than they
-/// cost in efficiency. This restores the balance.
-const ROBUST_WEIGHT: f64 = 0.95;
+/// First-order theory leaves out that the feet, the weights and the curves' ends all move with the
+/// noise. Simulation shows that they add about this factor to the variance.
+const POINT_ALLOWANCE: f64 = 1.2;
 /// A correlation this many standard errors above zero is real.
 const SIGNIFICANT: f64 = 2.0;
 /// Three of a smooth offset's modes went into fitting the eye and no longer show; the worst-case
 /// fit also wanders further than least squares would. Set by simulation.
-const SMOOTH_ALLOWANCE: f64 = 2.0;
+const SMOOTH_ALLOWANCE: f64 = 2.5;
 /// An eye whose standard error exceeds this share of its distance from the curve is barely fixed.
 const LOOSE: f64 = 0.1;
 /// An eye within this many curve radii shows perspective plainly in good data.
@@ -38,14 +38,13 @@ impl Scatter {
             true => ((1.0 + correlation) / (1.0 - correlation)).min(count / 3.0),
             false => 1.0,
         };
-        Self { model, variance: ROBUST_WEIGHT * (variance * run_length).max(variance + borrowed) }
+        Self { model, variance: POINT_ALLOWANCE * (variance * run_length).max(variance + borrowed) }
     }
 
     /// For curves whose offset is smooth. Each of its sign changes stands for one independent error.
     pub fn of_curves(measured: &Measured) -> Self {
         let gaps = measured.gaps(false);
-        let mut model = Quadratic::default();
-        gaps.iter().for_each(|gap| model.add(gap, 1.0));
+        let model = Quadratic::of(&gaps);
         let crossings =
             gaps.windows(2).filter(|pair| pair[0].across.w * pair[1].across.w < 0.0).count();
         let sides = usize::from(measured.judged.counts_forward())
