@@ -12,7 +12,8 @@ use nalgebra::{Matrix4, Vector3, Vector4};
 pub(crate) struct Path {
     degree: usize,
     control: Vec<Vector4<f64>>,
-    /// The control points times their binomials: the coefficients in powers of u / (1 − u).
+    /// Each piece's control points times their binomials, backwards and then forwards: its
+    /// coefficients for Horner's rule in u / (1 − u), and in the reciprocal.
     powers: Vec<Vector4<f64>>,
     closed: bool,
 }
@@ -35,8 +36,13 @@ pub(crate) struct Jets {
 impl Path {
     /// `control` holds `degree + 1` points for each piece, and at least one piece.
     pub fn new(degree: usize, control: Vec<Vector4<f64>>, closed: bool) -> Self {
-        let binomials = bernstein::binomials(degree).iter().cycle();
-        let powers = control.iter().zip(binomials).map(|(point, &factor)| point * factor).collect();
+        let mut powers = Vec::with_capacity(2 * control.len());
+        for piece in control.chunks_exact(degree + 1) {
+            let scaled =
+                piece.iter().zip(bernstein::binomials(degree)).map(|(point, &by)| point * by);
+            powers.extend(scaled.clone().rev());
+            powers.extend(scaled);
+        }
         Self { degree, control, powers, closed }
     }
 
@@ -124,12 +130,45 @@ impl Path {
     /// The affine points at many positions.
     pub fn points(&self, positions: &[f64]) -> Vec<Vector3<f64>> {
         let mut points = Vec::with_capacity(positions.len());
-        append_points(self, positions, &mut points);
+        for chunk in positions.chunks(WIDTH) {
+            let block = self.block(chunk);
+            points.extend((0..chunk.len()).map(|lane| lane_of(&block, lane)));
+        }
         points
     }
 
-    /// Evaluates eight places at once. Only the first `D` coordinates of the derivatives are needed
-    /// by a caller in `D` dimensions, and the compiler drops the rest.
+    /// The first three Taylor coefficients of each homogeneous coordinate at eight places.
+    #[inline(always)]
+    fn taylor(&self, places: &Places, ratio: Lanes) -> [[Lanes; 4]; 3] {
+        let length = self.degree + 1;
+        let mut rows = [&self.powers[..length]; WIDTH];
+        for (lane, row) in rows.iter_mut().enumerate() {
+            let half = 2 * places.piece[lane] + usize::from(places.u.0[lane] >= 0.5);
+            *row = &self.powers[half * length..][..length];
+        }
+        // Two places share a register, so that coefficients load whole and need no shuffling.
+        let [mut value, mut slope, mut half_bend, mut x] = [[Lanes::default(); WIDTH / 2]; 4];
+        for (pair, x) in x.iter_mut().enumerate() {
+            *x = Lanes::from_fn(|slot| ratio.0[2 * pair + slot / 4]);
+        }
+        for power in 0..length {
+            for pair in 0..WIDTH / 2 {
+                let both = [rows[2 * pair][power], rows[2 * pair + 1][power]];
+                let next = Lanes::from_fn(|slot| both[slot / 4].data.0[0][slot % 4]);
+                half_bend[pair] = half_bend[pair] * x[pair] + slope[pair];
+                slope[pair] = slope[pair] * x[pair] + value[pair];
+                value[pair] = value[pair] * x[pair] + next;
+            }
+        }
+        [by_axis(&value), by_axis(&slope), by_axis(&half_bend)]
+    }
+
+    /// The affine points at the first eight positions. A short slice repeats its last one.
+    pub fn block(&self, positions: &[f64]) -> Block {
+        points_of(self, positions)
+    }
+
+    /// Evaluates eight places at once. The compiler drops whatever the caller does not use.
     #[inline(always)]
     pub fn jets(&self, places: &Places) -> Jets {
         // Horner's rule in u / (1 − u), or past the middle in its reciprocal, never leaves [0, 1].
@@ -138,17 +177,7 @@ impl Path {
         let near = places.u.min(one - places.u);
         let stretch = one / (one - near);
         let ratio = near * stretch;
-        let mut sums = [[Lanes::default(); 4]; 3];
-        for lane in 0..WIDTH {
-            let powers = &self.powers[places.piece[lane] * (self.degree + 1)..][..=self.degree];
-            let taylor = horner(powers, places.u.0[lane] < 0.5, ratio.0[lane]);
-            for (sum, term) in sums.iter_mut().zip(taylor) {
-                for (coordinate, value) in sum.iter_mut().zip(term) {
-                    coordinate.0[lane] = value;
-                }
-            }
-        }
-        let [value, slope, half_bend] = sums;
+        let [value, slope, half_bend] = self.taylor(places, ratio);
         let inverse = one / value[3];
         let point = block(|axis| value[axis] * inverse);
         let first = block(|axis| (slope[axis] - point[axis] * slope[3]) * inverse);
@@ -167,29 +196,19 @@ impl Path {
     }
 }
 
-/// The first three Taylor coefficients at `x`, reading `powers` upwards or downwards.
-#[inline(always)]
-fn horner(powers: &[Vector4<f64>], is_ascending: bool, x: f64) -> [[f64; 4]; 3] {
-    let [mut value, mut slope, mut half_bend] = [[0.0; 4]; 3];
-    let (mut index, step) = if is_ascending { (powers.len() - 1, usize::MAX) } else { (0, 1) };
-    for _ in 0..powers.len() {
-        let next = &powers[index].data.0[0];
-        for axis in 0..4 {
-            half_bend[axis] = half_bend[axis] * x + slope[axis];
-            slope[axis] = slope[axis] * x + value[axis];
-            value[axis] = value[axis] * x + next[axis];
-        }
-        index = index.wrapping_add(step);
-    }
-    [value, slope, half_bend]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn points_of(path: &Path, positions: &[f64]) -> Block {
+    path.jets(&path.places(positions, |&position| position)).point
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
-fn append_points(path: &Path, positions: &[f64], points: &mut Vec<Vector3<f64>>) {
-    for chunk in positions.chunks(WIDTH) {
-        let jets = path.jets(&path.places(chunk, |&position| position));
-        points.extend((0..chunk.len()).map(|lane| lane_of(&jets.point, lane)));
+/// From two whole points a register to one coordinate of all eight.
+#[inline(always)]
+fn by_axis(pairs: &[Lanes; WIDTH / 2]) -> [Lanes; 4] {
+    let mut axes = [Lanes::default(); 4];
+    for (axis, lanes) in axes.iter_mut().enumerate() {
+        *lanes = Lanes::from_fn(|lane| pairs[lane / 2].0[lane % 2 * 4 + axis]);
     }
+    axes
 }
 
 #[cfg(test)]

@@ -136,13 +136,18 @@ impl Search<'_> {
     }
 
     fn probe(&mut self, positions: &[f64]) {
-        let points = self.from.path.points(positions);
         let mut hint = 0;
-        for (positions, points) in positions.chunks(WIDTH).zip(points.chunks(WIDTH)) {
-            let feet = self.to.feet(&gather(points, |&point| point), hint, self.foot_accuracy());
+        for positions in positions.chunks(WIDTH) {
+            let points = self.from.path.block(positions);
+            let feet = self.to.feet(&points, hint, self.foot_accuracy());
             hint = feet.chords[WIDTH - 1];
-            for (lane, (&position, &point)) in positions.iter().zip(points).enumerate() {
-                self.result.probes.push(self.probe_at(position, point, &feet, lane));
+            for (lane, &position) in positions.iter().enumerate() {
+                self.result.probes.push(self.probe_at(
+                    position,
+                    lane_of(&points, lane),
+                    &feet,
+                    lane,
+                ));
             }
         }
     }

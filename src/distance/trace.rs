@@ -11,8 +11,8 @@ use crate::{Error, ErrorKind, Result};
 use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};
 
-/// A control polygon may stray this share of its chord's length, so a chord turns by about 25°.
-const FLATNESS: f64 = 0.08;
+/// A control polygon may stray this share of its chord's length, so a chord turns by 40° at most.
+const FLATNESS: f64 = 0.11;
 /// Each leg of the polygon must advance this share of an even leg, so that the parameter runs
 /// evenly enough for Newton's method.
 const EVENNESS: f64 = 0.35;

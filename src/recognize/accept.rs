@@ -55,7 +55,7 @@ type Finished = Result<(Measured, Option<Residuals>)>;
 
 fn polish(scene: &Scene, refiner: &mut Refiner, start: &Steered) -> Finished {
     let Some(raw) = RawPoints::new(scene, start.judged, &start.eye) else {
-        return Ok((minimax::polish(scene, start.eye, start.judged, start.is_exact)?, None));
+        return Ok((minimax::polish(scene, refiner, start)?, None));
     };
     let (eye, residuals) = raw.polish(refiner, start.eye);
     Ok((Measured::new(scene, eye, start.judged, PRECISION)?, Some(residuals)))

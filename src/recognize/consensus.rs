@@ -1,6 +1,7 @@
 //! Step 3: ranks candidates by how nearly some ray of every fibre passes through them.
 
 use super::Scene;
+use super::candidates::Meet;
 use super::frame::{cast, flat};
 use super::rays::Rays;
 use crate::lanes::{Lanes, WIDTH, block, dot, gather};
@@ -13,12 +14,20 @@ const DISSENT: f64 = 0.15;
 /// Noise slides a root along the image much further than it moves the image, so a miss along the
 /// tangent counts this much of one across it, in squares.
 const SLIDE: f64 = 0.1;
+/// A sharp turn of the image has a ray in every fibre, so an eye that collapses the curve onto it
+/// wins every vote. A miss is therefore judged against the angle between the candidate's own two
+/// image points, up to this one.
+const FULL_SPREAD: f64 = 0.4;
 /// Eyes that cast each point within this angle of each other lie in one basin.
 const SAME_BASIN: f64 = 0.08;
 /// Eyes that both fit are distinct once they are this many times their misses apart.
 const DISTINCT_MISSES: f64 = 30.0;
 /// Candidates of one exact eye differ by the conditioning of their two rays, but not by this.
 const SAME_EXACT_EYE: f64 = 1e-4;
+/// A seed that the fibres miss by less than this angle is refined however good its rivals are.
+pub(super) const PROMISING: f64 = 0.02;
+/// Fibres that agree within this angle have found an eye more precisely than a few samples could.
+pub(super) const DECISIVE: f64 = 1e-5;
 /// Points of the space curve at which two eyes are compared.
 const LANDMARKS: usize = 5;
 
@@ -30,17 +39,16 @@ pub(super) struct Seed {
 }
 
 /// Up to `count` of the best candidates, one from each basin, best first.
-pub(super) fn best_seeds(
-    scene: &Scene,
-    rays: &Rays,
-    eyes: &[Vector3<f64>],
-    count: usize,
-) -> Vec<Seed> {
-    let mut ranked = vote(rays, eyes);
-    ranked.sort_by(|a, b| a.miss.total_cmp(&b.miss));
+pub(super) fn best_seeds(scene: &Scene, rays: &Rays, meets: &[Meet], count: usize) -> Vec<Seed> {
+    let mut ranked = vote(rays, meets);
+    ranked.sort_unstable_by(|a, b| a.miss.total_cmp(&b.miss));
     let landmarks = Landmarks::new(scene);
     let mut seeds: Vec<(Seed, View)> = Vec::with_capacity(count);
     for seed in ranked {
+        // Past the rivals, one runner-up is enough.
+        if seeds.len() >= 2 && seeds[0].0.miss <= DECISIVE && seed.miss > PROMISING {
+            break;
+        }
         let view = landmarks.view(&seed.eye);
         let near = (DISTINCT_MISSES * seed.miss).clamp(SAME_EXACT_EYE, SAME_BASIN);
         if seeds.iter().all(|(_, other)| !view.is_within(near, other)) {
@@ -54,11 +62,11 @@ pub(super) fn best_seeds(
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
-fn vote(rays: &Rays, eyes: &[Vector3<f64>]) -> Vec<Seed> {
-    let mut seeds = Vec::with_capacity(eyes.len());
-    for chunk in eyes.chunks(WIDTH) {
-        let eyes = gather(chunk, |&eye| eye);
-        let mut total = Lanes::default();
+fn vote(rays: &Rays, meets: &[Meet]) -> Vec<Seed> {
+    let mut seeds = Vec::with_capacity(meets.len());
+    for chunk in meets.chunks(WIDTH) {
+        let eyes = gather(chunk, |meet| meet.eye);
+        let (mut total, mut worst) = (Lanes::default(), Lanes::default());
         for fibre in 0..rays.fibre_count() {
             let mut least = Lanes::splat(DISSENT * DISSENT);
             for ray in rays.fibre(fibre) {
@@ -69,10 +77,15 @@ fn vote(rays: &Rays, eyes: &[Vector3<f64>]) -> Vec<Seed> {
                 least = ((across * across + along * along * SLIDE) / dot::<3>(&sight, &sight))
                     .min(least);
             }
-            total = total + least.sqrt();
+            (total, worst) = (total + least.sqrt(), least.max(worst));
         }
-        let misses = total / rays.fibre_count().max(1) as f64;
-        seeds.extend(chunk.iter().zip(misses.0).map(|(&eye, miss)| Seed { eye, miss }));
+        // One fibre may have lost its true ray to a double root.
+        let misses = (total - worst.sqrt()) / (rays.fibre_count().max(2) - 1) as f64;
+        let seed = |(meet, miss): (&Meet, f64)| Seed {
+            eye: meet.eye,
+            miss: miss * (FULL_SPREAD / meet.spread).max(1.0),
+        };
+        seeds.extend(chunk.iter().zip(misses.0).map(seed));
     }
     seeds
 }

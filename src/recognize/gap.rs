@@ -56,6 +56,13 @@ impl Gap {
     }
 }
 
+/// Zero if there are no gaps.
+pub(super) fn median_length(gaps: &[Gap]) -> f64 {
+    let mut squares: Vec<f64> = gaps.iter().map(Gap::square).chain([0.0]).collect();
+    let middle = squares.len() / 2;
+    squares.select_nth_unstable_by(middle, f64::total_cmp).1.sqrt()
+}
+
 /// Whether the eye may be anywhere, or is held at infinity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Freedom {

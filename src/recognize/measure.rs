@@ -11,7 +11,7 @@ use nalgebra::Vector3;
 pub(crate) const PRECISION: f64 = 1e-3;
 /// For a miss that is only listed to show how clear the winner is.
 pub(super) const ROUGH: f64 = 2e-2;
-/// A first look, which only feeds the next refinement, climbs no peak that could less than double.
+/// A look at the general shape climbs no peak that could less than double.
 pub(super) const GLANCE: f64 = 1.0;
 /// A distance within this many times the rounding error is that of an exact projection.
 const EXACT: f64 = 1e3;

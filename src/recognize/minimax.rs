@@ -1,17 +1,23 @@
 //! The last refinement for formulas and splines: make the worst gap least, since that is what
 //! acceptance looks at. Least squares can leave it several times its optimum.
 
+use super::Scene;
 use super::exchange::minimax_step;
-use super::gap::{Freedom, Quadratic};
-use super::measure::{GLANCE, Measured, PRECISION};
-use super::{Judged, Scene};
+use super::gap::{Freedom, Gap, Quadratic, median_length};
+use super::measure::{Measured, PRECISION};
+use super::refine::Refiner;
+use super::steer::Steered;
 use crate::Result;
 use nalgebra::Vector3;
 
-/// Each round measures the curves once. Two or three are usual.
+/// Each round measures the curves once. One or none is usual.
 const MAX_ROUNDS: usize = 10;
 /// A round that promises to keep more than this share of the distance is not worth measuring.
-const SETTLED: f64 = 0.97;
+const SETTLED: f64 = 0.95;
+/// A first step that leaves this many times the gap it promised may have done harm.
+const BROKEN_PROMISE: f64 = 3.0;
+/// A smooth offset seldom peaks at more than this many times its median.
+const STRAY: f64 = 6.0;
 /// A step that fails is halved this often before the eye is left where it is.
 const MAX_RETREATS: usize = 2;
 /// A free eye always fits a little better than one at infinity, having one more unknown. Noise
@@ -20,48 +26,68 @@ const PARALLEL_ALLOWANCE: f64 = 1.25;
 /// Distances within this many times the rounding error of each other are equal.
 const EXACT_PARALLEL: f64 = 100.0;
 
-/// Moves `start` to the nearby eye of least Hausdorff distance. With `is_exact`, it is expected to
-/// need no moving.
-pub(super) fn polish(
-    scene: &Scene,
-    start: Vector3<f64>,
-    judged: Judged,
-    is_exact: bool,
-) -> Result<Measured> {
-    if is_exact && is_nearly_parallel(scene, &start) {
-        let parallel = Measured::new(scene, start.xy().push(0.0), judged, PRECISION)?;
+/// Moves `start` to the nearby eye of least Hausdorff distance.
+pub(super) fn polish(scene: &Scene, refiner: &mut Refiner, start: &Steered) -> Result<Measured> {
+    let measure = |eye| Measured::new(scene, eye, start.judged, PRECISION);
+    let mut eye = start.eye;
+    if start.is_decisive && is_nearly_parallel(scene, &eye) {
+        let parallel = measure(eye.xy().push(0.0))?;
         if parallel.is_exact(scene) {
             return Ok(parallel);
         }
     }
-    let mut best = Measured::new(scene, start, judged, if is_exact { PRECISION } else { GLANCE })?;
-    let mut is_precise = is_exact;
-    for _ in 0..MAX_ROUNDS {
-        if is_precise && best.is_exact(scene) && !is_nearly_parallel(scene, &best.eye) {
-            break;
+    let mut promise = f64::INFINITY;
+    if !start.is_decisive {
+        // A first step on a quick survey saves a whole measurement.
+        let gaps = without_strays(refiner.survey_finely(start.judged, &eye));
+        if let Some(first) = propose(scene, &gaps, &eye) {
+            (eye, promise) = (eye + first.0, first.1);
         }
-        let Some((mut step, promise)) = propose(scene, &best) else { break };
-        let turns_parallel = best.eye.z != 0.0 && best.eye.z + step.z == 0.0;
-        if is_precise && !turns_parallel && promise >= SETTLED * best.distance() {
-            break;
-        }
-        let to_beat = match turns_parallel {
-            true => PARALLEL_ALLOWANCE * best.distance() + scene.rounding * EXACT_PARALLEL,
-            false => best.distance(),
-        };
-        let mut better = None;
-        for _ in 0..=MAX_RETREATS {
-            let next = Measured::new(scene, best.eye + step, judged, PRECISION)?;
-            if next.distance() < to_beat {
-                better = Some(next);
-                break;
-            }
-            step /= 2.0;
-        }
-        let Some(next) = better else { break };
-        (best, is_precise) = (next, true);
     }
-    if is_precise { Ok(best) } else { Measured::new(scene, best.eye, judged, PRECISION) }
+    let mut best = measure(eye)?;
+    if best.distance() > BROKEN_PROMISE * promise {
+        let unmoved = measure(start.eye)?;
+        best = if unmoved.distance() < best.distance() { unmoved } else { best };
+    }
+    for _ in 0..MAX_ROUNDS {
+        match improved(scene, &best)? {
+            Some(better) => best = better,
+            None => break,
+        }
+    }
+    Ok(best)
+}
+
+/// A quick survey puts some feet on the wrong strand, and one such gap would decide a minimax step.
+fn without_strays(gaps: &[Gap]) -> Vec<Gap> {
+    let limit = (STRAY * median_length(gaps)).powi(2);
+    gaps.iter().filter(|gap| gap.square() <= limit).copied().collect()
+}
+
+/// A better eye than `best`, if one is worth the search and is found.
+fn improved(scene: &Scene, best: &Measured) -> Result<Option<Measured>> {
+    if best.is_exact(scene) && !is_nearly_parallel(scene, &best.eye) {
+        return Ok(None);
+    }
+    let Some((mut step, promise)) = propose(scene, &best.gaps(true), &best.eye) else {
+        return Ok(None);
+    };
+    let turns_parallel = best.eye.z != 0.0 && best.eye.z + step.z == 0.0;
+    if !turns_parallel && promise >= SETTLED * best.distance() {
+        return Ok(None);
+    }
+    let mut to_beat = match turns_parallel {
+        true => PARALLEL_ALLOWANCE * best.distance() + EXACT_PARALLEL * scene.rounding,
+        false => best.distance(),
+    };
+    for _ in 0..=MAX_RETREATS {
+        let next = Measured::new(scene, best.eye + step, best.judged, PRECISION)?;
+        if next.distance() < to_beat {
+            return Ok(Some(next));
+        }
+        (step, to_beat) = (step / 2.0, best.distance());
+    }
+    Ok(None)
 }
 
 /// Whether the eye's last entry, which vanishes at infinity, is small enough to be rounding.
@@ -77,17 +103,15 @@ fn is_nearly_parallel(scene: &Scene, eye: &Vector3<f64>) -> bool {
 }
 
 /// The step that makes the worst linearised gap least, and that gap.
-fn propose(scene: &Scene, from: &Measured) -> Option<(Vector3<f64>, f64)> {
-    let gaps = from.gaps(true);
-    let squares = Quadratic::of(&gaps);
-    let free = minimax_step(&gaps, &squares, &from.eye, Freedom::Free);
+fn propose(scene: &Scene, gaps: &[Gap], eye: &Vector3<f64>) -> Option<(Vector3<f64>, f64)> {
+    let squares = Quadratic::of(gaps);
+    let free = minimax_step(gaps, &squares, eye, Freedom::Free);
     let floor = EXACT_PARALLEL * scene.rounding;
     let allowed = free.map_or(f64::INFINITY, |free| PARALLEL_ALLOWANCE * free.1 + floor);
     // The worst gap is no less than the root-mean-square one, which is quick to find.
-    let least_squares =
-        squares.step(&from.eye, Freedom::Parallel, 0.0).map(|step| squares.after(&step));
+    let least_squares = squares.step(eye, Freedom::Parallel, 0.0).map(|step| squares.after(&step));
     let may_fit = least_squares.is_some_and(|sum| sum <= allowed * allowed * gaps.len() as f64);
     let parallel = (may_fit && !scene.frame.is_camera)
-        .then(|| minimax_step(&gaps, &squares, &from.eye, Freedom::Parallel));
+        .then(|| minimax_step(gaps, &squares, eye, Freedom::Parallel));
     parallel.flatten().filter(|parallel| parallel.1 <= allowed).or(free)
 }

@@ -65,8 +65,8 @@ fn by_consensus(scene: &Scene, finder: &mut RootFinder) -> Result<Findings> {
     let (mut refiner, mut steered) = (Refiner::new(scene), Vec::new());
     for ((fibres, basins), side) in SEARCHES.into_iter().zip(sides) {
         let rays = Rays::solve(scene, side, fibres, finder);
-        let eyes = candidates::candidates(scene, &rays);
-        let seeds = consensus::best_seeds(scene, &rays, &eyes, basins);
+        let meets = candidates::candidates(scene, &rays);
+        let seeds = consensus::best_seeds(scene, &rays, &meets, basins);
         steer::refine_seeds(scene, &mut refiner, judged, &seeds, &mut steered);
         if steer::is_convincing(&steered, is_partial) {
             break;

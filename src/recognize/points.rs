@@ -1,6 +1,6 @@
 //! The last refinement for measured curves: robust least squares on the points themselves.
 
-use super::gap::{Freedom, Gap};
+use super::gap::{Freedom, Gap, median_length};
 use super::refine::{Descent, Plan, Refiner, Samples};
 use super::uncertainty::Scatter;
 use super::{Judged, Scene};
@@ -129,10 +129,7 @@ impl<'a> RawPoints<'a> {
 
     /// A robust standard deviation of the gaps.
     fn deviation(&self, gaps: &[Gap]) -> f64 {
-        let mut squares: Vec<f64> = gaps.iter().map(Gap::square).collect();
-        let middle = squares.len() / 2;
-        let median = squares.select_nth_unstable_by(middle, f64::total_cmp).1.sqrt();
-        (DEVIATION_PER_MEDIAN * median).max(self.scene.rounding)
+        (DEVIATION_PER_MEDIAN * median_length(gaps)).max(self.scene.rounding)
     }
 
     /// Describes an eye that is left where it is.

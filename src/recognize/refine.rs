@@ -9,9 +9,8 @@ use crate::lanes::{WIDTH, gather, lane_of};
 use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};
 use rayon::prelude::*;
+use std::cell::OnceCell;
 
-/// Points taken from each curve to steer a seed: two blocks, five for each unknown.
-const SAMPLES: usize = 2 * WIDTH;
 /// Chords of the shadow, at least, and for each piece and each degree.
 const LEAST_CHORDS: usize = 40;
 const CHORDS_PER_PIECE: usize = 2;
@@ -36,11 +35,11 @@ pub(super) struct Samples {
 }
 
 impl Samples {
-    pub fn spread(scene: &Scene, judged: Judged) -> Self {
+    pub fn spread(scene: &Scene, judged: Judged, count: usize) -> Self {
         let along = |ruler: &super::ruler::Ruler, path: &Path| -> Vec<f64> {
             match path.is_closed() {
-                true => ruler.spread(SAMPLES).collect(),
-                false => ruler.end_to_end(SAMPLES).collect(),
+                true => ruler.spread(count).collect(),
+                false => ruler.end_to_end(count).collect(),
             }
         };
         let mut samples = Self::default();
@@ -86,7 +85,7 @@ pub(super) struct Refiner<'a> {
     shadow: Path,
     polyline: Polyline,
     /// Positions and points at the corners of the shadow's chords.
-    grid: Vec<(f64, Vector4<f64>)>,
+    grid: OnceCell<Vec<(f64, Vector4<f64>)>>,
     cast_samples: Vec<Vector3<f64>>,
     /// One for each sample at the eye last surveyed: the space curve's, then the image's.
     pub gaps: Vec<Gap>,
@@ -95,14 +94,11 @@ pub(super) struct Refiner<'a> {
 
 impl<'a> Refiner<'a> {
     pub fn new(scene: &'a Scene<'a>) -> Self {
-        let space = &scene.space;
-        let wanted = LEAST_CHORDS.max(CHORDS_PER_DEGREE * space.degree());
-        let positions = space.grid(wanted.div_ceil(space.piece_count()).max(CHORDS_PER_PIECE));
         Self {
             scene,
-            shadow: space.clone(),
+            shadow: scene.space.clone(),
             polyline: Polyline::default(),
-            grid: positions.into_iter().map(|position| (position, space.at(position))).collect(),
+            grid: OnceCell::new(),
             cast_samples: Vec::new(),
             gaps: Vec::new(),
             spare_gaps: Vec::new(),
@@ -154,6 +150,24 @@ impl<'a> Refiner<'a> {
         Descent { eye, misfit: misfit.min(f64::INFINITY), model, has_settled: false }
     }
 
+    /// The gaps at every corner of the shadow's chords and at each end of the image's.
+    pub fn survey_finely(&mut self, judged: Judged, eye: &Vector3<f64>) -> &[Gap] {
+        let mut samples = Samples::default();
+        if judged.counts_forward() {
+            samples.space.extend(
+                self.grid.get_or_init(|| grid(&self.scene.space)).iter().map(|corner| corner.1),
+            );
+        }
+        if judged.counts_backward() {
+            let chords = self.scene.image.chords();
+            samples
+                .image
+                .extend(chords.iter().map(|chord| chord.from).chain(chords.last().map(Chord::to)));
+        }
+        self.survey(&samples, eye);
+        &self.gaps
+    }
+
     /// Fills `gaps` for this eye.
     pub fn survey(&mut self, samples: &Samples, eye: &Vector3<f64>) {
         if !samples.image.is_empty() {
@@ -174,6 +188,12 @@ impl<'a> Refiner<'a> {
     }
 }
 
+fn grid(space: &Path) -> Vec<(f64, Vector4<f64>)> {
+    let wanted = LEAST_CHORDS.max(CHORDS_PER_DEGREE * space.degree());
+    let positions = space.grid(wanted.div_ceil(space.piece_count()).max(CHORDS_PER_PIECE));
+    positions.into_iter().map(|position| (position, space.at(position))).collect()
+}
+
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn cast_shadow(refiner: &mut Refiner, eye: &Vector3<f64>) {
     refiner.shadow.assign_mapped(&refiner.scene.space, |point| cast(eye, point));
@@ -181,7 +201,7 @@ fn cast_shadow(refiner: &mut Refiner, eye: &Vector3<f64>) {
         let point = cast(eye, point);
         (*position, (point.xy() * (1.0 / point.w)).push(0.0), point.w)
     };
-    let grid = &refiner.grid;
+    let grid = refiner.grid.get_or_init(|| grid(&refiner.scene.space));
     refiner.polyline.rebuild(None, |chords| {
         let mut before = corner(&grid[0]);
         for after in grid[1..].iter().map(corner) {

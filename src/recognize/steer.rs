@@ -1,16 +1,17 @@
 //! Decides which seeds are worth refining, and steers those into their basins on a few samples.
 
-use super::consensus::{Landmarks, Seed};
+use super::consensus::{DECISIVE, Landmarks, PROMISING, Seed};
 use super::gap::Freedom;
 use super::refine::{Plan, Refiner, Samples};
 use super::{Judged, Scene, cover};
+use crate::lanes::WIDTH;
 use nalgebra::Vector3;
+use std::cell::LazyCell;
+use std::ops::Deref;
 
-/// Fibres that agree within this angle have found an exact eye, which steering could only blur.
-const EXACT_MISS: f64 = 1e-9;
-/// A seed that the fibres miss by less than this angle is refined however good its rivals are.
-const PROMISING_MISS: f64 = 0.02;
-/// So is one within this factor of the best seed's miss.
+/// Points taken from each curve to steer a seed: two blocks, five for each unknown.
+const SAMPLES: usize = 2 * WIDTH;
+/// A seed within this factor of the best one's miss is refined like a promising one.
 const RIVAL_MISS: f64 = 6.0;
 /// A misfit below this share of the image's radius may be a true eye under heavy noise.
 pub(super) const PLAUSIBLE: f64 = 0.02;
@@ -23,8 +24,6 @@ const CONVINCING_PART: f64 = 1e-6;
 const KNEE: f64 = 0.1;
 /// A good seed's gaps are about as small as its miss, unless a foot is on the wrong strand.
 const KNEE_PER_MISS: f64 = 3.0;
-/// A seed that cannot win is only tidied.
-const RUNNER_UP_STEPS: usize = 2;
 /// Steering stops once a step would cut the cost by less than this; polishing does the rest.
 const LEAST_GAIN: f64 = 0.1;
 const MAX_STEPS: usize = 16;
@@ -41,7 +40,8 @@ pub(super) struct Steered {
     pub judged: Judged,
     /// The robust root-mean-square gap on the samples.
     pub misfit: f64,
-    pub is_exact: bool,
+    /// The fibres agreed so well that it needed no steering.
+    pub is_decisive: bool,
 }
 
 /// Adds the refined `seeds` to `steered`, which is kept sorted and free of duplicates.
@@ -52,41 +52,38 @@ pub(super) fn refine_seeds(
     seeds: &[Seed],
     steered: &mut Vec<Steered>,
 ) {
-    let samples = Samples::spread(scene, judged);
+    let samples = LazyCell::new(|| Samples::spread(scene, judged, SAMPLES));
     let may_fold = judged == Judged::Both && cover::may_fold(scene);
-    let fold_samples = may_fold.then(|| Samples::spread(scene, Judged::Forward));
+    let fold_samples = may_fold.then(|| Samples::spread(scene, Judged::Forward, SAMPLES));
     let landmarks = Landmarks::new(scene);
     for seed in seeds {
-        // One runner-up is always kept, to show how clear the winner is.
-        let is_rival = seed.miss <= PROMISING_MISS.max(RIVAL_MISS * seeds[0].miss);
-        if !is_rival && steered.len() >= 2 && steered[0].misfit <= CONVINCING {
+        let best = steered.first().map_or(f64::INFINITY, |best| best.misfit);
+        let is_decisive = seed.miss <= DECISIVE;
+        let as_it_is = |judged| Steered { eye: seed.eye, judged, misfit: seed.miss, is_decisive };
+        let is_beaten = best <= CONVINCING && seed.miss > PROMISING.max(RIVAL_MISS * seeds[0].miss);
+        // One runner-up is kept, to show how clear the winner is.
+        if is_beaten && steered.len() >= 2 {
             break;
         }
-        let best = steered.first().map_or(f64::INFINITY, |best| best.misfit);
-        let mut steer = |samples: &Samples, judged: Judged| {
-            if seed.miss <= EXACT_MISS && !may_fold {
-                return Steered { eye: seed.eye, judged, misfit: seed.miss, is_exact: true };
+        let mut steer = |samples: &dyn Deref<Target = Samples>, judged: Judged| {
+            if is_decisive || is_beaten {
+                return as_it_is(judged);
             }
-            let is_exact = seed.miss <= EXACT_MISS;
-            let is_runner_up = !is_rival && best <= CONVINCING;
-            let max_steps = if is_exact {
-                0
-            } else if is_runner_up {
-                RUNNER_UP_STEPS
-            } else {
-                MAX_STEPS
-            };
-            let knee = KNEE.min(KNEE_PER_MISS * seed.miss).max(scene.rounding);
+            let knee = KNEE.min(KNEE_PER_MISS * seed.miss);
             let hopeless = PLAUSIBLE.max(2.0 * best);
-            let plan =
-                Plan { freedom: Freedom::Free, knee, least_gain: LEAST_GAIN, max_steps, hopeless };
-            let descent = refiner.descend(samples, seed.eye, plan);
-            Steered { eye: descent.eye, judged, misfit: descent.misfit, is_exact }
+            let plan = Plan {
+                freedom: Freedom::Free,
+                knee,
+                least_gain: LEAST_GAIN,
+                max_steps: MAX_STEPS,
+                hopeless,
+            };
+            let eye = refiner.descend(samples, seed.eye, plan).eye;
+            Steered { eye, misfit: refiner.assess(eye, KNEE).misfit, ..as_it_is(judged) }
         };
-        let fold =
-            (fold_samples.as_ref().map(|samples| steer(samples, Judged::Forward))).filter(|fold| {
-                fold.misfit <= PLAUSIBLE && cover::is_fold(scene, &fold.eye, fold.misfit)
-            });
+        let fold = (fold_samples.as_ref().map(|samples| steer(&samples, Judged::Forward))).filter(
+            |fold| fold.misfit <= PLAUSIBLE && cover::is_fold(scene, &fold.eye, fold.misfit),
+        );
         let next = fold.unwrap_or_else(|| steer(&samples, judged));
         steered.insert(steered.partition_point(|other| other.misfit <= next.misfit), next);
         drop_duplicates(&landmarks, steered, |item| (item.eye, item.misfit));

@@ -5,6 +5,9 @@ use super::{Distance, Projection, Report, Status, Verdict};
 use crate::{Eye, Window};
 use std::fmt::{Display, Formatter, Result};
 
+/// An eye that fits within this share of the image's size is worth all its digits.
+const CLEAN: f64 = 1e-6;
+
 /// One labelled line under a heading.
 fn row(out: &mut Formatter, label: &str, text: impl Display) -> Result {
     writeln!(out, "  {label:<10}{text}")
@@ -65,10 +68,8 @@ impl Report {
                 values,
                 [0, 1, 2].map(|axis| covariance[axis][axis].sqrt()),
             ),
-            Some(_) => {
-                numbers::rough_point(values, values.iter().fold(0.0, |most, v| v.abs().max(most)))
-            }
-            None => numbers::point(values, scale),
+            None if projection.distance <= CLEAN * self.size => numbers::point(values, scale),
+            _ => numbers::rough_point(values, values.iter().fold(0.0, |most, v| v.abs().max(most))),
         };
         format!("{opening} {place}")
     }
