@@ -45,3 +45,6 @@ pub(crate) const SWEEP_SOLVES: usize = 5_000_000;
 /// Pixels along either side of a picture: an A2 sheet at 300 dots an inch.
 #[cfg(feature = "plot")]
 pub(crate) const PICTURE_SIDE: u32 = 8_000;
+/// Spans of a curve in the fibres panel: several for each pixel, so that more could only paint it grey.
+#[cfg(feature = "plot")]
+pub(crate) const FIBRE_PANEL_SPANS: usize = 2_000;

@@ -67,11 +67,6 @@ impl<const D: usize> Bounds<D> {
         }
         (inside[0] <= inside[1] && along.sum().is_finite()).then_some(inside)
     }
-
-    pub fn corners(&self) -> impl Iterator<Item = SVector<f64, D>> + use<D> {
-        let ends = [self.low, self.high];
-        (0..1 << D).map(move |bits: usize| SVector::from_fn(|axis, _| ends[bits >> axis & 1][axis]))
-    }
 }
 
 impl From<Ball> for Bounds<3> {

@@ -62,7 +62,7 @@ impl Chart {
             layer.line([foot, foot - Point::x() * reach(text)], FRAME);
             layer.text(text, foot - Point::x() * 7.0, Align::End, SMALL);
         }
-        let widest = self.y.ticks.iter().map(|tick| SMALL.width(&tick.1)).fold(0.0, f64::max);
+        let widest = self.y.widest_tick();
         let beside = (low.x - widest - 19.0).max(layer.bounds.low.x + 8.0);
         let (middle, room) = (self.area.center(), self.area.sides());
         let (text, lettering) = LABEL.fitted(&self.x.label, room.x);

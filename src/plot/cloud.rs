@@ -22,8 +22,9 @@ pub(super) struct Dot {
 
 pub(super) struct Cloud {
     pub dots: Vec<Dot>,
-    /// How many inliers and outliers there are, shown or not.
-    counts: [usize; 2],
+    /// How many there are, shown or not.
+    point_count: usize,
+    outlier_count: usize,
 }
 
 impl Cloud {
@@ -50,8 +51,8 @@ impl Cloud {
             Some(Dot { index, position, gap: Gap::between(point, target, units), is_outlier })
         };
         let chosen = inliers.map(|index| (index, false)).chain(strays.map(|&index| (index, true)));
-        let counts = [points.len().saturating_sub(outliers.len()), outliers.len()];
-        Some(Self { dots: chosen.filter_map(dot).collect(), counts })
+        let dots = chosen.filter_map(dot).collect();
+        Some(Self { dots, point_count: points.len(), outlier_count: outliers.len() })
     }
 
     pub fn inliers(&self) -> impl Iterator<Item = &Dot> {
@@ -64,11 +65,11 @@ impl Cloud {
 
     /// For the legend, which says when points were left out.
     pub fn inlier_label(&self, name: &str) -> String {
-        thinned(name, (self.counts[0] + self.counts[1]).div_ceil(MOST_DOTS))
+        thinned(name, self.point_count.div_ceil(MOST_DOTS))
     }
 
     pub fn outlier_label(&self) -> String {
-        let count = self.counts[1];
+        let count = self.outlier_count;
         let name = format!("{count} outlier{}", if count == 1 { "" } else { "s" });
         thinned(&name, count.div_ceil(MOST_OUTLIERS))
     }

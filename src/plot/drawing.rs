@@ -108,7 +108,7 @@ impl Drawing {
         let gaps = gaps.filter(|(_, gap)| gap.ends[0].sum().is_finite()).collect();
         let mut profile = Profile { curve, gaps, distance: directed.distance * self.units.unit };
         if let Some(first) = self.profiles.first() {
-            profile.align_with(first, traces[0].path.is_closed());
+            profile.align_with(first, traces[0].path.is_closed() && profile.distance.is_finite());
         }
         if self.profiles.iter().all(|other| profile.distance > other.distance) {
             self.worst = directed.witness.map(|probe| Gap::of_probe(&probe, &self.units));
@@ -128,12 +128,13 @@ impl Drawing {
         self.units.rounding * self.units.unit
     }
 
-    pub fn is_negligible(&self, profile: &Profile) -> bool {
-        profile.distance <= EXACT * self.rounding()
+    pub fn is_negligible(&self, distance: f64) -> bool {
+        distance <= EXACT * self.rounding()
     }
 
     pub fn is_exact(&self) -> bool {
-        !self.profiles.is_empty() && self.profiles.iter().all(|profile| self.is_negligible(profile))
+        !self.profiles.is_empty()
+            && self.profiles.iter().all(|profile| self.is_negligible(profile.distance))
     }
 
     /// The box of the first curve, widened for the rest by at most `reach` times its size.

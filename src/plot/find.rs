@@ -10,7 +10,7 @@ use super::panel::scene::Setting;
 use super::panel::{fibres, overlay};
 use super::stage::PlaneAxes;
 use super::{Panel, Plot, PlotOptions, Subject};
-use crate::recognize::{Candidate, Scene};
+use crate::recognize::{Candidate, Scene, cast};
 use crate::solve::Solution;
 use crate::{Error, Eye, Result};
 use nalgebra::{Matrix4, Vector3};
@@ -57,7 +57,7 @@ pub(crate) fn of_solution(solution: &Solution, options: &PlotOptions) -> Result<
                     let note = if setting.note.is_empty() { &name } else { &setting.note };
                     setting.draw(&mut page.cell("Scene", note));
                 }
-                _ => fibres::draw(&mut page.cell("Coplanar tangents", &name), solution, candidate),
+                _ => fibres::draw(&mut page.cell("Coplanar tangents", &name), solution, candidate)?,
             }
         }
     }
@@ -157,8 +157,8 @@ fn drawing(scene: &Scene, candidate: Option<&Candidate>, units: Units, axes: Pla
         drawing.add_curve(["projection", "projected points"], &measured.shadow, frame.is_camera);
     if problem.image.measured().is_none() {
         let projected = |point: Vector3<f64>| {
-            let cast = crate::recognize::cast(&measured.eye, &(frame.from_world * point.push(1.0)));
-            Some(cast.xyz() / cast.w).filter(|point| !frame.is_camera || point.z <= 0.0)
+            let shadow = cast(&measured.eye, &(frame.from_world * point.push(1.0)));
+            Some(shadow.xyz() / shadow.w).filter(|point| !frame.is_camera || point.z <= 0.0)
         };
         shadow.cloud = Cloud::new(&problem.space, outliers, projected, &scene.image, &units);
     }

@@ -10,8 +10,10 @@ use nalgebra::Vector2;
 pub(super) type Point = Vector2<f64>;
 pub(super) type Rect = Bounds<2>;
 
-/// Corners nearer than this to the last one add bytes and nothing to see.
-const LEAST_STEP: f64 = 0.35;
+/// A corner this near to the line through its neighbours adds bytes and nothing to see.
+const STRAIGHT: f64 = 0.04;
+/// Corners left out in a row, which bounds the work for each.
+const MOST_SKIPPED: usize = 32;
 /// Half the length of a line in a legend.
 pub(super) const SWATCH: f64 = 9.0;
 
@@ -54,10 +56,11 @@ impl Layer<'_> {
         self.stroke(run, pen);
     }
 
-    fn stroke(&mut self, mut points: Vec<Point>, pen: Pen) {
-        let Some(end) = points.pop() else { return };
-        points.dedup_by(|next, kept| (*next - *kept).norm() < LEAST_STEP);
-        points.push(end);
+    fn stroke(&mut self, points: Vec<Point>, pen: Pen) {
+        if points.is_empty() {
+            return;
+        }
+        let points = straightened(&points);
         let runs = match pen.dash {
             Some(pattern) => dashes(&points, pattern),
             None => vec![points],
@@ -82,7 +85,7 @@ impl Layer<'_> {
     pub fn symbol(&mut self, at: Point, symbol: Symbol) {
         /// Enough corners for a small ring to look round.
         const RING_CORNERS: u8 = 32;
-        if !self.bounds.grown(LEAST_STEP).holds(&at) {
+        if !self.bounds.grown(STRAIGHT).holds(&at) {
             return;
         }
         let beside = |x: f64, y: f64| at + Point::new(x, y);
@@ -138,6 +141,24 @@ impl Layer<'_> {
         let (text, lettering) = lettering.fitted(text, room);
         self.text(&text, at, Align::Start, lettering);
     }
+}
+
+fn straightened(points: &[Point]) -> Vec<Point> {
+    let (mut kept, mut anchor) = (vec![points[0]], 0);
+    for end in 2..points.len() {
+        let along = points[end] - points[anchor];
+        let strays = |point: &Point| {
+            let offset = point - points[anchor];
+            let share = offset.dot(&along) / (along.norm_squared() + f64::MIN_POSITIVE);
+            (offset - along * share.clamp(0.0, 1.0)).norm() > STRAIGHT
+        };
+        if end - anchor > MOST_SKIPPED || points[anchor + 1..end].iter().any(strays) {
+            anchor = end - 1;
+            kept.push(points[anchor]);
+        }
+    }
+    kept.push(points[points.len() - 1]);
+    kept
 }
 
 fn dashes(points: &[Point], pattern: [f64; 2]) -> Vec<Vec<Point>> {

@@ -1,6 +1,6 @@
 //! An axis: its range, its round ticks and its label.
 
-use super::lettering::{number, power_of_ten};
+use super::lettering::{SMALL, number, power_of_ten};
 
 /// The least page length between two ticks.
 pub(super) const TICK_SPACING: f64 = 36.0;
@@ -72,6 +72,7 @@ impl Scale {
             for digit in 1..if stride == 1 { 10 } else { 2 } {
                 let value = f64::from(digit) * 10f64.powi(exponent);
                 let text = match digit {
+                    _ if decades < 1.0 => number(value, 1),
                     1 | 2 | 5 if decades <= FEW_DECADES => number(value, 1),
                     1 if exponent % stride == 0 => power_of_ten(exponent),
                     _ => String::new(),
@@ -93,6 +94,11 @@ impl Scale {
         let [low, high] = ends.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
         let margin = (MARGIN * (high - low)).max((1.0 - (high - low)) / 2.0);
         Self::log([low - margin, high + margin].map(|exponent| 10f64.powf(exponent)), name)
+    }
+
+    /// On the page.
+    pub fn widest_tick(&self) -> f64 {
+        self.ticks.iter().map(|(_, text)| SMALL.width(text)).fold(0.0, f64::max)
     }
 
     /// How far along the axis a value lies, from 0 to 1.

@@ -3,11 +3,11 @@
 use super::bounds::Bounds;
 use super::chart::Chart;
 use super::layer::{Point, Rect};
-use super::lettering::{Align, LABEL, SMALL};
+use super::lettering::{Align, LABEL, Lettering, SMALL};
 use super::outline::Strand;
 use super::page::{AXIS_ROOM, Cell};
 use super::scale::{Scale, TICK_SPACING};
-use super::style::{FRAME, GRID, Pen, SILVER, faded};
+use super::style::{FRAME, GRID, Pen, SILVER, Symbol, faded};
 use nalgebra::{Matrix2, Matrix2x3, Vector3};
 
 /// Room around the data, as a share of their size.
@@ -62,8 +62,7 @@ impl Stage {
     pub fn spatial(cell: &mut Cell, data: &Bounds<3>, shapes: &[Vec<Vector3<f64>>]) -> Self {
         let sides = data.sides().map(|side| side.max(THINNEST * data.size()));
         let bounds = data.with_sides(sides.add_scalar(MARGIN * data.size()));
-        // The ticks hug the box, so it may reach a little further than a flat plot does.
-        let area = Rect { low: cell.area.low, high: cell.area.high + Point::y() * AXIS_ROOM / 3.0 };
+        let area = room_for_box(cell, &bounds);
         let from = |[azimuth, elevation]: [f64; 2]| {
             let ((sine, cosine), (rise, run)) = (azimuth.sin_cos(), elevation.sin_cos());
             let view = Matrix2x3::new(-sine, cosine, 0.0, rise * cosine, rise * sine, -run);
@@ -116,7 +115,7 @@ impl Stage {
         }
     }
 
-    pub fn symbol(&self, cell: &mut Cell, point: &Vector3<f64>, symbol: super::style::Symbol) {
+    pub fn symbol(&self, cell: &mut Cell, point: &Vector3<f64>, symbol: Symbol) {
         if self.bounds.holds(point) {
             cell.layer.symbol(self.at(point), symbol);
         }
@@ -179,12 +178,7 @@ impl Stage {
             let mut at = middle + outward.component_mul(&Point::new(widest + half + 12.0, 24.0));
             at.y += if axis == 2 { 0.0 } else { 12.0 };
             at.x = at.x.max(cell.layer.bounds.low.x + half).min(cell.layer.bounds.high.x - half);
-            cell.layer.text(
-                &scale.label,
-                at,
-                Align::Middle,
-                super::lettering::Lettering { is_turned, ..LABEL },
-            );
+            cell.layer.text(&scale.label, at, Align::Middle, Lettering { is_turned, ..LABEL });
         }
     }
 }
@@ -195,6 +189,23 @@ fn uncrowded(ends: [f64; 2], edge: Point, name: &str) -> Scale {
     const PITCH: [f64; 2] = [13.0, 24.0];
     let spaced = |share: f64| Scale::linear(ends, share * (ends[1] - ends[0]), name);
     let finest = PITCH[1] / edge.norm();
-    let widest = spaced(finest).ticks.iter().map(|tick| SMALL.width(&tick.1)).fold(0.0, f64::max);
+    let widest = spaced(finest).widest_tick();
     spaced(((widest + PITCH[0] / 2.0) / edge.x.abs()).min(PITCH[0] / edge.y.abs()).max(finest))
+}
+
+/// Where a box in space may go, so that its ticks and labels stay in the panel.
+fn room_for_box(cell: &Cell, bounds: &Bounds<3>) -> Rect {
+    /// An edge has no more ticks than this, and more ticks mean more digits.
+    const MOST_TICKS: f64 = 10.0;
+    let widest = |axis: usize| {
+        let ends = [bounds.low[axis], bounds.high[axis]];
+        Scale::linear(ends, bounds.sides()[axis] / MOST_TICKS, "").widest_tick()
+    };
+    let beside = (0..3).map(widest).fold(0.0, f64::max);
+    let (mut area, panel) = (cell.area, cell.layer.bounds);
+    area.low.x = area.low.x.max(panel.low.x + beside + AXIS_ROOM * 0.75);
+    area.high.x = area.high.x.min(panel.high.x - beside - AXIS_ROOM / 4.0);
+    // The ticks hug the box, so it may reach a little lower than a flat plot does.
+    area.high.y += AXIS_ROOM / 3.0;
+    area
 }

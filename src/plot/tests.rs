@@ -1,1 +1,220 @@
+use super::bounds::Bounds;
+use super::layer::{Layer, Mark, Point, Rect};
+use super::lettering::{Align, coordinates, number};
+use super::outline::{self, outline, stations};
+use super::scale::Scale;
+use super::style::{BLACK, CURVE_PENS, GREEN, Pen};
+use super::*;
+use crate::{Curve, Placement};
+use approx::assert_relative_eq;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
+const CIRCLE: &str = "(1-t^2)/(1+t^2), 2t/(1+t^2)";
+
+fn curve(formulas: &str) -> Curve {
+    Curve::from_formulas(formulas).unwrap()
+}
+
+fn picture(problem: &Problem, panels: &[Panel]) -> Plot {
+    plot(problem, &PlotOptions { panels: panels.into(), ..PlotOptions::default() }).unwrap()
+}
+
+/// The lines of one colour, whatever their opacity.
+fn lines(plot: &Plot, wanted: style::Color) -> Vec<&[Point]> {
+    let lines = plot.marks.iter().filter_map(|mark| match mark {
+        Mark::Line { points, color, .. } if style::faded(*color, 1.0) == wanted => {
+            Some(&points[..])
+        }
+        _ => None,
+    });
+    lines.collect()
+}
+
+fn texts(plot: &Plot) -> impl Iterator<Item = (&str, Rect)> {
+    plot.marks.iter().filter_map(|mark| {
+        let Mark::Text { text, at, align, lettering } = mark else { return None };
+        let (width, half) = (lettering.width(text), 0.4 * lettering.size);
+        let start = match align {
+            Align::Start => 0.0,
+            Align::Middle => -width / 2.0,
+            Align::End => -width,
+        };
+        let corners = [Point::new(start, -half), Point::new(start + width, half)];
+        let corners =
+            corners.map(|corner| at + if lettering.is_turned { corner.yx() } else { corner });
+        Some((text.as_str(), Rect::around(corners)?))
+    })
+}
+
+#[test]
+fn a_hyperbola_is_split_at_its_pole_and_clipped() {
+    let bounds = Bounds::new([-4.0; 3], [4.0; 3]);
+    let strands = outline(curve("t - 1/3, 1/(t - 1/3)").path(), &bounds);
+    assert_eq!(strands.len(), 2);
+    for strand in &strands {
+        for pair in strand.windows(2) {
+            let middle = (pair[0].point + pair[1].point) / 2.0;
+            assert_relative_eq!(middle.x * middle.y, 1.0, epsilon = 0.01);
+        }
+        for end in [strand[0], strand[strand.len() - 1]] {
+            assert_relative_eq!(end.point.amax(), 4.0, epsilon = 1e-12);
+        }
+    }
+}
+
+#[test]
+fn stations_are_evenly_spaced_whatever_the_parameter() {
+    let circle = curve("(1-(50t)^2)/(1+(50t)^2), 100t/(1+(50t)^2)");
+    let strands = outline(circle.path(), &Bounds::new([-2.0; 3], [2.0; 3]));
+    for pair in stations(&strands, 100).windows(2) {
+        let [a, b] = [0, 1].map(|end| circle.path().point(pair[end].position));
+        assert_relative_eq!((a - b).norm(), std::f64::consts::TAU / 100.0, max_relative = 0.03);
+    }
+}
+
+/// A circle, seen by a frame in which the image is the ellipse with half axes 1 and 1/2.
+fn framed() -> Problem {
+    let space = curve(&format!("{CIRCLE}, 1"));
+    let mut problem = Problem::new(space, curve("(1-t^2)/(1+t^2), 7 + t/(1+t^2)"));
+    problem.placement = Some(Placement::frame([0.0; 3], [1.0, 0.0, 0.0], [0.0, 2.0, 0.0]));
+    problem
+}
+
+#[test]
+fn the_overlay_has_equal_scales_and_pixel_rows_run_downwards() {
+    let options =
+        PlotOptions { panels: vec![Panel::Overlay], candidates: vec![1], ..PlotOptions::default() };
+    let plot = plot(&framed(), &options).unwrap();
+    let image = Rect::around(lines(&plot, CURVE_PENS[0].color)[0].iter().copied()).unwrap();
+    assert_relative_eq!(image.sides().x / image.sides().y, 2.0, epsilon = 0.01);
+    let height = |label: &str| texts(&plot).find(|(text, _)| *text == label).unwrap().1.center().y;
+    assert_relative_eq!(height("7"), image.center().y, epsilon = 0.5);
+    assert_relative_eq!(height("7.5"), image.high.y, epsilon = 0.5);
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn the_comb_is_magnified_as_much_as_it_says() {
+    let circles = [curve(CIRCLE), curve("1.003(1-t^2)/(1+t^2), 2.006t/(1+t^2)")];
+    let comparison = crate::solve::Comparison::new(&circles[0], &circles[1], None).unwrap();
+    let plot =
+        curves::of_comparison(&comparison, circles.each_ref(), &PlotOptions::default()).unwrap();
+    assert!(texts(&plot).any(|(text, _)| text == "gaps, magnified 50 times"));
+    let circle = Rect::around(lines(&plot, CURVE_PENS[0].color)[0].iter().copied()).unwrap();
+    for tooth in &lines(&plot, GREEN)[..100] {
+        let tip = (tooth[1] - circle.center()).norm() / (circle.size() / 2.0);
+        assert_relative_eq!(tip, 1.0 + 50.0 * 0.003, epsilon = 2e-3);
+    }
+}
+
+#[test]
+fn the_branch_of_a_vertical_shadow_is_the_diagonal() {
+    let plot = picture(&Problem::new(curve("t, t^2, t^3"), curve("s, s^2, 0")), &[Panel::Fibres]);
+    let mut runs = lines(&plot, style::VERMILION);
+    runs.pop(); // The legend's.
+    let branch = Rect::around(runs.concat()).unwrap();
+    assert!(branch.sides().min() > 280.0);
+    for point in runs.concat() {
+        let shares = (point - branch.low).component_div(&branch.sides());
+        assert_relative_eq!(shares.x + shares.y, 1.0, epsilon = 5e-3);
+    }
+}
+
+#[test]
+fn no_text_overlaps_other_text_or_leaves_the_page() {
+    let far = |formulas: &str| curve(&formulas.replace(',', " + 5e6,"));
+    let cubic = Problem::new(far("t, t^2, t^3"), far("s, s^2, 0"));
+    for problem in [framed(), cubic] {
+        let plot =
+            picture(&problem, &[Panel::Overlay, Panel::Deviation, Panel::Scene, Panel::Fibres]);
+        let (texts, page): (Vec<_>, _) =
+            (texts(&plot).collect(), Rect::new([0.0; 2], plot.size.into()));
+        for (index, (text, a)) in texts.iter().enumerate() {
+            assert!(page.holds(&a.low) && page.holds(&a.high), "{text} leaves the page");
+            for (other, b) in &texts[..index] {
+                assert!(
+                    (a.high.inf(&b.high) - a.low.sup(&b.low)).min() <= 0.0,
+                    "{text} overlaps {other}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_png_line_has_the_ink_of_its_area_and_soft_edges() {
+    let (mut marks, size) = (Vec::new(), Point::new(100.0, 100.0));
+    let mut layer = Layer { marks: &mut marks, bounds: Rect::new([0.0; 2], size.into()) };
+    layer.line([Point::new(10.0, 10.0), Point::new(90.0, 70.0)], Pen::solid(BLACK, 3.0));
+    layer.fill([[10.0, 60.0], [40.5, 90.0], [10.0, 90.0]].map(Point::from), BLACK);
+    let file = Plot { marks, size, png_size: [100; 2], svg_size: [100; 2] }.to_png().unwrap();
+    let mut pixels = vec![0; 3 * 100 * 100];
+    png::Decoder::new(&file[..]).read_info().unwrap().next_frame(&mut pixels).unwrap();
+    let shares =
+        || pixels.iter().step_by(3).map(|&red| f64::from(255 - red) / f64::from(255 - BLACK.0));
+    let area = 100.0 * 3.0 + std::f64::consts::PI * 1.5 * 1.5 + 30.5 * 30.0 / 2.0;
+    assert_relative_eq!(shares().sum::<f64>(), area, max_relative = 0.01);
+    assert!(shares().filter(|share| (0.1..0.9).contains(share)).count() > 150);
+}
+
+#[test]
+fn numbers_and_ticks_are_set_as_in_a_paper() {
+    assert_eq!(number(-4.1234e-5, 3), "−4.12×10⁻⁵");
+    assert_eq!(coordinates(&[0.999_83, -3e-15, 12.345_678], 5), "(1, 0, 12.346)");
+    let scale = Scale::linear([499_999.999_5, 500_000.003_5], 8e-4, "x");
+    assert_eq!(scale.label, "x − 500000 (×10⁻³)");
+    assert_eq!(
+        scale.ticks.iter().map(|tick| &tick.1[..]).collect::<Vec<_>>(),
+        ["0", "1", "2", "3"]
+    );
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 24,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    /// Small whole coefficients make poles, cusps and common factors likely.
+    #[test]
+    fn any_problem_that_solves_is_drawn_within_the_page(
+        rows in prop::array::uniform7(prop::collection::vec(-2..=2i8, 2..5)),
+        exponent in -12..12,
+    ) {
+        let scaled = |k: usize, unit: f64| rows[k].iter().map(|&c| f64::from(c) * unit).collect::<Vec<_>>();
+        let [x, y, z, a, b] = [0, 1, 2, 4, 5].map(|k| scaled(k, 10f64.powi(exponent)));
+        let space = Curve::rational([&x, &y, &z], &scaled(3, 1.0), None);
+        let image = Curve::rational([&a, &b], &scaled(6, 1.0), None);
+        let (Ok(space), Ok(image)) = (space, image) else { return Ok(()) };
+        let problem = Problem::new(space, image);
+        let Ok(solution) = Solution::new(&problem) else { return Ok(()) };
+        let panels = vec![Panel::Overlay, Panel::Deviation, Panel::Scene, Panel::Fibres];
+        let plot = find::of_solution(&solution, &PlotOptions { panels, ..PlotOptions::default() }).unwrap();
+        let page = Rect::new([0.0; 2], plot.size.into());
+        for mark in &plot.marks {
+            if let Mark::Line { points, .. } | Mark::Fill { points, .. } = mark {
+                prop_assert!(points.iter().all(|point| page.holds(point)));
+            }
+        }
+        prop_assert!(!lines(&plot, CURVE_PENS[0].color).is_empty());
+    }
+
+    #[test]
+    fn an_outline_holds_every_point_of_its_curve_in_the_box(
+        rows in prop::array::uniform3(prop::array::uniform5(-1.0..1.0f64)),
+        angle in -1.5..1.5f64,
+    ) {
+        let curve = Curve::rational([&rows[0], &rows[1]], &rows[2], None).unwrap();
+        let point = curve.at(angle.tan()).unwrap().into();
+        let bounds = Bounds::new([-3.0; 3], [3.0; 3]).with([point * 1.1]);
+        let strands = outline(curve.path(), &bounds);
+        prop_assert!(outline::points(&strands).all(|corner| bounds.grown(1e-9).holds(&corner)));
+        let chords = strands.iter().flat_map(|strand| strand.windows(2));
+        let chords = chords.map(|pair| crate::distance::Chord::new(pair[0].point, pair[1].point, [0.0; 2]));
+        let nearest = chords.map(|chord| chord.square_distance(&point)).fold(f64::INFINITY, f64::min);
+        prop_assert!(nearest.sqrt() <= 1e-3 * bounds.size());
+    }
+}

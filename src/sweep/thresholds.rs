@@ -5,6 +5,8 @@ use super::StableRange;
 /// Unrelated curves often come within a tenth of the image's size of each other, so a candidate
 /// further than this share is no evidence of a projection.
 const CREDIBLE: f64 = 0.05;
+/// Advice is drawn from a range at least this wide, by ratio, where the thresholds allow.
+const HEADROOM: f64 = 4.0;
 /// A double has no more digits to round to.
 const MOST_DIGITS: usize = 17;
 
@@ -15,13 +17,17 @@ pub(super) fn stable_range(distances: &[f64], rounding: f64, size: f64) -> Stabl
     let ends = |accepted: usize| [distances[accepted - 1].max(rounding), next(accepted).min(size)];
     let width = |accepted: &usize| ends(*accepted)[1] / ends(*accepted)[0];
     let credible = distances.partition_point(|&distance| distance <= CREDIBLE * size);
+    // A tolerance far above what is credible would accept false eyes for the next pair of curves.
+    let advice = |[low, high]: [f64; 2]| {
+        round_middle([low, high.min((CREDIBLE * size).max(HEADROOM * low))])
+    };
     match (1..=credible).max_by(|a, b| width(a).total_cmp(&width(b))) {
         None => StableRange { from: 0.0, to: next(0), accepted: 0, recommended: None },
         Some(accepted) => StableRange {
             from: distances[accepted - 1],
             to: next(accepted),
             accepted,
-            recommended: Some(round_middle(ends(accepted))),
+            recommended: Some(advice(ends(accepted))),
         },
     }
 }

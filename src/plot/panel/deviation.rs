@@ -13,7 +13,7 @@ use crate::plot::style::{BLACK, CURVE_PENS, OUTLIER, Pen, SILVER, Symbol, WORST,
 /// When the limit and the worst gap differ by more than this factor, only a log axis shows both.
 const LINEAR_RATIO: f64 = 12.0;
 /// A log axis reaches at least this factor below the worst gap.
-const LOG_DEPTH: f64 = 100.0;
+const LOG_DEPTH: f64 = 1e3;
 const HEADROOM: f64 = 1.12;
 const LIMIT: Pen = Pen::dashed(BLACK, 1.1);
 
@@ -69,7 +69,8 @@ pub fn draw(cell: &mut Cell, drawing: &Drawing, limit: Option<Limit>) {
         let pen = Pen { width: pen.width.min(if drawing.is_exact() { 1.0 } else { 3.6 }), ..pen };
         line(cell, &chart, profile, pen);
         let [from, to] = [profile.curve, 1 - profile.curve].map(|curve| drawing.curves[curve].name);
-        cell.key(Symbol::Stroke(pen), &format!("{from} to {to}"));
+        let remark = if profile.distance.is_finite() { "" } else { ", which grows without bound" };
+        cell.key(Symbol::Stroke(pen), &format!("{from} to {to}{remark}"));
     }
     if let Some(gap) = drawing.worst.filter(|_| !drawing.is_exact()) {
         cell.data().symbol(chart.at(100.0 * drawing.worst_share, gap.length), WORST);
@@ -90,7 +91,7 @@ fn vertical(drawing: &Drawing, highest: f64, limit: Option<f64>, room: f64) -> S
     let highest = highest.max(drawing.rounding());
     let limit = limit.filter(|&limit| limit > 0.0).unwrap_or(highest);
     let (low, high) = (highest.min(limit), highest.max(limit));
-    match drawing.is_exact() || high > LINEAR_RATIO * low {
+    match drawing.is_negligible(highest) || high > LINEAR_RATIO * low {
         true => Scale::log_around([highest / LOG_DEPTH, low, high], NAME),
         false => Scale::along(room, [0.0, HEADROOM * high], NAME),
     }
@@ -103,9 +104,9 @@ fn line(cell: &mut Cell, chart: &Chart, profile: &Profile, pen: Pen) {
         .gaps
         .chunk_by(|(a, _), (b, _)| a.strand == b.strand && (a.share - b.share).abs() < SEAM);
     for run in runs {
-        let points = run
-            .iter()
-            .map(|(station, gap)| chart.at(100.0 * station.share, chart.y.clamp(gap.length)));
+        let points = run.iter().map(|(station, gap)| {
+            chart.at(100.0 * station.share, gap.length.max(f64::MIN_POSITIVE))
+        });
         cell.data().line(points, pen);
     }
 }

@@ -3,7 +3,6 @@
 //! The curve is drawn from its own fibres: those over t give its shallow parts and those over s its
 //! steep ones. Roots are joined only to near neighbours, so no line crosses from branch to branch.
 
-use crate::Curve;
 use crate::plot::chart::Chart;
 use crate::plot::layer::Point;
 use crate::plot::lettering::number;
@@ -13,6 +12,7 @@ use crate::plot::style::{BLUE, GREY, Pen, SKY, Symbol, VERMILION};
 use crate::poly::RootFinder;
 use crate::recognize::{Candidate, Fibres, Judged, Scene, Side, first_fibres};
 use crate::solve::Solution;
+use crate::{Curve, Error, Result, limits};
 use std::f64::consts::FRAC_PI_2;
 
 /// Fibres across the panel in each direction: two for each pixel.
@@ -150,10 +150,14 @@ impl Tracer<'_> {
     }
 }
 
-pub fn draw(cell: &mut Cell, solution: &Solution, candidate: Option<&Candidate>) {
+pub fn draw(cell: &mut Cell, solution: &Solution, candidate: Option<&Candidate>) -> Result<()> {
     /// Enough to find a parameter's quartiles.
     const SAMPLES: usize = 32;
     let scene = &solution.scene;
+    if scene.space.piece_count().max(scene.image.path.piece_count()) > limits::FIBRE_PANEL_SPANS {
+        let what = "for the fibres panel, the number of spans";
+        return Err(Error::limit(what, limits::FIBRE_PANEL_SPANS, "leave that panel out"));
+    }
     let rulers = [
         Ruler::new(&scene.problem.space, scene.space_ruler.spread(SAMPLES)),
         Ruler::new(&scene.problem.image, scene.image_ruler.spread(SAMPLES)),
@@ -194,6 +198,7 @@ pub fn draw(cell: &mut Cell, solution: &Solution, candidate: Option<&Candidate>)
     cell.key(Symbol::Stroke(FIBRE), "fibres");
     cell.key(ROOT, "their roots");
     chart.frame(cell);
+    Ok(())
 }
 
 /// The two fibres of the paper's method, or those of the default method's first search.

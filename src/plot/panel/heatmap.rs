@@ -11,7 +11,7 @@ use plotters::style::Color as _;
 use plotters::style::colors::colormaps::ViridisRGB;
 
 /// Each cell reaches this far under the next, or the page would show through the seam.
-const OVERLAP: f64 = 0.7;
+const OVERLAP: f64 = 1.2;
 /// Shades of the colour bar.
 const SHADES: u8 = 50;
 

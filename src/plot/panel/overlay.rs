@@ -5,7 +5,7 @@ use crate::plot::bounds::Bounds;
 use crate::plot::drawing::{Drawing, Shown};
 use crate::plot::gauge::{Gap, Profile};
 use crate::plot::lettering::{length, number};
-use crate::plot::outline::{self, stations};
+use crate::plot::outline::stations;
 use crate::plot::page::Cell;
 use crate::plot::stage::Stage;
 use crate::plot::style::{
@@ -24,7 +24,7 @@ const WINDOW: Pen = Pen::dashed(SILVER, 1.0);
 pub fn draw(cell: &mut Cell, drawing: &Drawing, reach: f64) {
     let bounds = drawing.bounds(reach);
     // A comb of rounding errors would show nothing.
-    let comb = drawing.profiles.iter().find(|profile| !drawing.is_negligible(profile));
+    let comb = drawing.profiles.iter().find(|profile| !drawing.is_negligible(profile.distance));
     let comb = comb.and_then(|profile| Comb::new(profile, &bounds));
     let tips = comb.iter().filter(|comb| comb.magnification > 1.0).flat_map(Comb::tips);
     let bounds = bounds.with(tips);
@@ -71,7 +71,7 @@ fn shape(curve: &Shown) -> Vec<Vector3<f64>> {
     /// Enough to tell how a curve spreads.
     const SAMPLES: usize = 100;
     let stations = stations(&curve.strands, SAMPLES).into_iter();
-    stations.map(|station: outline::Station| curve.path.point(station.position)).collect()
+    stations.map(|station| curve.path.point(station.position)).collect()
 }
 
 /// The symbol for the points of the curve with this index.

@@ -4,7 +4,7 @@
 //! letters without their side bearings. This one works out how much of each pixel a shape covers.
 
 use super::SIZE_PER_EM;
-use crate::plot::layer::Point;
+use crate::plot::layer::{Point, Rect};
 use crate::plot::lettering::{UNITS_PER_EM, font, typeset};
 use ab_glyph::Font;
 use plotters::prelude::{BitMapBackend, DrawingBackend, FontTransform};
@@ -152,7 +152,7 @@ impl DrawingBackend for SmoothBackend<'_> {
         style: &S,
     ) -> Drawn {
         let corners: Vec<Point> = corners.into_iter().map(|corner| self.pixel(corner)).collect();
-        let Some(bounds) = crate::plot::layer::Rect::around(corners.iter().copied()) else {
+        let Some(bounds) = Rect::around(corners.iter().copied()) else {
             return Ok(());
         };
         let left = bounds.low.x.floor();

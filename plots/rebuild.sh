@@ -1,0 +1,21 @@
+#!/bin/sh
+# Rebuilds the gallery from fixtures/. Set EYEPOINT to use a binary that is built already.
+set -eu
+cd "$(dirname "$0")/.."
+
+draw() {
+    picture=$1
+    shift
+    ${EYEPOINT:-cargo run --quiet --release --} "$@" --plot "plots/$picture" --plot-title "" >/dev/null
+}
+
+draw example-4.png find fixtures/example-4-perturbed.json --plot-panels overlay,deviation,scene,fibres \
+    --plot-size 1290x1320
+draw example-4-rejected.svg find fixtures/example-4-paper.json --method paper --at 1,3/2 \
+    --tolerance 0.01 --plot-candidates 1,2
+draw two-circles.svg find fixtures/example-3.json --plot-panels overlay,scene,fibres
+draw noisy-points.svg find fixtures/wire.csv fixtures/shadow.csv
+draw tolerance-sweep.svg sweep fixtures/example-4-perturbed.json --tolerances 1e-5:10:13 \
+    --method paper,consensus
+draw noise-sweep.svg sweep fixtures/example-4.json --noise 1e-5:1e-1:9 --tolerances 1e-5:1:21 \
+    --method paper,consensus
