@@ -33,7 +33,7 @@ const GLANCED_GROWTH: f64 = 1.35;
 /// Noise that grows by less than this factor has levelled off.
 const STILL_GROWING: f64 = 1.15;
 /// Strides that must fit into the list for a median of their offsets to mean anything.
-const FEWEST_STRIDES: usize = 24;
+const FEWEST_STRIDES: usize = 40;
 /// Turns that a chain of pixels makes at the least. A clean polygon on a grid has fewer.
 const FEWEST_PIXEL_TURNS: usize = 16;
 

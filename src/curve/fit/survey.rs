@@ -114,7 +114,9 @@ fn screen(track: &mut Track, list: &Points) -> Result<(Noise, bool)> {
         }
         loose = strays::bumps_at_seam(&track.points, noise.sigma);
     }
-    track.drop_strays(&loose);
+    if track.drop_strays(&loose) {
+        track.drop_strays(&strays::bumps(&track.points, noise.sigma));
+    }
     let dropped = track.strays.len().max(detours.len());
     if dropped > LONGEST_RUN && dropped as f64 > MOST_STRAYS * count as f64 {
         return Err(order::disorder("over a fifth of them jump away from their neighbours"));

@@ -14,7 +14,7 @@ const ABRUPT: f64 = 0.25;
 const REACH: usize = 3;
 /// Points on each side of a run that say where the curve goes.
 const SIDE: usize = 4;
-/// Near an end fewer will do, but not one alone, which may be an outlier itself.
+/// Near an end fewer will do if they outnumber the run. One alone may be an outlier itself.
 const FEWEST_ON_SIDE: usize = 2;
 /// Standard errors by which an outlier misses that curve.
 const MISS_SIGMAS: f64 = 4.5;
@@ -57,7 +57,8 @@ pub(in super::super) fn bumps(points: &[Point], sigma: f64) -> Vec<usize> {
             // The zigzag is the way into a run or the way out of one.
             let runs = (1..=LONGEST_RUN).flat_map(|run| [k..k + run, k.saturating_sub(run)..k]);
             let inside = runs.filter(|run| {
-                run.start >= settled.max(FEWEST_ON_SIDE) && run.end + FEWEST_ON_SIDE <= points.len()
+                let side = (run.len() + 1).min(SIDE);
+                run.start >= settled.max(side) && run.end + side <= points.len()
             });
             let readings = inside.filter_map(|run| Reading::new(points, run, &found, sigma));
             if let Some(best) = readings.min_by(|a, b| a.cost().total_cmp(&b.cost())) {

@@ -17,6 +17,8 @@ const DENSE_SIGMAS: f64 = 5.0;
 const SPARSE_SIGMAS: f64 = 100.0;
 /// The curvature may change in one step by this many times the largest in the support.
 const BEND_CHANGE: f64 = 3.0;
+/// Past this many missing points a prediction is so vague that an outlier would pass.
+const MOST_SKIPPED: usize = 3;
 /// Offsets that differ by less than this share are those of one run.
 const SAME_OFFSET: f64 = 0.4;
 /// A step may be this many times the longest before it. One random step in 70 is longer.
@@ -53,7 +55,7 @@ fn loose_end(
         let point = &track.points[k];
         let joins_run = found.last() == Some(&previous)
             && shares_offset(&support, &track.points[previous], point);
-        if !joins_run && follows(&support, point, skipped, sigma) {
+        if !joins_run && skipped <= MOST_SKIPPED && follows(&support, point, skipped, sigma) {
             support.rotate_left(1);
             support[size - 1] = track.points[k];
             skipped = 0;

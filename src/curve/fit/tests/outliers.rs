@@ -63,6 +63,18 @@ fn an_outlier_at_an_end_does_not_drag_the_curve() {
 }
 
 #[test]
+fn outliers_near_an_end_do_not_vouch_for_each_other() {
+    for seed in 0..6 {
+        for bad in [[0, 2], [0, 7], [1, 7]] {
+            let mut dice = Dice::new(seed);
+            let mut points = dice.measure(wave, &even(100), SIGMA);
+            spoil(&mut dice, &mut points, &bad, 40.0 * SIGMA);
+            fit_within(&points, wave, SIGMA, 4.5);
+        }
+    }
+}
+
+#[test]
 fn points_that_speed_up_towards_an_end_are_kept() {
     let parameters: Vec<f64> =
         even(60).iter().map(|u| (12.0 * u).exp_m1() / 12f64.exp_m1()).collect();
