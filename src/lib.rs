@@ -1,4 +1,38 @@
-//! Finds every eye point or direction that projects a space curve onto a flat one.
+//! Finds every eye point or direction that projects a curve in space onto a flat one, with no
+//! matched points and no first guess.
+//!
+//! ```
+//! use eyepoint::{Curve, Eye, Problem, find};
+//!
+//! // A circle of radius 1 at height 1, and one of radius 2 on the ground.
+//! let space = Curve::from_formulas("(1-t^2)/(1+t^2), 2t/(1+t^2), 1")?;
+//! let image = Curve::from_formulas("2(1-s^2)/(1+s^2), 4s/(1+s^2), 0")?;
+//! let report = find(&Problem::new(space, image))?;
+//!
+//! // One eye is above both circles, and one between them.
+//! let is_found = |height: f64| {
+//!     let is_there = |eye| matches!(eye, Eye::Point([_, _, z]) if (z - height).abs() < 1e-9);
+//!     report.projections.iter().any(|projection| is_there(projection.eye))
+//! };
+//! assert!(report.projections.len() == 2 && is_found(2.0) && is_found(2.0 / 3.0));
+//! # Ok::<(), eyepoint::Error>(())
+//! ```
+//!
+//! A [`Curve`] comes from formulas, coefficients, a NURBS, measured points or a file. Two of them
+//! make a [`Problem`], and [`find`] answers it with a [`Report`]. Beside it stand [`distance()`],
+//! [`project`] and [`sweep()`].
+//!
+//! The method is Algorithm 3 of J. G. Alcázar and C. Hermoso, *Recognizing projections of rational
+//! curves*, with a consensus and a refinement step added. It works in floating point; set
+//! [`Problem::verify`] to have exact arithmetic confirm or refute what it finds.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `cli` | The `eyepoint` command. It needs `plot`. |
+//! | `plot` | PNG and SVG pictures. |
+//! | `cad` | Readers for DXF and SVG files. |
+//!
+//! All three are on by default.
 
 mod algebra;
 #[cfg(feature = "cli")]
@@ -31,6 +65,8 @@ pub use plot::{Panel, Plot, PlotOptions, plot};
 pub use poly::RootSolver;
 pub use problem::{Match, Method, Placement, Problem, Window};
 pub use projection::{Eye, Plane, project};
+#[cfg(feature = "stages")]
+pub use recognize::for_each_stage;
 pub use report::{Distance, Fibre, Projection, Report, Status, Verdict};
-pub use solve::{distance, find};
+pub use solve::{distance, distance_with_bounds, find};
 pub use sweep::{NoiseLevel, Perturb, StableRange, Study, Sweep, SweepOptions, sweep};

@@ -17,12 +17,16 @@ mod rays;
 mod refine;
 mod ruler;
 mod scene;
+#[cfg(feature = "stages")]
+mod stages;
 mod steer;
 mod uncertainty;
 
 pub(crate) use accept::{Candidate, assess};
 pub(crate) use rays::Side;
 pub(crate) use scene::Scene;
+#[cfg(feature = "stages")]
+pub use stages::for_each_stage;
 #[cfg(feature = "plot")]
 pub(crate) use {frame::cast, rays::Fibres};
 

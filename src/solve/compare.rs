@@ -23,6 +23,13 @@ pub fn distance(a: &Curve, b: &Curve, window: Option<&Window>) -> Result<Distanc
     Ok(Comparison::new(a, b, window)?.summary)
 }
 
+/// [`distance`], with [`Distance::distance_bounds`] filled in.
+pub fn distance_with_bounds(a: &Curve, b: &Curve, window: Option<&Window>) -> Result<Distance> {
+    let mut comparison = Comparison::new(a, b, window)?;
+    comparison.enclose([a, b]);
+    Ok(comparison.summary)
+}
+
 /// A distance with the geometry behind it, in the curves' own units about `origin`.
 pub(crate) struct Comparison {
     pub origin: Vector3<f64>,

@@ -6,7 +6,7 @@ mod proofs;
 mod tolerance;
 
 pub(crate) use compare::Comparison;
-pub use compare::distance;
+pub use compare::{distance, distance_with_bounds};
 pub(crate) use tolerance::check as check_tolerance;
 
 use crate::algebra::Number;

@@ -1,0 +1,48 @@
+//! The steps of a solve one at a time, for the benchmarks.
+
+use super::candidates::candidates;
+use super::consensus::best_seeds;
+use super::rays::{Rays, Side};
+use super::refine::Refiner;
+use super::{Judged, SEARCHES, Scene, accept, steer};
+use crate::poly::RootFinder;
+use crate::{Problem, Result};
+use std::hint::black_box;
+
+/// Calls `visit` with each stage's name and a closure that runs that stage alone. It serves this
+/// crate's own benchmarks, and is no part of the stable interface.
+#[doc(hidden)]
+pub fn for_each_stage(
+    problem: &Problem,
+    mut visit: impl FnMut(&str, &mut dyn FnMut()),
+) -> Result<()> {
+    fn stage<T>(
+        visit: &mut impl FnMut(&str, &mut dyn FnMut()),
+        name: &str,
+        run: impl Fn() -> T,
+    ) -> T {
+        visit(name, &mut || drop(black_box(run())));
+        run()
+    }
+    let (visit, (fibres, basins)) = (&mut visit, SEARCHES[0]);
+    let scene = &stage(visit, "scene", || Scene::new(problem))?;
+    let solve = || Rays::solve(scene, Side::Space, fibres, &mut RootFinder::new(problem.roots));
+    let rays = stage(visit, "rays", solve);
+    let meets = stage(visit, "candidates", || candidates(scene, &rays));
+    let seeds = stage(visit, "consensus", || best_seeds(scene, &rays, &meets, basins));
+    let steered = stage(visit, "refinement", || {
+        let mut steered = Vec::new();
+        steer::refine_seeds(
+            scene,
+            &mut Refiner::new(scene),
+            Judged::of(scene),
+            &seeds,
+            &mut steered,
+        );
+        steered
+    });
+    stage(visit, "acceptance", || {
+        accept::polish_and_merge(scene, &mut Refiner::new(scene), &steered)
+    })?;
+    Ok(())
+}

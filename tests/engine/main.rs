@@ -1,0 +1,10 @@
+//! The engine through its public API and its command line. One binary keeps linking quick.
+
+mod command_line;
+mod distances;
+mod examples;
+mod invariance;
+mod measured;
+mod planted;
+mod random_scenes;
+mod wild;
