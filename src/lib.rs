@@ -34,6 +34,9 @@
 //!
 //! All three are on by default.
 
+// Some crate-internal items serve only the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod algebra;
 #[cfg(feature = "cli")]
 mod cli;

@@ -25,8 +25,10 @@ const CHORDS_PER_DEGREE: usize = 3;
 const MAX_HALVINGS: usize = 30;
 /// At a base point the coordinates are below this share of their size elsewhere on the piece.
 const VANISHING: f64 = 1e-7;
-/// Far above the few dozen that a cusp or a pole needs.
-const MAX_CHORDS_PER_PIECE: usize = 20_000;
+/// Far above the hundred or so that a cusp or a pole needs.
+const MAX_HALVINGS_PER_PIECE: usize = 20_000;
+/// Each base point takes a pass or two, and so does each widening of the reach.
+const MAX_PASSES: usize = 2 * crate::limits::DEGREE;
 /// A curve that gets this many times its size away counts as unbounded.
 const HORIZON: f64 = 1e9;
 
@@ -48,7 +50,7 @@ pub(crate) struct Trace {
 
 enum Obstacle {
     BasePoint { piece: usize, u: f64 },
-    TooManyChords,
+    TooManyHalvings,
 }
 
 impl Trace {
@@ -72,10 +74,9 @@ impl Trace {
         };
         let horizon = HORIZON * region.radius;
         let mut reach = region.with_radius(if is_bounded { horizon } else { 3.0 * region.radius });
-        // Every pass lowers a piece's degree or widens the reach.
-        for _ in 0..trace.path.control().len() + MAX_HALVINGS {
+        for _ in 0..MAX_PASSES {
             match trace.follow(&reach, rounding) {
-                Err(Obstacle::TooManyChords) => break,
+                Err(Obstacle::TooManyHalvings) => break,
                 Err(Obstacle::BasePoint { piece, u }) => {
                     trace.path = without_base_point(&trace.path, piece, u);
                     trace.is_deflated = true;
@@ -150,7 +151,7 @@ fn subdivide(
     let mut is_clipped = false;
     chords.reserve((4 * path.piece_count()) << least_depth);
     for (index, piece) in path.pieces().enumerate() {
-        let most = chords.len() + MAX_CHORDS_PER_PIECE;
+        let mut halvings = 0;
         stack.extend_from_slice(piece);
         if is_flat {
             stack.iter_mut().for_each(|point: &mut Vector4<f64>| point.z = 0.0);
@@ -165,9 +166,10 @@ fn subdivide(
                 chords.push(chord);
             } else if depth >= least_depth && is_beyond(top, reach) {
                 is_clipped = true;
-            } else if chords.len() > most {
-                return Err(Obstacle::TooManyChords);
+            } else if halvings == MAX_HALVINGS_PER_PIECE {
+                return Err(Obstacle::TooManyHalvings);
             } else if depth < MAX_HALVINGS {
+                halvings += 1;
                 bernstein::halve_top(&mut stack, length);
                 let middle = (span[0] + span[1]) / 2.0;
                 pending.extend([([middle, span[1]], depth + 1), ([span[0], middle], depth + 1)]);

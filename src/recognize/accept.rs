@@ -4,14 +4,17 @@ use super::consensus::Landmarks;
 use super::measure::{Measured, PRECISION, ROUGH};
 use super::points::{RawPoints, Residuals};
 use super::refine::Refiner;
-use super::steer::{CONVINCING, PLAUSIBLE, Steered, drop_duplicates};
+use super::steer::{PLAUSIBLE, Steered, drop_duplicates};
 use super::uncertainty::Scatter;
 use super::{Findings, Judged, Scene, cover, minimax};
 use crate::{Eye, Match, Projection, Result};
 use nalgebra::Vector3;
 
-/// An eye whose misfit is within this factor of the best one's may win once polished.
+/// An eye whose misfit is within this factor of the best one's is polished, since it may win.
 const RIVAL_MISFIT: f64 = 3.0;
+/// So is any eye within this share of the image's radius, since one true eye may fit far better
+/// than another.
+const CLOSE: f64 = 0.004;
 /// Of the eyes that cannot be true, this many are polished, for the nearest miss to be a fair one.
 const POLISHED_MISSES: usize = 3;
 /// No curve in use has more eyes than this, short of a continuum of them.
@@ -34,7 +37,7 @@ pub(super) fn polish_and_merge(
     for (rank, eye) in steered.iter().enumerate().take(MOST_POLISHED) {
         let is_rival = eye.misfit <= RIVAL_MISFIT * steered[0].misfit;
         let is_plausible = eye.misfit <= PLAUSIBLE;
-        if eye.misfit <= CONVINCING || is_rival && (is_plausible || rank < POLISHED_MISSES) {
+        if eye.misfit <= CLOSE || is_rival && (is_plausible || rank < POLISHED_MISSES) {
             finished.push(polish(scene, refiner, eye));
         } else if is_plausible || rank < 2 {
             let precision = if is_plausible { PRECISION } else { ROUGH };

@@ -51,6 +51,12 @@ impl Gap {
         self.across.w * self.across.w + self.along.w * self.along.w
     }
 
+    /// The same linear function, about the eye from which `step` was taken.
+    pub fn before(&self, step: &Vector3<f64>) -> Self {
+        let shifted = |row: Vector4<f64>| row.xyz().push(row.w - row.xyz().dot(step));
+        Self { across: shifted(self.across), along: shifted(self.along) }
+    }
+
     pub fn scaled(self, factor: f64) -> Self {
         Self { across: self.across * factor, along: self.along * factor }
     }

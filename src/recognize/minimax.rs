@@ -11,15 +11,17 @@ use crate::Result;
 use nalgebra::Vector3;
 
 /// Each round measures the curves once. One or none is usual.
-const MAX_ROUNDS: usize = 10;
+const MAX_ROUNDS: usize = 16;
 /// A round that promises to keep more than this share of the distance is not worth measuring.
 const SETTLED: f64 = 0.95;
 /// A first step that leaves this many times the gap it promised may have done harm.
 const BROKEN_PROMISE: f64 = 3.0;
 /// A smooth offset seldom peaks at more than this many times its median.
 const STRAY: f64 = 6.0;
-/// A step that fails is halved this often before the eye is left where it is.
-const MAX_RETREATS: usize = 2;
+/// Steps tried from one eye before it is left where it is.
+const MAX_ATTEMPTS: usize = 4;
+/// When failures leave no step that promises anything, the last one is shortened by this factor.
+const RETREAT: f64 = 3.0;
 /// A free eye always fits a little better than one at infinity, having one more unknown. Noise
 /// alone seldom gains it more than this factor.
 const PARALLEL_ALLOWANCE: f64 = 1.25;
@@ -69,23 +71,26 @@ fn improved(scene: &Scene, best: &Measured) -> Result<Option<Measured>> {
     if best.is_exact(scene) && !is_nearly_parallel(scene, &best.eye) {
         return Ok(None);
     }
-    let Some((mut step, promise)) = propose(scene, &best.gaps(true), &best.eye) else {
-        return Ok(None);
-    };
-    let turns_parallel = best.eye.z != 0.0 && best.eye.z + step.z == 0.0;
-    if !turns_parallel && promise >= SETTLED * best.distance() {
-        return Ok(None);
-    }
-    let mut to_beat = match turns_parallel {
-        true => PARALLEL_ALLOWANCE * best.distance() + EXACT_PARALLEL * scene.rounding,
-        false => best.distance(),
-    };
-    for _ in 0..=MAX_RETREATS {
+    let mut gaps = best.gaps(true);
+    let mut failed: Option<Vector3<f64>> = None;
+    for _ in 0..MAX_ATTEMPTS {
+        let turns_parallel = |step: &Vector3<f64>| best.eye.z != 0.0 && best.eye.z + step.z == 0.0;
+        let is_worthwhile = |(step, promise): &(Vector3<f64>, f64)| {
+            *promise < SETTLED * best.distance() || failed.is_none() && turns_parallel(step)
+        };
+        let proposed = propose(scene, &gaps, &best.eye).filter(is_worthwhile).map(|(step, _)| step);
+        let Some(step) = proposed.or(failed.map(|step| step / RETREAT)) else { break };
+        let to_beat = match turns_parallel(&step) {
+            true => PARALLEL_ALLOWANCE * best.distance() + EXACT_PARALLEL * scene.rounding,
+            false => best.distance(),
+        };
         let next = Measured::new(scene, best.eye + step, best.judged, PRECISION)?;
         if next.distance() < to_beat {
             return Ok(Some(next));
         }
-        (step, to_beat) = (step / 2.0, best.distance());
+        // At the tip of a hairpin a gap is far from linear. What the failure saw bounds the next try.
+        gaps.extend(next.gaps(true).iter().map(|gap| gap.before(&step)));
+        failed = Some(step);
     }
     Ok(None)
 }

@@ -139,12 +139,35 @@ impl<'a> RawPoints<'a> {
         self.residuals(refiner, &Descent { has_settled: true, ..descent })
     }
 
+    /// The points that the fit dropped, but for those within `limit` of their place on it: on a
+    /// smooth track that misses the projection as a whole, they are no worse than the rest.
+    fn dropped_beyond(&self, limit: f64) -> Vec<usize> {
+        let Some((points, fit)) = self.curve.measured() else { return Vec::new() };
+        let is_far = |&index: &usize| {
+            let piece = fit
+                .breaks
+                .partition_point(|&start| start <= index as f64)
+                .clamp(1, fit.breaks.len() - 1)
+                - 1;
+            let [start, end] = [fit.breaks[piece], fit.breaks[piece + 1]];
+            let share =
+                ((index as f64 - start) / (end - start + f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+            (fit.path.point(piece as f64 + share) - Vector3::from(points[index])).norm() > limit
+        };
+        fit.outliers.iter().copied().filter(is_far).collect()
+    }
+
     fn residuals(&self, refiner: &Refiner, descent: &Descent) -> Residuals {
         let gaps = &refiner.gaps[self.first..][..self.indices.len()];
         let limit = (OUTLIER * self.deviation(gaps)).powi(2);
-        let mut outliers = self.curve.measured().map_or(vec![], |(_, fit)| fit.outliers.clone());
-        let (mut offsets, mut squares) = (Vec::with_capacity(gaps.len()), 0.0);
         let is_image = std::ptr::eq(self.curve, &self.scene.problem.image);
+        let scale = if is_image {
+            1.0 / self.scene.frame.unit
+        } else {
+            self.scene.magnification(&descent.eye)
+        };
+        let mut outliers = self.dropped_beyond(limit.sqrt() / scale);
+        let (mut offsets, mut squares) = (Vec::with_capacity(gaps.len()), 0.0);
         for (rank, (gap, &index)) in gaps.iter().zip(&self.indices).enumerate() {
             if gap.square() > limit {
                 outliers.push(index);

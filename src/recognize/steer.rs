@@ -16,7 +16,7 @@ const RIVAL_MISS: f64 = 6.0;
 /// A misfit below this share of the image's radius may be a true eye under heavy noise.
 pub(super) const PLAUSIBLE: f64 = 0.02;
 /// A misfit below this ends the search: chance seldom gives one.
-pub(super) const CONVINCING: f64 = 0.004;
+const CONVINCING: f64 = 0.01;
 /// With only a part of the curve to match, chance gives far smaller misfits.
 const CONVINCING_PART: f64 = 1e-6;
 /// Gaps beyond this share of the image's radius count by their length, so that a few wild ones,

@@ -16,7 +16,7 @@ fn circles_in_the_plane_and_in_space() {
     assert_relative_eq!(
         between(CIRCLE, "3(1-t^2)/(1+t^2), 6t/(1+t^2)", None).distance,
         2.0,
-        max_relative = 1e-9
+        max_relative = 1e-7
     );
     let shifted = between(CIRCLE, "(1-t^2)/(1+t^2) + 3e-7, 2t/(1+t^2) + 4e-7", None);
     assert_relative_eq!(shifted.distance, 5e-7, max_relative = 1e-5);

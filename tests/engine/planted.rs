@@ -149,7 +149,7 @@ pub fn brute_force(from: impl Fn(f64) -> Vector3<f64>, to: impl Fn(f64) -> Vecto
         let narrowed = |k: usize| {
             let [mut low, mut high] =
                 [-1.0, 1.0].map(|side| ((k as f64 + side) / f64::from(STEPS)).clamp(0.0, 1.0));
-            for _ in 0..30 {
+            for _ in 0..50 {
                 let (a, b) = ((2.0 * low + high) / 3.0, (low + 2.0 * high) / 3.0);
                 if (to(a) - point).norm() < (to(b) - point).norm() { high = b } else { low = a }
             }
