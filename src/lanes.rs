@@ -3,7 +3,6 @@
 //! Inside a function marked `#[multiversion]` these loops compile to the widest vector instructions
 //! that the processor has. No operation is fused, so every processor gives the same bits.
 
-use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
 /// How many samples are handled at once: one AVX-512 register.
@@ -57,12 +56,6 @@ impl Lanes {
     #[inline(always)]
     pub fn any_below(self, bound: Self) -> bool {
         (0..WIDTH).fold(false, |any, i| any | (self.0[i] < bound.0[i]))
-    }
-
-    #[inline(always)]
-    pub fn sum(self) -> f64 {
-        let half: [f64; WIDTH / 2] = from_fn(|i| self.0[i] + self.0[i + WIDTH / 2]);
-        (half[0] + half[2]) + (half[1] + half[3])
     }
 }
 

@@ -41,6 +41,7 @@ mod algebra;
 #[cfg(feature = "cli")]
 mod cli;
 mod curve;
+mod digits;
 mod distance;
 mod error;
 mod exact;

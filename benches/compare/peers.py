@@ -26,7 +26,7 @@ def flint_peer(problem: dict, truth: dict) -> bool:
         curves.append(curve)
         tangents.append([curve[i] * curve[j].derivative(axis) - curve[j] * curve[i].derivative(axis) for i, j in PAIRS])
     signed = zip((1, -1, 1, 1, -1, 1), tangents[0], reversed(tangents[1]))
-    coplanarity = sum(sign * p * q for sign, p, q in signed)
+    coplanarity = sum((sign * p * q for sign, p, q in signed), RING.from_dict({}))
     eyes = []
     for factor, _ in coplanarity.factor()[1]:
         if factor.degrees()[1] != 1 or factor.degrees()[0] == 0:
@@ -42,7 +42,7 @@ def flint_peer(problem: dict, truth: dict) -> bool:
         if size == 1:
             eye = [int(v) for v in kernel.transpose().tolist()[0]]
             eyes.append([v / max(map(abs, eye)) for v in eye])
-    return any(geo.eye_error(eye, truth["eye"]) < 1e-9 for eye in eyes)
+    return any(geo.eye_error(np.array(eye), truth["eye"]) < 1e-9 for eye in eyes)
 
 
 def samples(curve: dict, count: int) -> np.ndarray:

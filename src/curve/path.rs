@@ -152,8 +152,8 @@ impl Path {
             *x = Lanes::from_fn(|slot| ratio.0[2 * pair + slot / 4]);
         }
         for power in 0..length {
-            for pair in 0..WIDTH / 2 {
-                let both = [rows[2 * pair][power], rows[2 * pair + 1][power]];
+            for (pair, two) in rows.as_chunks::<2>().0.iter().enumerate() {
+                let both = [two[0][power], two[1][power]];
                 let next = Lanes::from_fn(|slot| both[slot / 4].data.0[0][slot % 4]);
                 half_bend[pair] = half_bend[pair] * x[pair] + slope[pair];
                 slope[pair] = slope[pair] * x[pair] + value[pair];

@@ -134,7 +134,11 @@ fn cut(
         if depth == MAX_HALVINGS {
             let [first, last] = [0, length - 1].map(|end| metric * piece[end].rounded());
             let u = first.dot(&(first - last)) / (first - last).norm_squared();
-            return Err(Obstacle::CommonRoot(chart.parameter(u.max(0.0).min(1.0))));
+            return Err(Obstacle::CommonRoot(chart.parameter(if u.is_nan() {
+                0.0
+            } else {
+                u.clamp(0.0, 1.0)
+            })));
         }
         let chart = chart.reweighted(balance(piece, &metric)?);
         if is_finished(piece, &metric) {

@@ -142,19 +142,17 @@ fn start<const D: usize>(
     points: &Block,
     chords: &[usize; WIDTH],
 ) -> (Places, Lanes) {
-    let (mut places, mut width) = (Places::default(), Lanes::default());
-    for (lane, &index) in chords.iter().enumerate() {
-        let chord = &polyline.chords()[index];
-        let mut point = crate::lanes::lane_of(points, lane);
-        if D == 2 {
-            point.z = 0.0;
-        }
-        let piece = chord.span[0] as u32;
-        places.piece[lane] = piece as usize;
-        places.u.0[lane] = chord.position(chord.share(&point)) - f64::from(piece);
-        width.0[lane] = chord.width();
-    }
-    (places, width)
+    let chords = chords.map(|index| &polyline.chords()[index]);
+    let offset = block(|axis| points[axis] - Lanes::from_fn(|lane| chords[lane].from[axis]));
+    let along = block(|axis| Lanes::from_fn(|lane| chords[lane].along[axis]));
+    let square = dot::<D>(&along, &along) + f64::MIN_POSITIVE;
+    let ahead = dot::<D>(&offset, &along).max(Lanes::default()).min(square);
+    // `Chord::position`, eight at a time.
+    let share = ahead / (Lanes::from_fn(|lane| chords[lane].haste) * (square - ahead) + ahead);
+    let width = Lanes::from_fn(|lane| chords[lane].width());
+    let piece = chords.map(|chord| chord.span[0] as u32);
+    let u = Lanes::from_fn(|lane| chords[lane].span[0] - f64::from(piece[lane])) + width * share;
+    (Places { piece: piece.map(|piece| piece as usize), u }, width)
 }
 
 /// Moves each place that pushes against the end of its piece onto the next piece. A place that

@@ -1,7 +1,7 @@
 //! Text in the bundled DejaVu Sans, and numbers as a paper would set them.
 
 use super::style::{BLACK, Color, GREY};
-use crate::report::numbers;
+use crate::digits;
 use ab_glyph::{Font, FontRef, GlyphId};
 use std::sync::LazyLock;
 
@@ -88,7 +88,7 @@ pub(super) fn power_of_ten(exponent: i32) -> String {
 
 /// To this many significant digits: "−0.25", "4.1×10⁻⁴", "∞".
 pub(super) fn number(value: f64, digits: i32) -> String {
-    let plain = numbers::significant(value, digits);
+    let plain = digits::significant(value, digits);
     let parts = plain.split_once('e').and_then(|(head, tail)| Some((head, tail.parse().ok()?)));
     let text = match parts {
         Some(("1", exponent)) => power_of_ten(exponent),

@@ -7,7 +7,6 @@ use super::{Eye, Plane};
 use crate::algebra::Number;
 use crate::curve::{Definition, Points, Rational, Spline, check_magnitude};
 use crate::{Curve, Error, Result};
-use dashu_base::Signed;
 use dashu_ratio::RBig;
 use nalgebra::{Vector3, Vector4};
 use std::array::from_fn;

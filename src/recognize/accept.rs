@@ -39,7 +39,7 @@ pub(super) fn polish_and_merge(
         let is_plausible = eye.misfit <= PLAUSIBLE;
         if eye.misfit <= CLOSE || is_rival && (is_plausible || rank < POLISHED_MISSES) {
             finished.push(polish(scene, refiner, eye));
-        } else if is_plausible || rank < 2 {
+        } else if is_plausible || rank < POLISHED_MISSES {
             let precision = if is_plausible { PRECISION } else { ROUGH };
             finished.push(Measured::new(scene, eye.eye, eye.judged, precision).map(|measured| {
                 (

@@ -45,8 +45,7 @@ pub(super) fn best_seeds(scene: &Scene, rays: &Rays, meets: &[Meet], count: usiz
     let landmarks = Landmarks::new(scene);
     let mut seeds: Vec<(Seed, View)> = Vec::with_capacity(count);
     for seed in ranked {
-        // Past the rivals, one runner-up is enough.
-        if seeds.len() >= 2 && seeds[0].0.miss <= DECISIVE && seed.miss > PROMISING {
+        if seed.miss > PROMISING && seeds.first().is_some_and(|best| best.0.miss <= DECISIVE) {
             break;
         }
         let view = landmarks.view(&seed.eye);

@@ -102,14 +102,15 @@ pub(super) fn may_fold(scene: &Scene) -> bool {
 pub(super) fn is_image_folded(scene: &Scene) -> bool {
     are_whole(scene)
         && scene.image.path.degree() > scene.space.degree()
-        && image_index(scene).is_some_and(|index| index % 2 == 0)
+        && image_index(scene).is_some_and(|index| index.is_multiple_of(2))
 }
 
 /// Whether the shadow from `eye` is a fold: it runs an even number of times along the image, so
 /// that complex points make up for whatever its real ones leave out.
 pub(super) fn is_fold(scene: &Scene, eye: &Vector3<f64>, misfit: f64) -> bool {
-    let is_even =
-        |index: usize| index % 2 == 0 && index * scene.image.path.degree() <= scene.space.degree();
+    let is_even = |index: usize| {
+        index.is_multiple_of(2) && index * scene.image.path.degree() <= scene.space.degree()
+    };
     let is_wide = || {
         let Ok(measured) = Measured::new(scene, *eye, Judged::Forward, GLANCE) else {
             return false;

@@ -9,7 +9,7 @@ use nalgebra::Vector3;
 /// Peaks are climbed until they could rise by less than this share, which leaves a smooth one
 /// correct to about four digits.
 pub(crate) const PRECISION: f64 = 1e-3;
-/// For a miss that is only listed to show how clear the winner is.
+/// For a distant miss, which no tolerance in use would accept.
 pub(super) const ROUGH: f64 = 2e-2;
 /// A look at the general shape climbs no peak that could less than double.
 pub(super) const GLANCE: f64 = 1.0;

@@ -15,8 +15,9 @@ const KNEE: f64 = 2.5;
 const OUTLIER: f64 = 4.0;
 /// The standard deviation of Gaussian noise over its median magnitude.
 const DEVIATION_PER_MEDIAN: f64 = 1.4826;
-/// A step that promises less than this many variances moves the eye a tenth of its own error.
-const SETTLED: f64 = 0.01;
+/// A step that promises less than this many variances is within the eye's own error, and leaves
+/// about a tenth of that.
+const SETTLED: f64 = 2.0;
 /// Three or four steps are usual from a seed; real data with a systematic misfit take more.
 const MAX_STEPS: usize = 40;
 /// The 99% point of χ² with one degree of freedom: what a free depth gains by chance.
@@ -102,7 +103,7 @@ impl<'a> RawPoints<'a> {
                 image: thin(&self.samples.image, stride),
             };
             let plan = plan(&thinned, knee(refiner, &thinned, &eye), Freedom::Free);
-            eye = refiner.descend_from_survey(&thinned, eye, plan).eye;
+            eye = refiner.descend_from_survey(&thinned, eye, plan).end();
         }
         let knee = knee(refiner, &self.samples, &eye);
         let mut descent = refiner.descend_from_survey(
@@ -117,13 +118,14 @@ impl<'a> RawPoints<'a> {
             descent = refiner.descend(&self.samples, descent.eye + step, plan);
             residuals = self.residuals(refiner, &descent);
         }
-        (descent.eye, residuals)
+        (descent.end(), residuals)
     }
 
     /// The step to the best eye at infinity, if the points cannot tell that from the best of all.
     fn step_to_infinity(&self, descent: &Descent, variance: f64) -> Option<Vector3<f64>> {
         let step = descent.model.step(&descent.eye, Freedom::Parallel, 0.0)?;
-        let loss = descent.model.after(&step) - descent.model.after(&Vector3::zeros());
+        let loss = descent.model.after(&step)
+            - descent.model.after(&descent.last_step.unwrap_or_default());
         (!self.scene.frame.is_camera && loss <= CHANCE_GAIN * variance).then_some(step)
     }
 
@@ -136,7 +138,7 @@ impl<'a> RawPoints<'a> {
     pub fn describe(&self, refiner: &mut Refiner, eye: Vector3<f64>) -> Residuals {
         refiner.survey(&self.samples, &eye);
         let descent = refiner.assess(eye, KNEE * self.deviation(&refiner.gaps));
-        self.residuals(refiner, &Descent { has_settled: true, ..descent })
+        self.residuals(refiner, &Descent { last_step: Some(Vector3::zeros()), ..descent })
     }
 
     /// The points that the fit dropped, but for those within `limit` of their place on it: on a
@@ -191,7 +193,7 @@ impl<'a> RawPoints<'a> {
             rms: (squares / offsets.len() as f64).sqrt(),
             outliers,
             scatter: Scatter::of_points(descent.model, &offsets, borrowed),
-            has_settled: descent.has_settled,
+            has_settled: descent.last_step.is_some(),
         }
     }
 }

@@ -75,8 +75,14 @@ pub(super) struct Descent {
     pub misfit: f64,
     /// The reweighted squares of the gaps there.
     pub model: Quadratic,
-    /// False if it was abandoned or ran out of steps.
-    pub has_settled: bool,
+    /// A step too small to need checking. `None` if the descent was abandoned or ran out of steps.
+    pub last_step: Option<Vector3<f64>>,
+}
+
+impl Descent {
+    pub fn end(&self) -> Vector3<f64> {
+        self.eye + self.last_step.unwrap_or_default()
+    }
 }
 
 /// The shadow of the current eye, with space that is reused from step to step.
@@ -124,7 +130,7 @@ impl<'a> Refiner<'a> {
             let Some(step) = best.model.step(&best.eye, plan.freedom, damping) else { break };
             let kept = best.model.after(&step) / best.model.after(&Vector3::zeros());
             if kept >= 1.0 - plan.least_gain || best.misfit <= self.scene.rounding {
-                return Descent { has_settled: true, ..best };
+                return Descent { last_step: Some(step), ..best };
             }
             // The first model is poor, so a seed gets a step before it is judged.
             if count >= 1 && best.misfit * kept > plan.hopeless {
@@ -147,7 +153,7 @@ impl<'a> Refiner<'a> {
     pub fn assess(&self, eye: Vector3<f64>, knee: f64) -> Descent {
         let (cost, model) = robust_sum(&self.gaps, knee);
         let misfit = (cost / self.gaps.len() as f64).sqrt();
-        Descent { eye, misfit: misfit.min(f64::INFINITY), model, has_settled: false }
+        Descent { eye, misfit: misfit.min(f64::INFINITY), model, last_step: None }
     }
 
     /// The gaps at every corner of the shadow's chords and at each end of the image's.

@@ -60,13 +60,11 @@ pub(super) fn refine_seeds(
         let best = steered.first().map_or(f64::INFINITY, |best| best.misfit);
         let is_decisive = seed.miss <= DECISIVE;
         let as_it_is = |judged| Steered { eye: seed.eye, judged, misfit: seed.miss, is_decisive };
-        let is_beaten = best <= CONVINCING && seed.miss > PROMISING.max(RIVAL_MISS * seeds[0].miss);
-        // One runner-up is kept, to show how clear the winner is.
-        if is_beaten && steered.len() >= 2 {
+        if best <= CONVINCING && seed.miss > PROMISING.max(RIVAL_MISS * seeds[0].miss) {
             break;
         }
         let mut steer = |samples: &dyn Deref<Target = Samples>, judged: Judged| {
-            if is_decisive || is_beaten {
+            if is_decisive {
                 return as_it_is(judged);
             }
             let knee = KNEE.min(KNEE_PER_MISS * seed.miss);
@@ -78,8 +76,9 @@ pub(super) fn refine_seeds(
                 max_steps: MAX_STEPS,
                 hopeless,
             };
-            let eye = refiner.descend(samples, seed.eye, plan).eye;
-            Steered { eye, misfit: refiner.assess(eye, KNEE).misfit, ..as_it_is(judged) }
+            let descent = refiner.descend(samples, seed.eye, plan);
+            let misfit = refiner.assess(descent.eye, KNEE).misfit;
+            Steered { eye: descent.end(), misfit, ..as_it_is(judged) }
         };
         let fold = (fold_samples.as_ref().map(|samples| steer(&samples, Judged::Forward))).filter(
             |fold| fold.misfit <= PLAUSIBLE && cover::is_fold(scene, &fold.eye, fold.misfit),

@@ -1,7 +1,6 @@
 //! The answer: every eye found, the nearest misses, and what is known about each.
 
 pub(crate) mod json;
-pub(crate) mod numbers;
 mod sweep_data;
 pub(crate) mod sweep_text;
 mod text;

@@ -1,6 +1,6 @@
 //! Sweeps for people: the advice first, then the tables. Warnings are left to the caller.
 
-use super::numbers::{self, length, length_above, length_below, significant};
+use crate::digits::{self, length, length_above, length_below, significant};
 use crate::sweep::Experiment;
 use crate::{Eye, Method, NoiseLevel, Perturb, StableRange, Study, Sweep};
 use std::fmt::{Display, Formatter, Result};
@@ -90,8 +90,8 @@ impl Sweep {
             };
             let scale = place.iter().fold(0.0, |most, value| value.abs().max(most));
             let place = match candidate.eye_covariance {
-                Some(_) => numbers::rough_point(place, scale),
-                None => numbers::point(place, self.size.min(1.0)),
+                Some(_) => digits::rough_point(place, scale),
+                None => digits::point(place, self.size.min(1.0)),
             };
             writeln!(out, "  {:>9}  adds the {kind} {place}", length_above(candidate.distance))?;
         }

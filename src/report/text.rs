@@ -1,7 +1,7 @@
 //! Reports for people: the answer first, then what supports it. Warnings are left to the caller.
 
-use super::numbers::{self, length, length_above, length_below, significant};
 use super::{Distance, Projection, Report, Status, Verdict};
+use crate::digits::{self, length, length_above, length_below, significant};
 use crate::{Eye, Window};
 use std::fmt::{Display, Formatter, Result};
 
@@ -49,7 +49,7 @@ impl Display for Report {
             writeln!(
                 out,
                 "The image lies in the plane {}.",
-                numbers::plane(&self.plane, self.size)
+                digits::plane(&self.plane, self.size)
             )?;
         }
         window(out, self.window.as_ref())
@@ -64,12 +64,12 @@ impl Report {
             Eye::Direction(direction) => ("Parallel along the direction", direction, 1.0),
         };
         let place = match projection.eye_covariance {
-            Some(covariance) if with_errors => numbers::point_with_errors(
+            Some(covariance) if with_errors => digits::point_with_errors(
                 values,
                 [0, 1, 2].map(|axis| covariance[axis][axis].sqrt()),
             ),
-            None if projection.distance <= CLEAN * self.size => numbers::point(values, scale),
-            _ => numbers::rough_point(values, values.iter().fold(0.0, |most, v| v.abs().max(most))),
+            None if projection.distance <= CLEAN * self.size => digits::point(values, scale),
+            _ => digits::rough_point(values, values.iter().fold(0.0, |most, v| v.abs().max(most))),
         };
         format!("{opening} {place}")
     }
@@ -181,7 +181,7 @@ fn verdict(out: &mut Formatter, verdict: &Verdict) -> Result {
 
 fn window(out: &mut Formatter, window: Option<&Window>) -> Result {
     window.map_or(Ok(()), |window| {
-        let center = numbers::rough_point(&window.center, window.radius);
+        let center = digits::rough_point(&window.center, window.radius);
         writeln!(
             out,
             "Distances were measured within {} of {center}.",
@@ -202,7 +202,7 @@ impl Display for Distance {
         for (label, distance, witness) in sides {
             let place = witness.map_or(String::new(), |ends| {
                 let [from, to] =
-                    ends.map(|end| numbers::rough_point(&end[..self.dimension], distance));
+                    ends.map(|end| digits::rough_point(&end[..self.dimension], distance));
                 format!(", from {from} to {to}")
             });
             row(out, label, format_args!("{}{place}", significant(distance, DIGITS)))?;

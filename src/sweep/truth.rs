@@ -1,7 +1,7 @@
 //! The eyes that noisy trials should find, and how far a found eye is from them.
 
+use crate::digits::length;
 use crate::distance::Ball;
-use crate::report::numbers::length;
 use crate::solve::Solution;
 use crate::{Error, Eye, Result};
 use nalgebra::{Vector3, Vector4};
