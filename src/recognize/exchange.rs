@@ -74,7 +74,8 @@ fn worst_gap(gaps: &[Gap], step: &Vector3<f64>) -> Option<(f64, Vector3<f64>)> {
     let step = step.push(1.0);
     let (mut most, mut worst) = (0.0, None);
     for gap in gaps {
-        let square = gap.across.dot(&step).powi(2) + gap.along.dot(&step).powi(2);
+        let along = if gap.is_pinned() { gap.along.dot(&step) } else { 0.0 };
+        let square = gap.across.dot(&step).powi(2) + along * along;
         if square >= most {
             (most, worst) = (square, Some(gap));
         }

@@ -47,6 +47,11 @@ impl Gap {
     }
 
     #[inline(always)]
+    pub fn is_pinned(&self) -> bool {
+        self.along.w != 0.0
+    }
+
+    #[inline(always)]
     pub fn square(&self) -> f64 {
         self.across.w * self.across.w + self.along.w * self.along.w
     }
@@ -93,18 +98,25 @@ pub(super) fn robust_sum(gaps: &[Gap], knee: f64) -> (f64, Quadratic) {
     (cost, model)
 }
 
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn plain_sum(gaps: &[Gap]) -> Quadratic {
+    let mut model = Quadratic::default();
+    for gap in gaps {
+        model.add(gap, 1.0);
+    }
+    model
+}
+
 impl Quadratic {
     /// With every weight 1.
     pub fn of(gaps: &[Gap]) -> Self {
-        let mut model = Self::default();
-        gaps.iter().for_each(|gap| model.add(gap, 1.0));
-        model
+        plain_sum(gaps)
     }
 
     #[inline(always)]
     fn add(&mut self, gap: &Gap, weight: f64) {
         self.0 += gap.across * weight * gap.across.transpose();
-        if gap.along != Vector4::zeros() {
+        if gap.is_pinned() {
             self.0 += gap.along * weight * gap.along.transpose();
         }
     }

@@ -3,7 +3,7 @@
 use super::gap::Gap;
 use super::{Judged, Scene};
 use crate::Result;
-use crate::distance::{Accuracy, Directed, Trace, directed};
+use crate::distance::{Accuracy, Directed, Probe, Trace, directed};
 use nalgebra::Vector3;
 
 /// Peaks are climbed until they could rise by less than this share, which leaves a smooth one
@@ -64,6 +64,24 @@ impl Measured {
         gaps
     }
 
+    /// The gaps without those whose foot lies on a strand that runs the opposite way, or `None` if
+    /// none of those is near the worst.
+    pub(super) fn uncrossed_gaps(&self, scene: &Scene) -> Option<Vec<Gap>> {
+        /// A smaller gap has room to grow while the eye moves.
+        const NEAR_WORST: f64 = 0.7;
+        let forward =
+            self.judged.counts_forward().then(|| Headings::new(&self.forward, &self.shadow));
+        let backward =
+            self.judged.counts_backward().then(|| Headings::new(&self.backward, &scene.image));
+        let least = NEAR_WORST * self.distance();
+        forward.iter().chain(&backward).any(|side| side.has_crossed_beyond(least)).then(|| {
+            let forward = forward.iter().flat_map(Headings::uncrossed).map(Gap::forward);
+            forward
+                .chain(backward.iter().flat_map(Headings::uncrossed).map(Gap::backward))
+                .collect()
+        })
+    }
+
     /// Whether a camera would have to see behind itself. Its lever is −1 over the depth.
     pub fn looks_backwards(&self, scene: &Scene) -> bool {
         /// A few feet may land on a strand behind the camera that happens to cross the image.
@@ -71,6 +89,40 @@ impl Measured {
         let probes = &self.backward.probes[..self.backward.in_order];
         let behind = || probes.iter().filter(|probe| probe.heights[1] > 0.0).count();
         scene.frame.is_camera && behind() as f64 > STRAY_SHARE * probes.len() as f64
+    }
+}
+
+/// Tells the probes whose foot's strand runs the way that most do from those that have crossed over.
+struct Headings<'a> {
+    probes: &'a [Probe],
+    source: &'a Trace,
+    /// Whether the two curves are traced in the same direction.
+    are_alike: bool,
+}
+
+impl<'a> Headings<'a> {
+    fn new(side: &'a Directed, source: &'a Trace) -> Self {
+        /// A handful of probes settle the majority.
+        const VOTERS: usize = 9;
+        let alike = Self { probes: &side.probes, source, are_alike: true };
+        let voters = side.probes[..side.in_order].iter().step_by(side.in_order / VOTERS + 1);
+        let lead: i32 = voters.map(|probe| if alike.is_crossed(probe) { -1 } else { 1 }).sum();
+        Self { are_alike: lead >= 0, ..alike }
+    }
+
+    fn is_crossed(&self, probe: &Probe) -> bool {
+        let chord = &self.source.chords()[self.source.polyline.chord_at(probe.position)];
+        (chord.along.xy().dot(&probe.tangent.xy()) > 0.0) != self.are_alike
+    }
+
+    fn has_crossed_beyond(&self, distance: f64) -> bool {
+        self.probes
+            .iter()
+            .any(|probe| probe.distance > distance && probe.is_in_window && self.is_crossed(probe))
+    }
+
+    fn uncrossed(&self) -> impl Iterator<Item = &Probe> {
+        self.probes.iter().filter(|probe| probe.is_in_window && !self.is_crossed(probe))
     }
 }
 

@@ -52,10 +52,17 @@ pub(super) fn polish(scene: &Scene, refiner: &mut Refiner, start: &Steered) -> R
         best = if unmoved.distance() < best.distance() { unmoved } else { best };
     }
     for _ in 0..MAX_ROUNDS {
-        match improved(scene, &best)? {
-            Some(better) => best = better,
-            None => break,
+        if best.is_exact(scene) && !is_nearly_parallel(scene, &best.eye) {
+            break;
         }
+        let mut better = improved(scene, &best, best.gaps(true), MAX_ATTEMPTS)?;
+        // In a thin hairpin, one strand can lock onto the other's partner. Ignoring such gaps for a
+        // step lets it cross over.
+        if let Some(gaps) = better.is_none().then(|| best.uncrossed_gaps(scene)).flatten() {
+            better = improved(scene, &best, gaps, 1)?;
+        }
+        let Some(better) = better else { break };
+        best = better;
     }
     Ok(best)
 }
@@ -67,13 +74,14 @@ fn without_strays(gaps: &[Gap]) -> Vec<Gap> {
 }
 
 /// A better eye than `best`, if one is worth the search and is found.
-fn improved(scene: &Scene, best: &Measured) -> Result<Option<Measured>> {
-    if best.is_exact(scene) && !is_nearly_parallel(scene, &best.eye) {
-        return Ok(None);
-    }
-    let mut gaps = best.gaps(true);
+fn improved(
+    scene: &Scene,
+    best: &Measured,
+    mut gaps: Vec<Gap>,
+    attempts: usize,
+) -> Result<Option<Measured>> {
     let mut failed: Option<Vector3<f64>> = None;
-    for _ in 0..MAX_ATTEMPTS {
+    for _ in 0..attempts {
         let turns_parallel = |step: &Vector3<f64>| best.eye.z != 0.0 && best.eye.z + step.z == 0.0;
         let is_worthwhile = |(step, promise): &(Vector3<f64>, f64)| {
             *promise < SETTLED * best.distance() || failed.is_none() && turns_parallel(step)

@@ -158,10 +158,10 @@ pub fn brute_force(from: impl Fn(f64) -> Vector3<f64>, to: impl Fn(f64) -> Vecto
         (0..near.len()).filter(is_dip).map(narrowed).fold(f64::INFINITY, f64::min)
     };
     let at = |u: f64| (gap(from(u.clamp(0.0, 1.0))), u);
-    let mut peaks: Vec<_> = (0..=200).map(|step| at(f64::from(step) / 200.0)).collect();
-    peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let around = |peak: &(f64, f64)| {
-        (-20..=20).map(|step| at(peak.1 + f64::from(step) / 4e3).0).fold(0.0, f64::max)
+    let coarse: Vec<_> = (0..=400).map(|step| at(f64::from(step) / 400.0)).collect();
+    let is_peak = |three: &&[(f64, f64)]| three[1].0 >= three[0].0.max(three[2].0);
+    let around = |three: &[(f64, f64)]| {
+        (-20..=20).map(|step| at(three[1].1 + f64::from(step) / 8e3).0).fold(0.0, f64::max)
     };
-    peaks[..4].iter().map(around).fold(0.0, f64::max)
+    coarse.windows(3).filter(is_peak).map(around).fold(coarse[0].0.max(coarse[400].0), f64::max)
 }
