@@ -31,7 +31,7 @@ def flint_peer(problem: dict, truth: dict) -> bool:
     for factor, _ in coplanarity.factor()[1]:
         if factor.degrees()[1] != 1 or factor.degrees()[0] == 0:
             continue
-        planes = []
+        planes: list[list[int]] = []
         for t in (3, 7, 11):
             top, bottom = -factor(t, 0), factor(t, 1) - factor(t, 0)
             rows = problem["image"]["coefficients"].values()

@@ -332,7 +332,15 @@ impl ProblemFlags {
         let curves: Vec<&String> =
             self.space.iter().chain(&self.files).chain(&self.image).collect();
         let mut problem = match (&self.files[..], &curves[..]) {
-            ([file], [_]) => input::read_problem(Path::new(file), &options)?,
+            ([file], [_]) => input::read_problem(Path::new(file), &options).map_err(|error| {
+                let is_curve = file != "-"
+                    && input::read_curve(Path::new(file), Role::Any, &options[0]).is_ok();
+                let lone = Error::input(
+                    "this is one curve, not a problem",
+                    "give the space curve and then the image",
+                );
+                if is_curve { lone.at(file) } else { error }
+            })?,
             (_, [first, second]) => Problem::new(space(first)?, image(second)?),
             _ => {
                 let fix = "give a problem file, two curve files, or --space and --image";

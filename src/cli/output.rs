@@ -36,6 +36,14 @@ fn unwritable(error: impl Display) -> Error {
     Error::new(ErrorKind::Io, format_args!("cannot be written: {error}"), fix)
 }
 
+/// The error without the name of the draft, which the user never chose.
+fn cause(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "its folder does not exist".into(),
+        kind => kind.to_string(),
+    }
+}
+
 pub(super) fn print(text: impl Display) -> std::result::Result<(), Failure> {
     let mut out = io::stdout().lock();
     out.write_all(text.to_string().as_bytes())?;
@@ -61,7 +69,8 @@ pub(super) struct OutputFile {
 
 impl OutputFile {
     pub fn reserve(path: &Path) -> Result<Self> {
-        let draft = draft_for(path).map_err(|error| unwritable(error.kind()).at(path.display()))?;
+        let draft =
+            draft_for(path).map_err(|error| unwritable(cause(&error)).at(path.display()))?;
         Ok(Self { path: path.into(), draft })
     }
 
@@ -76,7 +85,7 @@ impl OutputFile {
                 .and_then(|()| draft.as_file().sync_all())
                 .and_then(|()| draft.persist(target).map(drop).map_err(|failure| failure.error)),
         };
-        written.map_err(|error| unwritable(error.kind()).at(self.path.display()))
+        written.map_err(|error| unwritable(cause(&error)).at(self.path.display()))
     }
 }
 

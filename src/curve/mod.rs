@@ -14,6 +14,7 @@ use crate::algebra::Number;
 use crate::{Error, Result, limits};
 use chart::Chart;
 use fit::Fit;
+use nalgebra::Vector4;
 
 /// A curve in space or in the plane: rational, a spline, or fitted to measured points.
 ///
@@ -148,6 +149,12 @@ impl Curve {
     /// Whether this is a rational curve on the whole projective line.
     pub(crate) fn is_whole(&self) -> bool {
         matches!(self.definition, Definition::Rational(Rational { domain: None, .. }))
+    }
+
+    /// A rational curve's coefficients in a parameter that is 0, ∞ and 1 at three positions.
+    pub(crate) fn powers_through(&self, positions: [f64; 3]) -> Option<Vec<Vector4<f64>>> {
+        let Definition::Rational(curve) = &self.definition else { return None };
+        rational::respread(curve, positions.map(|position| self.parameter_at(position)))
     }
 
     /// The user's parameter at a position on the path.

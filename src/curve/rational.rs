@@ -117,7 +117,10 @@ fn cut(
 ) -> std::result::Result<(Path, Vec<Chart>), Obstacle> {
     let length = powers.len();
     let (mut stack, charts) = match domain {
-        Some(ends) => (on_arc(powers, ends), vec![Chart::between(ends[0].high, ends[1].high)]),
+        Some(ends) => (
+            substituted(powers, ends, [1.0.into(); 2]),
+            vec![Chart::between(ends[0].high, ends[1].high)],
+        ),
         None => (on_half_lines(powers), vec![Chart::POSITIVE, Chart::NEGATIVE]),
     };
     divide_by_binomials(&mut stack, length);
@@ -160,19 +163,37 @@ fn on_half_lines(powers: &[Column]) -> Vec<Column> {
     powers.iter().copied().chain(powers.iter().enumerate().rev().map(signed)).collect()
 }
 
-/// Substitutes t = a (1 − u) + b u by Horner's rule, giving powers of u / (1 − u).
-fn on_arc(powers: &[Column], [a, b]: [DoubleDouble; 2]) -> Vec<Column> {
+/// Substitutes t = (a + b x) / (c + d x) by Horner's rule, and clears the denominator.
+fn substituted(
+    powers: &[Column],
+    [a, b]: [DoubleDouble; 2],
+    [c, d]: [DoubleDouble; 2],
+) -> Vec<Column> {
     let mut sum = vec![Column::default(); powers.len()];
-    let mut pascal = vec![DoubleDouble::default(); powers.len()];
-    pascal[0] = 1.0.into();
-    for (degree, &column) in powers.iter().rev().enumerate() {
+    let mut below = vec![DoubleDouble::default(); powers.len()];
+    (sum[0], below[0]) = (powers[powers.len() - 1], 1.0.into());
+    for (degree, &column) in powers.iter().rev().enumerate().skip(1) {
         for k in (1..=degree).rev() {
-            pascal[k] = pascal[k] + pascal[k - 1];
-            sum[k] = sum[k] * a + sum[k - 1] * b + column * pascal[k];
+            below[k] = below[k] * c + below[k - 1] * d;
+            sum[k] = sum[k] * a + sum[k - 1] * b + column * below[k];
         }
-        sum[0] = sum[0] * a + column;
+        below[0] = below[0] * c;
+        sum[0] = sum[0] * a + column * below[0];
     }
     sum
+}
+
+/// The whole curve in powers of a new parameter, which is 0, ∞ and 1 where the old one has these
+/// three values. With those spread over the curve, the powers do not cancel.
+pub(super) fn respread(
+    curve: &Rational,
+    [zero, infinity, one]: [f64; 3],
+) -> Option<Vec<Vector4<f64>>> {
+    let scale = (infinity - one).abs().max((one - zero).abs());
+    let below = [infinity - one, one - zero].map(|weight| DoubleDouble::from(weight / scale));
+    let above = [below[0] * DoubleDouble::from(zero), below[1] * DoubleDouble::from(infinity)];
+    let powers = substituted(&checked_columns(curve).ok()?, above, below);
+    Some(powers.iter().map(Column::rounded).collect())
 }
 
 fn divide_by_binomials(pieces: &mut [Column], length: usize) {

@@ -30,7 +30,7 @@ const BUDGET: u64 = 4_000_000_000;
 
 const NOT_FLAT: &str = "the image is not exactly flat, so no eye gives it exactly";
 const ON_THE_PLANE: &str = "this eye lies on the image's plane, so it defines no projection";
-const NONE_EXACT: &str = "no eye gives the image exactly, as is usual with noisy or rounded data";
+const NONE_EXACT: &str = "no eye gives the image exactly";
 const NONE_HERE: &str = "this eye is approximate: the exact ones are elsewhere";
 
 /// What exact arithmetic makes of a list of eyes.

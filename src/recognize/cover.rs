@@ -2,11 +2,12 @@
 
 use super::frame::{cast, flat};
 use super::measure::{GLANCE, Measured, PRECISION};
+use super::ruler::Ruler;
 use super::{Judged, Scene};
+use crate::Curve;
 use crate::distance::{Accuracy, Probe};
 use crate::lanes::{WIDTH, gather, lane_of};
 use crate::poly::companion;
-use crate::{Curve, curve::Definition};
 use nalgebra::{Complex, Matrix2, Matrix4, Vector2, Vector3, Vector4};
 
 /// Clean curves retrace themselves to within this angle, allowing for the roots' conditioning.
@@ -28,16 +29,12 @@ const LEAST_WIDTH: f64 = 5.0;
 /// coefficients to the plane.
 fn tracing_index(
     curve: &Curve,
+    ruler: &Ruler,
     map: impl Fn(Vector4<f64>) -> Vector3<f64>,
     distance: f64,
 ) -> Option<usize> {
-    let Definition::Rational(rational) = curve.definition() else { return None };
-    let entry = |axis: usize, power: usize| {
-        rational.rows[axis].get(power).map_or(0.0, |number| number.value())
-    };
-    let length = rational.rows.iter().map(Vec::len).max()?.min(2 * crate::limits::DEGREE);
-    let powers: Vec<Vector3<f64>> =
-        (0..length).map(|k| map(Vector4::from_fn(|axis, _| entry(axis, k)))).collect();
+    let spread = curve.powers_through([0.13, 0.79, 0.46].map(|share| ruler.position(share)))?;
+    let powers: Vec<Vector3<f64>> = spread.into_iter().map(map).collect();
     let at = |t: Complex<f64>| {
         let terms = powers.iter().rev().fold(0.0, |sum, c| sum * t.norm_sqr().sqrt() + c.norm());
         let point =
@@ -46,8 +43,8 @@ fn tracing_index(
     };
     let tolerance = (RETRACED_PER_DISTANCE * distance).clamp(RETRACED, NEVER_RETRACED);
     // The parameters of a point are among those where a line through it meets the curve.
-    let count_at = |share: f64| {
-        let point = at(curve.parameter_at(share * curve.path().piece_count() as f64).into())?;
+    let count_at = |t: f64| {
+        let point = at(t.into())?;
         let line = point.map(|entry| entry.re).cross(&Vector3::new(0.48, -0.6, 0.64));
         let mut meeting: Vec<f64> = powers.iter().map(|c| c.dot(&line)).collect();
         meeting.truncate(meeting.iter().rposition(|&c| c != 0.0)? + 1);
@@ -61,25 +58,33 @@ fn tracing_index(
         )
     };
     // The median, since one point may be a crossing or lie where the roots are ill-conditioned.
-    let mut counts = [0.137, 0.419, 0.783].map(count_at);
+    let mut counts = [0.37, 0.83, 2.3].map(count_at);
     counts.sort_unstable();
     counts[1].filter(|&count| count > 0)
 }
 
 fn shadow_index(scene: &Scene, eye: &Vector3<f64>, distance: f64) -> Option<usize> {
     let map = |point| flat(&cast(eye, &(scene.frame.from_world * point)));
-    tracing_index(&scene.problem.space, map, distance)
+    tracing_index(&scene.problem.space, &scene.space_ruler, map, distance)
 }
 
 fn image_index(scene: &Scene) -> Option<usize> {
     let from_image: Matrix4<f64> = scene.frame.from_image;
-    tracing_index(&scene.problem.image, |point| flat(&(from_image * point)), 0.0)
+    tracing_index(
+        &scene.problem.image,
+        &scene.image_ruler,
+        |point| flat(&(from_image * point)),
+        0.0,
+    )
 }
 
 /// The degree of ψ, if both curves are rational and ψ is a function.
 pub(super) fn degree(scene: &Scene, measured: &Measured) -> Option<usize> {
     let (problem, distance) = (scene.problem, measured.distance());
-    if !(problem.space.is_rational() && problem.image.is_rational() && distance <= UNRELATED) {
+    if !(problem.space.is_rational()
+        && problem.image.is_rational()
+        && distance <= UNRELATED * scene.region.radius)
+    {
         return None;
     }
     if scene.space.degree() == scene.image.path.degree() && !measured.shadow.is_deflated {
@@ -132,8 +137,8 @@ fn width(probes: &[Probe]) -> f64 {
 
 /// The share of the image's length, within the window, that the shadow reaches.
 pub(super) fn coverage(scene: &Scene, measured: &Measured) -> f64 {
-    let reach =
-        REACH * measured.forward.distance.min(measured.distance()) + RETRACED * scene.region.radius;
+    let reach = REACH * measured.forward.distance.min(measured.distance());
+    let reach = reach.clamp(RETRACED * scene.region.radius, UNRELATED * scene.region.radius);
     if measured.backward.distance <= reach {
         return 1.0;
     }

@@ -23,7 +23,7 @@ impl Display for Report {
         }
         for projection in &self.projections {
             writeln!(out, "\n{}", self.heading(projection, true))?;
-            details(out, projection)?;
+            details(out, projection, true)?;
         }
         writeln!(out)?;
         self.nearest_miss(out)?;
@@ -90,7 +90,7 @@ impl Report {
             };
         }
         writeln!(out, "Nearest miss: {}", self.heading(miss, false).replacen('P', "p", 1))?;
-        details(out, miss)?;
+        details(out, miss, false)?;
         match miss.distance.is_finite() {
             true => {
                 writeln!(out, "A tolerance of {} would accept it.\n", length_above(miss.distance))
@@ -103,7 +103,7 @@ impl Report {
     }
 }
 
-fn details(out: &mut Formatter, projection: &Projection) -> Result {
+fn details(out: &mut Formatter, projection: &Projection, is_accepted: bool) -> Result {
     let [forward, backward] =
         [projection.projection_to_image, projection.image_to_projection].map(length);
     let distance = length(projection.distance);
@@ -138,7 +138,7 @@ fn details(out: &mut Formatter, projection: &Projection) -> Result {
             format_args!("rms {}, {} outlier{plural}", length(rms), outliers.len()),
         )?;
     }
-    projection.exact.as_ref().map_or(Ok(()), |exact| verdict(out, exact))
+    projection.exact.as_ref().map_or(Ok(()), |exact| verdict(out, exact, is_accepted))
 }
 
 fn bounds(out: &mut Formatter, bounds: Option<[f64; 2]>) -> Result {
@@ -151,7 +151,7 @@ fn bounds(out: &mut Formatter, bounds: Option<[f64; 2]>) -> Result {
     })
 }
 
-fn verdict(out: &mut Formatter, verdict: &Verdict) -> Result {
+fn verdict(out: &mut Formatter, verdict: &Verdict, is_accepted: bool) -> Result {
     let status = match verdict.status {
         Status::Verified => "verified",
         Status::Refuted => "refuted",
@@ -160,6 +160,13 @@ fn verdict(out: &mut Formatter, verdict: &Verdict) -> Result {
     match &verdict.reason {
         Some(reason) => row(out, "exact", format_args!("{status}: {reason}"))?,
         None => row(out, "exact", status)?,
+    }
+    if is_accepted && verdict.status == Status::Refuted {
+        row(
+            out,
+            "",
+            "That is normal for noisy or rounded data: the eye still fits within the tolerance.",
+        )?;
     }
     if let Some([x, y, z, w]) = &verdict.eye {
         row(out, if w == "0" { "direction" } else { "eye" }, format_args!("({x}, {y}, {z})"))?;

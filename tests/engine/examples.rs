@@ -52,7 +52,7 @@ fn the_printed_algorithm_gives_the_printed_numbers() {
     for (fibre, printed) in fibres.iter().zip(printed) {
         assert_abs_diff_eq!(fibre.roots[..], printed[..], epsilon = 1e-6);
     }
-    // The errata: this eye is at 4.95e-3, so it fails the paper's own tolerance.
+    // The errata: this eye fails the paper's own tolerance.
     assert!(projections.is_empty() && fibres.len() == 2);
     assert_abs_diff_eq!(
         point(rejected[0].eye)[..],
@@ -85,6 +85,9 @@ fn degenerate_projections_give_their_degree_and_coverage() {
     assert_eq!(summary(&fixture("example-1")), (Some(3), 1.0));
     assert_eq!(summary(&fixture("example-2")), (Some(1), 1.0));
     assert_eq!(summary(&inline("t^3, t^6, t", "s, s^2, 0")), (Some(3), 1.0));
+    // Expanded about a far parameter, these cancel by nine digits and by twelve.
+    assert_eq!(summary(&inline("t+1000, (t+1000)^2, (t+1000)^3", "s, s^2, 0")), (Some(1), 1.0));
+    assert_eq!(summary(&inline("(t+99)^3, (t+99)^6, t+99", "s, s^2, 0")), (Some(3), 1.0));
     // Seen from above, this loop runs twice over half of the circle.
     let (degree, coverage) = summary(&inline(
         "(1-t^4)/(1+t^4), 2t^2/(1+t^4), 1+t/(1+t^4)",
