@@ -21,6 +21,11 @@ const SIZE_RATIO: f64 = 64.0;
 /// A stretch of 2⁻³⁶ of the parameter that still sweeps through space is a common root of all four
 /// rows, perhaps blurred by the rounding of the coefficients.
 const MAX_HALVINGS: usize = 36;
+/// Coefficients can suggest a size far above that of the curve's bends, as those of (t + 99)⁶ do.
+/// So a curve larger than this must also not cancel as seen from the origin at this scale, for as
+/// many halvings as the second number allows.
+const CLOSE_UP: f64 = 100.0;
+const MAX_SHARPENINGS: usize = 28;
 /// A curve of the highest allowed degree needs a few hundred pieces.
 const MAX_PIECES: usize = 20_000;
 
@@ -129,6 +134,7 @@ fn cut(
         pending.push((chart.reweighted(balance(piece, &Matrix4::identity())?), 0));
     }
     let metric = whitening(&stack);
+    let close_up = (metric.m11 * CLOSE_UP < 1.0).then(|| Matrix4::new_scaling(1.0 / CLOSE_UP));
 
     let (mut control, mut charts) = (Vec::new(), Vec::new());
     while let Some((chart, depth)) = pending.pop() {
@@ -144,7 +150,9 @@ fn cut(
             })));
         }
         let chart = chart.reweighted(balance(piece, &metric)?);
-        if is_finished(piece, &metric) {
+        let is_sharp =
+            || depth >= MAX_SHARPENINGS || close_up.is_none_or(|lens| is_finished(piece, &lens));
+        if is_finished(piece, &metric) && is_sharp() {
             control.extend(stack.drain(start..).map(|column| column.rounded()));
             charts.push(chart);
         } else if charts.len() < MAX_PIECES {
