@@ -149,6 +149,9 @@ fn cut(
                 u.clamp(0.0, 1.0)
             })));
         }
+        if let Some(end) = vanishing_end(piece, &metric).filter(|_| depth > 0) {
+            return Err(Obstacle::CommonRoot(chart.parameter(end)));
+        }
         let chart = chart.reweighted(balance(piece, &metric)?);
         let is_sharp =
             || depth >= MAX_SHARPENINGS || close_up.is_none_or(|lens| is_finished(piece, &lens));
@@ -210,6 +213,20 @@ fn divide_by_binomials(pieces: &mut [Column], length: usize) {
         reciprocal = reciprocal * DoubleDouble::from(k as f64) / ((length - k) as f64).into();
         pieces.chunks_mut(length).for_each(|piece| piece[k] = piece[k] * reciprocal);
     }
+}
+
+/// The end, 0 or 1, at which a cut has landed on a common root. Balancing would magnify the
+/// rounding there into a stray line.
+fn vanishing_end(piece: &[Column], metric: &Matrix4<f64>) -> Option<f64> {
+    /// Against the next control point this is a simple root, blurred by rounded coefficients.
+    const SIMPLE: f64 = 1e-12;
+    /// Against the far end this is a root of any order, blurred by the arithmetic here.
+    const MULTIPLE: f64 = 1e-28;
+    let (last, size) = (piece.len() - 1, |k: usize| (metric * piece[k].rounded()).amax());
+    let vanishes = |end: usize, next: usize| {
+        size(end) <= (SIMPLE * size(next)).max(MULTIPLE * size(last - end))
+    };
+    vanishes(0, 1).then_some(0.0).or_else(|| vanishes(last, last - 1).then_some(1.0))
 }
 
 /// Makes the piece's ends about equally large, by exact powers of two. This changes only the

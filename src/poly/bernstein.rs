@@ -64,7 +64,7 @@ pub(crate) fn halve_top<T: Coefficient>(stack: &mut Vec<T>, length: usize) {
 pub(crate) fn evaluate<T: Coefficient>(piece: &[T], u: f64) -> T {
     let mut power = 1.0;
     let mut sum = piece[0];
-    for (&coefficient, binomial) in piece.iter().zip(binomials(piece.len() - 1)).skip(1) {
+    for (&coefficient, binomial) in piece[1..].iter().zip(&binomials(piece.len() - 1)[1..]) {
         power *= u;
         sum = sum * (1.0 - u) + coefficient * (binomial * power);
     }

@@ -153,10 +153,11 @@ fn newton(piece: &[f64]) -> Option<f64> {
     let crossing = piece.windows(2).position(|pair| (pair[0] < 0.0) != (pair[1] < 0.0))?;
     let (before, after) = (piece[crossing], piece[crossing + 1]);
     let mut u = (crossing as f64 + before / (before - after)) / degree as f64;
+    let binomials = binomials(degree - 1);
     for _ in 0..NEWTON_STEPS {
         // The last two points of de Casteljau's algorithm give the value and the slope.
         let (mut left, mut right, mut power) = (piece[0], piece[1], 1.0);
-        for (pair, binomial) in piece.windows(2).zip(binomials(degree - 1)).skip(1) {
+        for (pair, binomial) in piece[1..].windows(2).zip(&binomials[1..]) {
             power *= u;
             left = left * (1.0 - u) + pair[0] * (binomial * power);
             right = right * (1.0 - u) + pair[1] * (binomial * power);

@@ -32,9 +32,12 @@ pub(super) fn candidates(scene: &Scene, rays: &Rays) -> Vec<Meet> {
     for index in (0..count).step_by(stride) {
         let partners = rays.fibre((index + count.div_ceil(3)) % count);
         for ray in rays.fibre(index) {
-            let mut best = [(MOST_SKEW, None); PARTNERS];
+            let mut best = [(MOST_SKEW * MOST_SKEW, None); PARTNERS];
             for partner in partners {
                 let mut entry = (skew(ray, partner), Some(partner));
+                if entry.0 >= best[PARTNERS - 1].0 {
+                    continue;
+                }
                 for place in &mut best {
                     if entry.0 < place.0 {
                         std::mem::swap(place, &mut entry);
@@ -54,25 +57,22 @@ pub(super) fn candidates(scene: &Scene, rays: &Rays) -> Vec<Meet> {
     meets
 }
 
-/// The distance between two rays and how far along each it occurs, all times the same factor.
+/// The squared distance between two rays, and how far along each it occurs. All lengths are
+/// multiplied by the last number, the squared sine of their angle.
 #[inline(always)]
 fn approach(a: &Ray, b: &Ray) -> (f64, [f64; 2], f64) {
     let (between, normal) = (b.origin - a.origin, a.direction.cross(&b.direction));
     let cosine = a.direction.dot(&b.direction);
     let (on_a, on_b) = (between.dot(&a.direction), between.dot(&b.direction));
     let factor = normal.norm_squared();
-    (
-        between.dot(&normal).abs() * factor.sqrt(),
-        [on_a - cosine * on_b, cosine * on_a - on_b],
-        factor,
-    )
+    (between.dot(&normal).powi(2) * factor, [on_a - cosine * on_b, cosine * on_a - on_b], factor)
 }
 
-/// The least angle by which both image points must move for the rays to meet.
+/// The square of the least angle by which both image points must move for the rays to meet.
 #[inline(always)]
 fn skew(a: &Ray, b: &Ray) -> f64 {
     let (gap, along, _) = approach(a, b);
-    gap / (along[0].abs() + along[1].abs())
+    gap / (along[0].abs() + along[1].abs()).powi(2)
 }
 
 /// The least-squares meet, with each ray's miss weighed as the image would see it.

@@ -5,6 +5,8 @@
 //! is worse.
 
 use super::gap::{Freedom, Gap, Quadratic};
+use crate::lanes::{Lanes, WIDTH};
+use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};
 
 /// About eight exchanges are usual.
@@ -14,19 +16,18 @@ const LEVEL: f64 = 1.005;
 /// A smaller pivot, against the others that sum to 1, would wreck the basis.
 const LEAST_PIVOT: f64 = 1e-9;
 
-/// The step from `eye` and the worst gap after it. `squares` is the plain sum over `gaps`.
+/// The step from `eye` and the worst gap after it.
 pub(super) fn minimax_step(
-    gaps: &[Gap],
-    squares: &Quadratic,
+    table: &GapTable,
     eye: &Vector3<f64>,
     freedom: Freedom,
 ) -> Option<(Vector3<f64>, f64)> {
-    let mut vertex = squares.step(eye, freedom, 0.0)?.push(0.0);
-    let mut edges = first_edges(squares, gaps.len(), freedom)?;
+    let mut vertex = table.squares.step(eye, freedom, 0.0)?.push(0.0);
+    let mut edges = first_edges(&table.squares, table.gaps.len(), freedom)?;
     let edges = &mut edges[..if freedom == Freedom::Free { 4 } else { 3 }];
     let mut best = (vertex.xyz(), f64::INFINITY);
     for _ in 0..MAX_EXCHANGES {
-        let (worst, gradient) = worst_gap(gaps, &vertex.xyz())?;
+        let (worst, gradient) = table.worst_after(&vertex.xyz())?;
         if worst < best.1 {
             best = (vertex.xyz(), worst);
         }
@@ -69,20 +70,55 @@ fn first_edges(squares: &Quadratic, count: usize, freedom: Freedom) -> Option<[V
     )
 }
 
-/// The length of the worst gap after `step`, and its gradient.
-fn worst_gap(gaps: &[Gap], step: &Vector3<f64>) -> Option<(f64, Vector3<f64>)> {
-    let step = step.push(1.0);
-    let (mut most, mut worst) = (0.0, None);
-    for gap in gaps {
-        let along = if gap.is_pinned() { gap.along.dot(&step) } else { 0.0 };
-        let square = gap.across.dot(&step).powi(2) + along * along;
-        if square >= most {
-            (most, worst) = (square, Some(gap));
+/// Gaps, laid out to find the worst of them quickly.
+pub(super) struct GapTable<'a> {
+    gaps: &'a [Gap],
+    /// The `across` rows, eight to a block.
+    blocks: Vec<[Lanes; 4]>,
+    pinned: Vec<&'a Gap>,
+    pub squares: Quadratic,
+}
+
+impl<'a> GapTable<'a> {
+    pub fn new(gaps: &'a [Gap]) -> Self {
+        let mut blocks = vec![[Lanes::default(); 4]; gaps.len().div_ceil(WIDTH)];
+        for (index, gap) in gaps.iter().enumerate() {
+            for (entry, lanes) in blocks[index / WIDTH].iter_mut().enumerate() {
+                lanes.0[index % WIDTH] = gap.across[entry];
+            }
         }
+        let pinned = gaps.iter().filter(|gap| gap.is_pinned()).collect();
+        Self { gaps, blocks, pinned, squares: Quadratic::of(gaps) }
     }
-    let (gap, length) = (worst?, most.sqrt());
-    let slope = gap.across * gap.across.dot(&step) + gap.along * gap.along.dot(&step);
-    Some((length, slope.xyz() / (length + f64::MIN_POSITIVE)))
+
+    /// The length of the worst gap after `step`, and its gradient.
+    fn worst_after(&self, step: &Vector3<f64>) -> Option<(f64, Vector3<f64>)> {
+        let step = step.push(1.0);
+        let square = |gap: &Gap| gap.across.dot(&step).powi(2) + gap.along.dot(&step).powi(2);
+        let widest = self.gaps.get(widest_across(&self.blocks, &step))?;
+        let gap = self
+            .pinned
+            .iter()
+            .fold(widest, |worst, gap| if square(gap) > square(worst) { gap } else { worst });
+        let length = square(gap).sqrt();
+        let slope = gap.across * gap.across.dot(&step) + gap.along * gap.along.dot(&step);
+        Some((length, slope.xyz() / (length + f64::MIN_POSITIVE)))
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn widest_across(blocks: &[[Lanes; 4]], step: &Vector4<f64>) -> usize {
+    let (mut most, mut winner) = (Lanes::default(), Lanes::default());
+    let mut index = Lanes::from_fn(|lane| lane as f64);
+    for row in blocks {
+        let across = row[0] * step.x + row[1] * step.y + row[2] * step.z + row[3];
+        winner = most.if_below(across * across, index, winner);
+        most = (across * across).max(most);
+        index = index + WIDTH as f64;
+    }
+    let lane =
+        (1..WIDTH).fold(0, |best, lane| if most.0[lane] > most.0[best] { lane } else { best });
+    winner.0[lane] as usize
 }
 
 #[cfg(test)]
@@ -100,9 +136,9 @@ mod tests {
                 along: Vector4::zeros(),
             })
             .collect();
-        let squares = Quadratic::of(&gaps);
+        let table = GapTable::new(&gaps);
         for freedom in [Freedom::Free, Freedom::Parallel] {
-            let (step, worst) = minimax_step(&gaps, &squares, &Vector3::zeros(), freedom).unwrap();
+            let (step, worst) = minimax_step(&table, &Vector3::zeros(), freedom).unwrap();
             assert_relative_eq!(step, Vector3::new(0.0, -0.75, 0.0), epsilon = 5e-3);
             assert_relative_eq!(worst, 0.25, max_relative = LEVEL - 1.0);
         }

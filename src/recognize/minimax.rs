@@ -2,8 +2,8 @@
 //! acceptance looks at. Least squares can leave it several times its optimum.
 
 use super::Scene;
-use super::exchange::minimax_step;
-use super::gap::{Freedom, Gap, Quadratic, median_length};
+use super::exchange::{GapTable, minimax_step};
+use super::gap::{Freedom, Gap, median_length};
 use super::measure::{Measured, PRECISION};
 use super::refine::Refiner;
 use super::steer::Steered;
@@ -13,7 +13,7 @@ use nalgebra::Vector3;
 /// Each round measures the curves once. One or none is usual.
 const MAX_ROUNDS: usize = 16;
 /// A round that promises to keep more than this share of the distance is not worth measuring.
-const SETTLED: f64 = 0.95;
+const SETTLED: f64 = 0.93;
 /// A first step that leaves this many times the gap it promised may have done harm.
 const BROKEN_PROMISE: f64 = 3.0;
 /// A smooth offset seldom peaks at more than this many times its median.
@@ -117,14 +117,15 @@ fn is_nearly_parallel(scene: &Scene, eye: &Vector3<f64>) -> bool {
 
 /// The step that makes the worst linearised gap least, and that gap.
 fn propose(scene: &Scene, gaps: &[Gap], eye: &Vector3<f64>) -> Option<(Vector3<f64>, f64)> {
-    let squares = Quadratic::of(gaps);
-    let free = minimax_step(gaps, &squares, eye, Freedom::Free);
+    let table = GapTable::new(gaps);
+    let squares = &table.squares;
+    let free = minimax_step(&table, eye, Freedom::Free);
     let floor = EXACT_PARALLEL * scene.rounding;
     let allowed = free.map_or(f64::INFINITY, |free| PARALLEL_ALLOWANCE * free.1 + floor);
     // The worst gap is no less than the root-mean-square one, which is quick to find.
     let least_squares = squares.step(eye, Freedom::Parallel, 0.0).map(|step| squares.after(&step));
     let may_fit = least_squares.is_some_and(|sum| sum <= allowed * allowed * gaps.len() as f64);
-    let parallel = (may_fit && !scene.frame.is_camera)
-        .then(|| minimax_step(gaps, &squares, eye, Freedom::Parallel));
+    let parallel =
+        (may_fit && !scene.frame.is_camera).then(|| minimax_step(&table, eye, Freedom::Parallel));
     parallel.flatten().filter(|parallel| parallel.1 <= allowed).or(free)
 }

@@ -18,10 +18,9 @@ fn exact_eyes_are_found_to_nine_digits_up_to_degree_thirty() {
     }
 }
 
-/// Images that have a tiny loop, a thin hairpin or a near pole. Each needs a window, a foot or a
-/// vote that does not trust the image's overall size.
+/// Images with a tiny loop, a thin hairpin, a near pole, or a common root just where a piece is cut.
 #[test]
-fn images_with_features_of_very_different_sizes() {
+fn awkward_images_give_their_eyes() {
     for line in include_str!("../../fixtures/awkward.jsonl").lines() {
         let case: serde_json::Value = serde_json::from_str(line).unwrap();
         let eye: [f64; 4] = serde_json::from_value(case["eye"].clone()).unwrap();
