@@ -75,7 +75,7 @@ def noise(seed: int, _: Path) -> None:
 def growth(seed: int, folder: Path) -> None:
     rng = np.random.default_rng(seed)
     table("problem", "solved", "ms")
-    makers = [(f"degree {n}", [families.exact(rng, n) for _ in range(10)]) for n in (6, 20, 60)]
+    makers = [(f"degree {n}", [families.exact(rng, n) for _ in range(10)]) for n in (4, 12, 40)]
     makers += [(f"{n} spans", [families.spline(rng, n, 8e-3 / n) for _ in range(5)]) for n in (8, 80, 800)]
     for label, cases in makers:
         reports, seconds = product.batch([case[0] for case in cases] * 5)
@@ -96,10 +96,11 @@ def growth(seed: int, folder: Path) -> None:
 def processes(seed: int, folder: Path) -> None:
     lines = [json.dumps(problem) + "\n" for problem, _ in families.cases("exact-3", seed, 100)]
     problems, example = folder / "problems.jsonl", product.ROOT / "fixtures" / "example-4.json"
-    problems.write_text("".join(lines) * 100)
+    problems.write_text("".join(lines) * 300)
     table("command", "one thread, ms", "two threads, ms", "speed-up")
     commands = {
-        "batch, 10,000 lines": ("batch", str(problems)),
+        "batch, 30,000 lines": ("batch", str(problems)),
+        "sweep, 9 levels × 2,000 trials": ("sweep", str(example), "--noise", "1e-6:1e-2:9", "--trials", "2000"),
         "sweep, 9 levels × 200 trials": ("sweep", str(example), "--noise", "1e-6:1e-2:9", "--trials", "200"),
     }
     for label, command in commands.items():

@@ -70,7 +70,20 @@ pub(super) fn pieces(curve: &Rational) -> Result<(Path, Vec<Chart>)> {
     // Each pass that fails lowers the degree.
     while powers.len() > 1 {
         match cut(&powers, domain) {
-            Ok(pieces) => return Ok(pieces),
+            Ok(pieces)
+                if pieces.1.iter().all(|chart| keeps_digits(&powers, chart.parameter(0.5))) =>
+            {
+                return Ok(pieces);
+            }
+            Ok(_) => {
+                let cause =
+                    "the coefficients cancel by more than 25 digits, so the curve's shape is lost";
+                return Err(Error::new(
+                    ErrorKind::GaveUp,
+                    cause,
+                    "give it in a parameter that runs more evenly",
+                ));
+            }
             Err(Obstacle::CommonRoot(root)) => powers = without_root(&powers, root),
             Err(Obstacle::OutOfRange) => {
                 let cause = "the curve's values span more than floating point can hold";
@@ -79,6 +92,25 @@ pub(super) fn pieces(curve: &Rational) -> Result<(Path, Vec<Chart>)> {
         }
     }
     Err(super::single_point())
+}
+
+/// Whether double-double arithmetic leaves the point at `t` the seven digits that the default
+/// tolerance needs.
+fn keeps_digits(powers: &[Column], t: f64) -> bool {
+    const LEAST_SHARE: f64 = 1e-25;
+    /// A sum that keeps this share of its terms shows as much in plain doubles.
+    const PLAINLY: f64 = 1e-10;
+    let x = if t.abs() <= 1.0 { t } else { 1.0 / t };
+    let ordered =
+        || (0..powers.len()).map(|k| powers[if t.abs() <= 1.0 { powers.len() - 1 - k } else { k }]);
+    let horner = |(sum, terms): (Vector4<f64>, f64), next: Column| {
+        (sum * x + next.rounded(), terms * x.abs() + next.rounded().amax())
+    };
+    let (sum, terms) = ordered().fold((Vector4::zeros(), 0.0), horner);
+    let precise = || {
+        ordered().fold(Column::default(), |sum, next| sum * DoubleDouble::from(x) + next).rounded()
+    };
+    sum.amax() >= PLAINLY * terms || precise().amax() >= LEAST_SHARE * terms
 }
 
 /// The coefficients in ascending powers, without a common power of t or leading zeros.

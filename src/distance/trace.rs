@@ -10,6 +10,7 @@ use crate::poly::bernstein;
 use crate::{Error, ErrorKind, Result};
 use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};
+use std::borrow::Cow;
 
 /// A control polygon may stray this share of its chord's length, so a chord turns by 40° at most.
 const FLATNESS: f64 = 0.11;
@@ -124,10 +125,26 @@ impl Trace {
         search(&self.path, &self.polyline, points, chords, accuracy)
     }
 
+    /// This trace with each of these stretches forgiven by the length beside it.
+    pub fn forgiving(&self, stretches: &[([f64; 2], f64)]) -> Cow<'_, Self> {
+        let mut trace = Cow::Borrowed(self);
+        for &([start, end], length) in stretches {
+            let edges = [(start, trace.slack_at(start)), (end, trace.slack_at(end))];
+            let slack = &mut trace.to_mut().slack;
+            let inside = slack.partition_point(|node| node.0 < start)
+                ..slack.partition_point(|node| node.0 <= end);
+            let length = slack[inside.clone()].iter().fold(length, |most, node| node.1.max(most));
+            let first = if start > 0.0 { edges[0] } else { (start, length) };
+            slack.splice(inside, [first, (start, length), (end, length), edges[1]]);
+        }
+        trace
+    }
+
     #[inline]
     pub fn slack_at(&self, position: f64) -> f64 {
-        let inside = |pair: &&[(f64, f64)]| (pair[0].0..=pair[1].0).contains(&position);
-        self.slack.windows(2).find(inside).map_or(0.0, |pair| {
+        let after = self.slack.partition_point(|node| node.0 < position).max(1);
+        let pair = self.slack.get(after - 1..=after).filter(|pair| pair[0].0 <= position);
+        pair.map_or(0.0, |pair| {
             let share = (position - pair[0].0) / (pair[1].0 - pair[0].0 + f64::MIN_POSITIVE);
             pair[0].1 + share * (pair[1].1 - pair[0].1)
         })

@@ -61,7 +61,8 @@ fn polish(scene: &Scene, refiner: &mut Refiner, start: &Steered) -> Finished {
         return Ok((minimax::polish(scene, refiner, start)?, None));
     };
     let (eye, residuals) = raw.polish(refiner, start.eye);
-    Ok((Measured::new(scene, eye, start.judged, PRECISION)?, Some(residuals)))
+    let bent = raw.bent_stretches(&residuals);
+    Ok((Measured::forgiving(scene, eye, start.judged, PRECISION, bent)?, Some(residuals)))
 }
 
 /// Measures an eye where it is.
@@ -148,6 +149,11 @@ fn describe(scene: &Scene, measured: Measured, residuals: Option<Residuals>) -> 
     let mut doubt = scatter.as_ref().and_then(|scatter| scatter.doubt(scene, &eye));
     if residuals.as_ref().is_some_and(|residuals| !residuals.has_settled) {
         doubt = doubt.or(Some("the refinement reached its cap before the eye had settled".into()));
+    }
+    if !measured.forgiven.is_empty() {
+        doubt = doubt.or(Some(
+            "an outlier bent an end of the image's fit, so the distance leaves that end out".into(),
+        ));
     }
     let measured = measured.with_warp(scene);
     if measured.forward.gave_up || measured.backward.gave_up {

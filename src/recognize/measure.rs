@@ -25,21 +25,38 @@ pub(crate) struct Measured {
     pub forward: Directed,
     /// From the image to the shadow.
     pub backward: Directed,
+    /// Stretches of the image that outliers have bent, and how far each is forgiven.
+    pub forgiven: Vec<([f64; 2], f64)>,
 }
 
 impl Measured {
     /// Measures against the image pressed flat, which is all that moving the eye can change.
     pub fn new(scene: &Scene, eye: Vector3<f64>, judged: Judged, precision: f64) -> Result<Self> {
+        Self::forgiving(scene, eye, judged, precision, Vec::new())
+    }
+
+    pub fn forgiving(
+        scene: &Scene,
+        eye: Vector3<f64>,
+        judged: Judged,
+        precision: f64,
+        forgiven: Vec<([f64; 2], f64)>,
+    ) -> Result<Self> {
         let shadow = scene.shadow(&eye)?;
-        let [forward, backward] = both_ways(scene, &shadow, &scene.image, precision);
-        Ok(Self { eye, judged, shadow, forward, backward })
+        let [forward, backward] =
+            both_ways(scene, &shadow, &scene.image.forgiving(&forgiven), precision);
+        Ok(Self { eye, judged, shadow, forward, backward, forgiven })
     }
 
     /// Counts the image's offset from its plane too.
     pub fn with_warp(mut self, scene: &Scene) -> Self {
         if let Some(image) = &scene.warped_image {
-            [self.forward, self.backward] =
-                both_ways(scene, &Scene::pressed(&self.shadow), image, PRECISION);
+            [self.forward, self.backward] = both_ways(
+                scene,
+                &Scene::pressed(&self.shadow),
+                &image.forgiving(&self.forgiven),
+                PRECISION,
+            );
         }
         self
     }

@@ -22,6 +22,12 @@ const SETTLED: f64 = 2.0;
 const MAX_STEPS: usize = 40;
 /// The 99% point of χ² with one degree of freedom: what a free depth gains by chance.
 const CHANCE_GAIN: f64 = 6.63;
+/// This near an end, the fit has too few points on one side to be sure of an outlier.
+const END_POINTS: usize = 8;
+/// A point that the fit follows bends it as far as this many points away.
+const BENT: usize = 2;
+/// Chance puts no more outliers than this near the ends, and only in a list with as many elsewhere.
+const MOST_STRAYS: usize = 4;
 
 /// What the raw points say about an eye, in engine units.
 #[derive(Clone, Debug)]
@@ -132,6 +138,42 @@ impl<'a> RawPoints<'a> {
     /// A robust standard deviation of the gaps.
     fn deviation(&self, gaps: &[Gap]) -> f64 {
         (DEVIATION_PER_MEDIAN * median_length(gaps)).max(self.scene.rounding)
+    }
+
+    /// The stretches of the image's fit that follow a stray point, each with the length of the
+    /// polygon there. Near an end the fit cannot tell a stray from a turn, but the shadow can. Only a
+    /// few strays, in a list that has others, are taken for such: else they are a true difference.
+    pub fn bent_stretches(&self, residuals: &Residuals) -> Vec<([f64; 2], f64)> {
+        let image = &self.scene.problem.image;
+        let Some((points, fit)) = image.measured() else { return Vec::new() };
+        let last = points.len() - 1;
+        let is_near_end =
+            |index: usize| !fit.path.is_closed() && index.min(last - index) <= END_POINTS;
+        let is_kept =
+            |index: &&usize| is_near_end(**index) && fit.outliers.binary_search(index).is_err();
+        let strays: Vec<usize> = residuals.outliers.iter().filter(is_kept).copied().collect();
+        if strays.len() > MOST_STRAYS || fit.outliers.len() < MOST_STRAYS {
+            return Vec::new();
+        }
+        let stretch = |[first, end]: [usize; 2]| {
+            let steps = points[first..=end]
+                .windows(2)
+                .map(|pair| (Vector3::from(pair[1]) - Vector3::from(pair[0])).norm());
+            let start = if first == 0 { 0.0 } else { image.position_of(first as f64)? };
+            let stop = if end == last {
+                fit.path.piece_count() as f64
+            } else {
+                image.position_of(end as f64)?
+            };
+            Some(([start, stop], steps.sum::<f64>() / self.scene.frame.unit))
+        };
+        let head = strays
+            .iter()
+            .rfind(|&&index| index <= END_POINTS)
+            .map(|index| [0, (index + BENT).min(last)]);
+        let tail =
+            strays.iter().find(|&&index| index > END_POINTS).map(|index| [index - BENT, last]);
+        head.into_iter().chain(tail).filter_map(stretch).collect()
     }
 
     /// Describes an eye that is left where it is.

@@ -86,6 +86,25 @@ fn outliers_are_named_and_do_not_move_the_eye() {
 }
 
 #[test]
+fn strays_that_hide_each_other_near_an_end_do_not_reject_a_true_image() {
+    let mut dice = Dice::new(14);
+    for trial in 0..60 {
+        let (space, mut image, view) = scene(&mut dice, [0.0, 1.0], true);
+        let near_end = [dice.whole(2, 3), dice.whole(4, 5)].map(|index| (index as usize, 0.03));
+        for (index, size) in
+            [40, 70, 110, 150, 180].map(|index| (index, 0.2)).into_iter().chain(near_end)
+        {
+            image[index] = (Vector3::from(image[index])
+                + view.noise(&mut dice, 1.0).normalize() * size)
+                .into();
+        }
+        let mut problem = Problem::new(space, curve(&image));
+        problem.tolerance = Some(10.0 * SIGMA);
+        assert!(!find(&problem).unwrap().projections.is_empty(), "trial {trial}");
+    }
+}
+
+#[test]
 fn a_partial_view_says_what_it_saw() {
     let mut dice = Dice::new(10);
     for trial in 0..10 {

@@ -1,4 +1,5 @@
-//! The stretches of a fitted curve that no point supports: gaps, and ends hidden by outliers.
+//! The stretches of a fitted curve that no point supports: gaps, the tips of corners, and ends
+//! hidden by outliers.
 
 use super::super::Points;
 use super::smoother::Smoother;
@@ -30,6 +31,15 @@ pub(super) fn nodes<const N: usize>(
         let (start, end) = (parameters[gap], parameters[gap + 1]);
         let height = GAP_SLACK * (points[(gap + 1) % points.len()] - points[gap]).norm();
         let tent = [(start, 0.0), (start.midpoint(end), height), (end, 0.0)];
+        nodes.extend(tent.map(|(t, length)| (position(t), length * frame.scale)));
+    }
+    // A corner's tip is where its two sides would meet, and a tight round turn stops short of that.
+    for corner in survey.corners.iter().filter(|corner| corner.point > 0) {
+        let (start, end) = (parameters[corner.point - 1], parameters[corner.point]);
+        let at = end - corner.lead * (end - start);
+        let [before, after] =
+            [1, 0].map(|back| (smoother.point_at(at) - points[corner.point - back]).norm());
+        let tent = [(start, 0.0), (at, before.min(after)), (end, 0.0)];
         nodes.extend(tent.map(|(t, length)| (position(t), length * frame.scale)));
     }
     // Among many outliers, one at an end may have landed in line and been taken for the end.
