@@ -71,6 +71,7 @@ type Outcome = Result<Exit, Failure>;
 /// Runs the `eyepoint` command on this process's arguments.
 pub fn run_command_line() -> ExitCode {
     let cli = Cli::parse();
+    keep_freed_memory();
     let exit = run(cli).unwrap_or_else(|failure| match failure {
         Failure::ClosedPipe => Exit::Done,
         Failure::Error(error) => {
@@ -79,6 +80,14 @@ pub fn run_command_line() -> ExitCode {
         }
     });
     ExitCode::from(exit as u8)
+}
+
+/// glibc returns free memory to the system beyond twice the largest block freed so far. Freeing one
+/// untouched block first spares each solve the page faults that take a seventh of its time.
+fn keep_freed_memory() {
+    /// Far more than a usual solve needs.
+    const BYTES: usize = 4 << 20;
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(BYTES)));
 }
 
 fn run(cli: Cli) -> Outcome {

@@ -81,14 +81,17 @@ impl Constants {
 }
 
 /// Refuses NaN, infinity, and a number too large for a double.
+#[inline(always)]
 pub(super) fn finite(text: &str, value: f64) -> Result<f64> {
-    if value.is_finite() {
-        return Ok(value);
-    }
-    Err(Error::input(
+    if value.is_finite() { Ok(value) } else { Err(not_finite(text)) }
+}
+
+#[cold]
+fn not_finite(text: &str) -> Error {
+    Error::input(
         format_args!("{} is not a finite number", quote(text)),
         "replace it with a number below 1e308, or remove it",
-    ))
+    )
 }
 
 /// The number that a decimal literal spells, given the double that was parsed from it.

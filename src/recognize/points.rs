@@ -18,6 +18,8 @@ const DEVIATION_PER_MEDIAN: f64 = 1.4826;
 /// A step that promises less than this many variances is within the eye's own error, and leaves
 /// about a tenth of that.
 const SETTLED: f64 = 2.0;
+/// A step that promises this share of the cost moves the gaps by about half of the noise.
+const LINEAR_GAIN: f64 = 0.2;
 /// Three or four steps are usual from a seed; real data with a systematic misfit take more.
 const MAX_STEPS: usize = 40;
 /// The 99% point of χ² with one degree of freedom: what a free depth gains by chance.
@@ -100,6 +102,7 @@ impl<'a> RawPoints<'a> {
             freedom,
             knee,
             least_gain: SETTLED / (samples.space.len() + samples.image.len()) as f64,
+            linear_gain: LINEAR_GAIN,
             max_steps: MAX_STEPS,
             hopeless: f64::INFINITY,
         };

@@ -62,6 +62,8 @@ pub(super) struct Plan {
     pub knee: f64,
     /// It has settled when a step promises less than this share of the cost.
     pub least_gain: f64,
+    /// A step that promises less than this share is short enough to need no new feet.
+    pub linear_gain: f64,
     pub max_steps: usize,
     /// It is abandoned when even its promised misfit stays above this.
     pub hopeless: f64,
@@ -125,7 +127,7 @@ impl<'a> Refiner<'a> {
         plan: Plan,
     ) -> Descent {
         let mut best = self.assess(start, plan.knee);
-        let mut damping = 0.0;
+        let (mut damping, mut is_extrapolated) = (0.0, false);
         for count in 0..plan.max_steps {
             let Some(step) = best.model.step(&best.eye, plan.freedom, damping) else { break };
             let kept = best.model.after(&step) / best.model.after(&Vector3::zeros());
@@ -137,7 +139,14 @@ impl<'a> Refiner<'a> {
                 break;
             }
             std::mem::swap(&mut self.gaps, &mut self.spare_gaps);
-            self.survey(samples, &(best.eye + step));
+            // Only one such step in a row, so that their errors cannot add up.
+            is_extrapolated = !is_extrapolated && kept >= 1.0 - plan.linear_gain;
+            if is_extrapolated {
+                self.gaps.clear();
+                self.gaps.extend(self.spare_gaps.iter().map(|gap| gap.before(&-step)));
+            } else {
+                self.survey(samples, &(best.eye + step));
+            }
             let next = self.assess(best.eye + step, plan.knee);
             if next.misfit < best.misfit {
                 (best, damping) = (next, damping / DAMPING_FACTOR);

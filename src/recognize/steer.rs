@@ -73,6 +73,7 @@ pub(super) fn refine_seeds(
                 freedom: Freedom::Free,
                 knee,
                 least_gain: LEAST_GAIN,
+                linear_gain: 0.0,
                 max_steps: MAX_STEPS,
                 hopeless,
             };

@@ -3,8 +3,11 @@
 //! Knots alone would round such a corner off by a third of a step, which can be far above the
 //! noise. Where the points are dense they do well enough, and no corner is reported.
 
-use super::track::Point;
+use super::sieve::{Columns, sieve};
+use super::track::{Point, Track};
 use super::trend::Trend;
+use crate::lanes::{between, dot};
+use multiversion::multiversion;
 
 /// Points on each arm: enough for a quintic of its own.
 const ARM: usize = 6;
@@ -42,24 +45,22 @@ pub(super) struct Corner {
 }
 
 /// The corners, in order.
-pub(super) fn find(points: &[Point], sigma: f64, closed: bool) -> Vec<Corner> {
-    let count = points.len();
+pub(super) fn find(track: &Track, sigma: f64, closed: bool) -> Vec<Corner> {
+    let (points, count) = (&track.points, track.points.len());
     if count < 2 * ARM {
         return Vec::new();
     }
-    let mut found: Vec<Corner> = Vec::new();
-    for (window, point) in points.array_windows().zip(ARM..) {
-        if turns_sharply(window, sigma) {
-            found.extend(corner_in(window, point, sigma));
-        }
-    }
+    let mut turns = sharp_turns(&track.columns, count, sigma);
     if closed {
-        for point in (0..ARM).chain(count + 1 - ARM..count) {
-            let window = std::array::from_fn(|k| points[(point + count + k - ARM) % count]);
-            found
-                .extend(corner_in(&window, point, sigma).filter(|_| turns_sharply(&window, sigma)));
-        }
+        let first = count + 1 - 2 * ARM;
+        let seam: Vec<Point> = (first..count + 2 * ARM - 1).map(|k| points[k % count]).collect();
+        let at_seam = sharp_turns(&Columns::new(&seam), seam.len(), sigma);
+        turns.extend(at_seam.iter().map(|k| (first + k) % count));
     }
+    let corner_at = |point: usize| {
+        corner_in(&std::array::from_fn(|k| points[(point + count + k - ARM) % count]), point, sigma)
+    };
+    let mut found: Vec<Corner> = turns.into_iter().filter_map(corner_at).collect();
     found.sort_by(|a, b| a.doubt.total_cmp(&b.doubt));
     let mut taken = vec![false; if found.is_empty() { 0 } else { count }];
     found.retain(|corner| {
@@ -71,14 +72,21 @@ pub(super) fn find(points: &[Point], sigma: f64, closed: bool) -> Vec<Corner> {
     found
 }
 
-/// A quick test that most steps of a smooth curve fail.
-#[inline(always)]
-fn turns_sharply(window: &[Point; 2 * ARM], sigma: f64) -> bool {
-    let (into, out) = (window[ARM - 1] - window[ARM - 3], window[ARM + 2] - window[ARM]);
-    let (into_square, out_square) = (into.norm_squared(), out.norm_squared());
-    let cross_square = into_square * out_square - into.dot(&out).powi(2);
-    cross_square > LEAST_SINE * LEAST_SINE * into_square * out_square
-        && (out - into).norm_squared() > (SHARP_SIGMAS * sigma).powi(2)
+/// The points with room for both arms that pass a quick test, which most of a smooth curve fails.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn sharp_turns(columns: &Columns, count: usize, sigma: f64) -> Vec<usize> {
+    sieve(
+        ARM..count + 1 - ARM,
+        #[inline(always)]
+        |first| {
+            let (into, out) = (columns.way(first, [-3, -1]), columns.way(first, [0, 2]));
+            let (squares, product) =
+                (dot::<3>(&into, &into) * dot::<3>(&out, &out), dot::<3>(&into, &out));
+            let change = between(&into, &out);
+            let turn = squares * (1.0 - LEAST_SINE * LEAST_SINE) - product * product;
+            turn.min(dot::<3>(&change, &change) - (SHARP_SIGMAS * sigma).powi(2))
+        },
+    )
 }
 
 /// The corner in the middle step of the window, if the turn is all there.

@@ -1,6 +1,7 @@
 //! Each point's offset from the curve, and the sliding of its parameter towards its foot.
 
 use super::smoother::Smoother;
+use crate::lanes::{Lanes, WIDTH, between, block, dot};
 use nalgebra::Vector3;
 
 /// How far a step in the parameter may stray from the measured step, as a share of it.
@@ -8,6 +9,9 @@ const STEP_DOUBT: f64 = 0.5;
 /// The least step in the parameter, as a share of the measured step. It keeps the points in order,
 /// and keeps the curve from whipping round to reach two that lie far apart.
 const LEAST_STEP_SHARE: f64 = 0.25;
+
+/// Keeps the tangent finite at a cusp.
+const LEAST_SPEED: f64 = 1e-7;
 
 /// Where a point lies from the curve. Single precision is ample for a residual.
 #[derive(Clone, Copy, Default)]
@@ -29,16 +33,22 @@ impl<const N: usize> Smoother<'_, N> {
         for index in 0..self.span_count() {
             let (span, members) = (self.spans[index], self.members(index));
             let inverse = 1.0 / span.half;
-            let located =
-                self.points[members.clone()].iter().zip(&self.parameters[members.clone()]);
-            for ((point, t), offset) in located.zip(&mut self.offsets[members]) {
-                let (foot, slope) = span.jet((t - span.middle) * inverse);
-                let (residual, velocity) =
-                    ((point - foot).cast::<f32>(), (slope * inverse).cast::<f32>());
-                offset.speed = velocity.norm().max(f32::EPSILON);
-                let tangent = velocity * (1.0 / offset.speed);
-                offset.along = residual.dot(&tangent);
-                offset.across = residual - tangent * offset.along;
+            for first in members.clone().step_by(WIDTH) {
+                let t = Lanes::starting(&self.parameters[first..]);
+                let (foot, slope) = span.jets((t - span.middle) * inverse);
+                let residual = between(&foot, &self.columns.points(first, 0));
+                let speed =
+                    (dot::<3>(&slope, &slope).sqrt() * inverse).max(Lanes::splat(LEAST_SPEED));
+                let unit = Lanes::splat(inverse) / speed;
+                let along = dot::<3>(&residual, &slope) * unit;
+                let across = block(|axis| residual[axis] - slope[axis] * (along * unit));
+                let [x, y, z, along, speed] = [across[0], across[1], across[2], along, speed]
+                    .map(|lanes| lanes.0.map(|value| value as f32));
+                // What runs over into the next span is written again by that span.
+                for (lane, offset) in self.offsets[first..].iter_mut().take(WIDTH).enumerate() {
+                    offset.across = Vector3::new(x[lane], y[lane], z[lane]);
+                    (offset.along, offset.speed) = (along[lane], speed[lane]);
+                }
             }
         }
     }

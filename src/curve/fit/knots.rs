@@ -7,12 +7,12 @@ use crate::limits;
 use std::array::from_fn;
 
 /// Points to a span before any is halved.
-const FIRST_SPAN_POINTS: usize = 32;
+const FIRST_SPAN_POINTS: usize = 24;
 /// Most spans before any is halved, so that the shape and not the list's length sets their number.
 const MOST_FIRST_SPANS: usize = 16;
 /// A span is halved when a difference over it stands this many standard errors clear of the noise.
-/// That is about where the spline's error would pass the noise.
-const PLAIN_SHAPE: f64 = 5.0;
+/// That is about where the spline's error would reach half the noise.
+const PLAIN_SHAPE: f64 = 2.5;
 /// A span with fewer points is left to the fit, which can tell a corner from an outlier.
 const FEWEST_TO_HALVE: usize = 5;
 /// Room for the points of one difference, for a spline of degree 5.
@@ -23,7 +23,7 @@ impl<const N: usize> Smoother<'_, N> {
     /// spans that plainly need it. That costs far less than finding out by a fit.
     pub fn seed_knots(&mut self, gaps: &[usize], sigma: f64) {
         let last = self.parameters.len() - 1;
-        let spans = (self.points.len() / FIRST_SPAN_POINTS as f64 as usize).min(MOST_FIRST_SPANS);
+        let spans = (self.points.len() / FIRST_SPAN_POINTS).min(MOST_FIRST_SPANS);
         let spans = spans.max(if self.closed { N } else { 1 }).min(last);
         let even = (1..spans).map(|k| (k * last + spans / 2) / spans);
         let sides = gaps.iter().flat_map(|&gap| [gap, gap + 1]).take(limits::SPANS / 4);

@@ -4,7 +4,8 @@
 //! [`strays`], estimates the [`noise`], and finds the [`spacing`], [`pace`] and [`corners`] that
 //! give a parameter. The [`smoother`] then fits a spline on the first [`knots`], while [`feet`]
 //! corrects the parameter and [`refine`] adds knots. The [`summary`] is in the user's terms, with
-//! its [`accuracy`] and [`slack`]. `docs/fitting.md` describes the method.
+//! its [`accuracy`] and [`slack`]. The scans along the points go through a [`sieve`].
+//! `docs/fitting.md` describes the method.
 
 mod accuracy;
 mod banded;
@@ -16,6 +17,7 @@ mod order;
 mod pace;
 mod rational;
 mod refine;
+mod sieve;
 mod slack;
 mod smoother;
 mod spacing;

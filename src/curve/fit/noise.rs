@@ -5,6 +5,9 @@
 
 use super::super::Points;
 use super::track::{Point, Track};
+use crate::lanes::{Block, Lanes, WIDTH, between, block, dot, gather};
+use multiversion::multiversion;
+use std::ops::{Mul, Sub};
 
 /// The least noise assumed, as a share of the curve's size: the normal equations resolve no more.
 const LEAST_SIGMA: f64 = 1e-12;
@@ -192,44 +195,58 @@ enum Gauge {
 
 /// The median distance of the middle one of `W` points from the polynomial through the others,
 /// scaled to the noise on one point. It is zero if the list is too short.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn median_offset<const W: usize>(
     points: &[Point],
     stride: usize,
     samples: usize,
     gauge: Gauge,
 ) -> f64 {
-    let starts = points.len().saturating_sub((W - 1) * stride);
-    let mut squares = Vec::with_capacity(samples);
-    for start in (0..starts).step_by(starts.div_ceil(samples).max(1)) {
-        let (mut window, mut nodes) = ([Point::zeros(); W], [0.0; W]);
+    let count = points.len().saturating_sub((W - 1) * stride);
+    let starts: Vec<usize> = (0..count).step_by(count.div_ceil(samples).max(1)).collect();
+    let mut squares = Vec::with_capacity(starts.len());
+    for starts in starts.chunks(WIDTH) {
+        let origin = gather(starts, |&start| points[start]);
+        let (mut window, mut nodes) = ([Block::default(); W], [Lanes::default(); W]);
         for k in 1..W {
-            window[k] = points[start + k * stride] - points[start];
-            let step =
-                if gauge == Gauge::Length { (window[k] - window[k - 1]).norm() } else { 1.0 };
-            nodes[k] = nodes[k - 1] + step;
+            window[k] = between(&origin, &gather(starts, |&start| points[start + k * stride]));
+            let step = between(&window[k - 1], &window[k]);
+            let is_measured = gauge == Gauge::Length;
+            nodes[k] = nodes[k - 1]
+                + if is_measured { dot::<3>(&step, &step).sqrt() } else { Lanes::splat(1.0) };
         }
-        let (difference, gain) = divided_difference(&window, &nodes);
-        let chord = window[W / 2 + 1] - window[W / 2 - 1];
-        let square = if gauge == Gauge::Rhythm {
-            difference.norm_squared() / gain
-        } else {
-            difference.cross(&chord).norm_squared() / (chord.norm_squared() * gain)
-        };
-        if square.is_finite() {
-            squares.push(square);
+        let (mut difference, mut gain) = (Block::default(), Lanes::default());
+        for (j, point) in window.iter().enumerate() {
+            let weight = Lanes::splat(1.0) / node_product(&nodes, j, Lanes::splat(1.0));
+            difference = block(|axis| difference[axis] + point[axis] * weight);
+            gain = gain + weight * weight;
         }
+        let chord = between(&window[W / 2 - 1], &window[W / 2 + 1]);
+        let along = dot::<3>(&difference, &chord) / dot::<3>(&chord, &chord);
+        let across = block(|axis| difference[axis] - chord[axis] * along);
+        let offset = if gauge == Gauge::Rhythm { difference } else { across };
+        let square = dot::<3>(&offset, &offset) / gain;
+        squares.extend(square.0[..starts.len()].iter().filter(|square| square.is_finite()));
     }
     median(&mut squares).sqrt()
+}
+
+/// The product of node `j`'s differences from the others: its divisor in a divided difference.
+#[inline(always)]
+fn node_product<T: Copy + Sub<Output = T> + Mul<Output = T>>(nodes: &[T], j: usize, one: T) -> T {
+    let mut product = one;
+    for (k, &other) in nodes.iter().enumerate() {
+        product = if k == j { product } else { product * (nodes[j] - other) };
+    }
+    product
 }
 
 /// The highest divided difference of the points, and the factor by which it multiplies a variance.
 #[inline(always)]
 pub(super) fn divided_difference(points: &[Point], nodes: &[f64]) -> (Point, f64) {
     let (mut difference, mut gain) = (Point::zeros(), 0.0);
-    for (j, (point, node)) in points.iter().zip(nodes).enumerate() {
-        let factors =
-            nodes.iter().enumerate().map(|(k, other)| if k == j { 1.0 } else { node - other });
-        let weight = 1.0 / factors.product::<f64>();
+    for (j, point) in points.iter().enumerate() {
+        let weight = 1.0 / node_product(nodes, j, 1.0);
         difference += point * weight;
         gain += weight * weight;
     }

@@ -1,6 +1,8 @@
 //! Whether the points follow one curve in order, and whether that curve closes.
 
+use super::sieve::sieve;
 use super::track::{Point, Track};
+use crate::lanes::dot;
 use crate::{Error, Result};
 
 /// Shorter lists can be a coarse polygon in any order.
@@ -35,17 +37,19 @@ const TURN_PER_MISSING: f64 = 0.02;
 const COARSE: usize = 24;
 
 /// Refuses a list that is shuffled, or that hops between branches as one sorted by x does.
-pub(super) fn check(points: &[Point]) -> Result<()> {
+pub(super) fn check(track: &Track) -> Result<()> {
+    let points = &track.points;
     if points.len() < FEWEST_TO_JUDGE {
         return Ok(());
     }
     let (mut reversals, mut hops) = (0, 0);
-    for k in 1..points.len() - 1 {
+    let jumps = sieve(1..points.len() - 1, |first| {
+        let step = track.columns.way(first, [-1, 0]);
+        dot::<3>(&step, &step) - JUMP * JUMP
+    });
+    for k in jumps {
         let step = points[k] - points[k - 1];
         let square = step.norm_squared();
-        if square < JUMP * JUMP {
-            continue;
-        }
         let turns_back = step.dot(&(points[k + 1] - points[k])) < 0.0;
         reversals += usize::from(turns_back && square > SHUFFLED_STEP * SHUFFLED_STEP);
         let revisits = |others: &[Point], point: Point| {

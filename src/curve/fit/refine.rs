@@ -21,6 +21,9 @@ const WIDESPREAD: f64 = 4.0;
 const SLIGHT_SIGNIFICANCE: f64 = 0.5;
 /// The peak, in variances, past which a span is halved. Noise gives one in about five lists.
 const PEAK: f64 = 13.0;
+/// After the first pass the two bars rise by this much. Each split then costs another pass, which
+/// gives noise another chance, and one that barely clears the bar does not improve the fit.
+const REPEAT_MARGINS: (f64, f64) = (2.0, 4.0);
 /// The size of list for which those bars are set.
 const USUAL_SPANS: f64 = 32.0;
 const USUAL_POINTS: f64 = 300.0;
@@ -78,7 +81,7 @@ impl<const N: usize> Smoother<'_, N> {
             if let Some(sigma) = self.pooled_scatter(&evidence) {
                 noise.sigma = sigma.clamp(noise.bounds.0, noise.bounds.1);
             }
-            let split = self.split(&evidence, noise);
+            let split = self.split(&evidence, noise, pass > 1);
             if !split && !distrust_changed && (pass > 1 || !may_slide) {
                 return;
             }
@@ -152,12 +155,13 @@ impl<const N: usize> Smoother<'_, N> {
     }
 
     /// Halves the spans that leave shape unexplained, and says whether there were any.
-    fn split(&mut self, evidence: &[Evidence], noise: &Noise) -> bool {
+    fn split(&mut self, evidence: &[Evidence], noise: &Noise, is_repeat: bool) -> bool {
         let before = self.knots.len();
         // More spans and more points pass any fixed bar by chance more often.
-        let chance = (self.span_count() as f64 / USUAL_SPANS).ln().max(0.0);
+        let margins = if is_repeat { REPEAT_MARGINS } else { (0.0, 0.0) };
+        let chance = (self.span_count() as f64 / USUAL_SPANS).ln().max(0.0) + margins.0;
         let peak_chance = (self.points.len() as f64 / USUAL_POINTS).ln().max(0.0);
-        let peak_bar = PEAK + 2.0 * (noise.freedom.count() - 1.0) + 4.0 * peak_chance;
+        let peak_bar = PEAK + 2.0 * (noise.freedom.count() - 1.0) + 4.0 * peak_chance + margins.1;
         let capped = evidence.iter().map(|span| span.score(noise).min(0.5 * SIGNIFICANCE));
         let is_widespread = capped.sum::<f64>() > WIDESPREAD * (before as f64).sqrt();
         let bar = if is_widespread { SLIGHT_SIGNIFICANCE } else { SIGNIFICANCE + chance };

@@ -5,6 +5,7 @@
 use super::banded::Banded;
 use super::corners::Corner;
 use super::feet::Offset;
+use super::sieve::Columns;
 use super::span::{Span, basis};
 use super::survey::Survey;
 use super::track::Point;
@@ -19,6 +20,7 @@ const STIFFNESS_RANGE: (f64, f64) = (1e-12, 1e4);
 /// A spline with `N` coefficients to a span, in the course of being fitted.
 pub(super) struct Smoother<'a, const N: usize> {
     pub points: &'a [Point],
+    pub columns: &'a Columns,
     /// The measured length from each point to the next.
     pub steps: &'a [f64],
     pub closed: bool,
@@ -54,6 +56,7 @@ impl<'a, const N: usize> Smoother<'a, N> {
         }
         Self {
             points,
+            columns: &survey.track.columns,
             steps,
             closed,
             corners: &survey.corners,

@@ -1,6 +1,8 @@
 //! How far along the curve each point lies from the last: chord length with the noise taken out.
 
+use super::sieve::sieve;
 use super::track::Point;
+use crate::lanes::Lanes;
 
 /// Points are pooled until the pools lie this many standard deviations apart, at which distance
 /// noise adds little to a chord.
@@ -16,6 +18,8 @@ const LEAST_STEP: f64 = 1e-11;
 
 /// A step this many times its neighbours is a gap. Random sampling gives one in 100,000 steps.
 const GAP_RATIO: f64 = 15.0;
+/// It is this many times one of the two steps beside it, or else the points are only speeding up.
+const GAP_EDGE: f64 = 3.0;
 /// Steps on each side that a possible gap is compared with.
 const GAP_NEIGHBOURS: usize = 12;
 /// A gap is also this many standard deviations long, since a shorter one cannot hide anything.
@@ -92,16 +96,21 @@ fn pooled(points: &[Point], sigma: f64) -> Vec<Pool> {
 
 /// The steps so much longer than those around them that the curve's course there is unknown.
 pub(super) fn gaps(steps: &[f64], sigma: f64) -> Vec<usize> {
-    let is_gap = |&k: &usize| {
+    let mut found = sieve(0..steps.len(), |first| {
+        let [before, step, after] =
+            [first.saturating_sub(1), first, first + 1].map(|k| Lanes::starting(&steps[k..]));
+        let shorter = if first == 0 { Lanes::default() } else { before.min(after) };
+        (step - shorter * GAP_EDGE).min(step - GAP_SIGMAS * sigma)
+    });
+    found.retain(|&k| {
         let before = &steps[k.saturating_sub(GAP_NEIGHBOURS)..k];
         let after = &steps[k + 1..steps.len().min(k + 1 + GAP_NEIGHBOURS)];
         let short = |other: &f64| GAP_RATIO * other < steps[k];
-        steps[k] > GAP_SIGMAS * sigma
-            && before.last().into_iter().chain(after.first()).any(|near| 3.0 * near < steps[k])
+        before.last().into_iter().chain(after.first()).any(|near| GAP_EDGE * near < steps[k])
             && [before, after].iter().any(|side| side.len() > 2 && short(&mean(side)))
             && short(&(0.5 * (mean(before) + mean(after))))
-    };
-    (0..steps.len()).filter(is_gap).collect()
+    });
+    found
 }
 
 /// The mean of some steps, or zero if there are none.

@@ -1,6 +1,7 @@
 //! One span of a B-spline, as a polynomial in a local parameter that runs from -1 to 1.
 
 use super::track::Point;
+use crate::lanes::{Block, Lanes, block};
 use std::array::from_fn;
 use std::ops::{Add, Mul};
 
@@ -29,6 +30,18 @@ impl<const N: usize> Span<N> {
         for coefficient in self.coefficients[..N - 2].iter().rev() {
             slope = slope * u + point;
             point = point * u + coefficient;
+        }
+        (point, slope)
+    }
+
+    /// [`Self::jet`] at eight values.
+    #[inline(always)]
+    pub fn jets(&self, u: Lanes) -> (Block, Block) {
+        let mut slope = block(|axis| Lanes::splat(self.coefficients[N - 1][axis]));
+        let mut point = block(|axis| slope[axis] * u + self.coefficients[N - 2][axis]);
+        for coefficient in self.coefficients[..N - 2].iter().rev() {
+            slope = block(|axis| slope[axis] * u + point[axis]);
+            point = block(|axis| point[axis] * u + coefficient[axis]);
         }
         (point, slope)
     }

@@ -42,7 +42,7 @@ pub(super) struct Survey {
 impl Survey {
     pub fn new(list: &Points) -> Result<Self> {
         let mut track = Track::new(list)?;
-        order::check(&track.points)?;
+        order::check(&track)?;
         let (noise, closed) = screen(&mut track, list)?;
         let (count, sigma) = (track.points.len(), noise.sigma);
         let mut steps = spacing::lengths(&track.points, sigma, closed);
@@ -52,7 +52,7 @@ impl Survey {
         {
             return Err(order::disorder("they scatter as widely as the curve is long"));
         }
-        let mut corners = corners::find(&track.points, sigma, closed);
+        let mut corners = corners::find(&track, sigma, closed);
         let step_to = |corner: &Corner| corner.point.checked_sub(1).unwrap_or(count - 1);
         // Where points are missing the curve may as well have been round.
         corners.retain(|corner| track.strays_after(step_to(corner)) == 0);
@@ -101,8 +101,8 @@ fn screen(track: &mut Track, list: &Points) -> Result<(Noise, bool)> {
     let noise = Noise::of(track, list);
     // One outlier can hide another by spoiling the curve that it is judged against.
     for _ in 0..BUMP_ROUNDS {
-        let spiky = track.drop_strays(&strays::spikes(&track.points, noise.sigma));
-        if !track.drop_strays(&strays::bumps(&track.points, noise.sigma)) && !spiky {
+        let spiky = track.drop_strays(&strays::spikes(track, noise.sigma));
+        if !track.drop_strays(&strays::bumps(track, noise.sigma)) && !spiky {
             break;
         }
     }
@@ -115,7 +115,7 @@ fn screen(track: &mut Track, list: &Points) -> Result<(Noise, bool)> {
         loose = strays::bumps_at_seam(&track.points, noise.sigma);
     }
     if track.drop_strays(&loose) {
-        track.drop_strays(&strays::bumps(&track.points, noise.sigma));
+        track.drop_strays(&strays::bumps(track, noise.sigma));
     }
     let dropped = track.strays.len().max(detours.len());
     if dropped > LONGEST_RUN && dropped as f64 > MOST_STRAYS * count as f64 {

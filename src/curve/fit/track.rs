@@ -1,6 +1,7 @@
 //! A point list in the form that fitting works on: centred, scaled, and without repeats.
 
 use super::super::Points;
+use super::sieve::Columns;
 use crate::{Error, Result, limits};
 use nalgebra::{Matrix3, Vector3};
 
@@ -20,6 +21,8 @@ const REMOTE: f64 = 1000.0;
 /// The direction of travel is chosen by the shape, so a list and its reverse give the same track.
 pub(super) struct Track {
     pub points: Vec<Point>,
+    /// The same points, for vector instructions.
+    pub columns: Columns,
     /// Where each point stands in the user's list, counted in the track's direction.
     pub places: Vec<u32>,
     /// The places of the points that were dropped as outliers, in order.
@@ -59,7 +62,7 @@ impl Track {
         if points.len() < FEWEST_POINTS {
             return Err(too_few(points.len(), "distinct points"));
         }
-        Ok(Self { points, places, strays, frame })
+        Ok(Self { columns: Columns::new(&points), points, places, strays, frame })
     }
 
     /// Drops the points at the given sorted positions as outliers, and says whether it did.
@@ -96,13 +99,17 @@ impl Track {
     pub fn remove(&mut self, positions: &[usize]) {
         remove_from(&mut self.points, positions);
         remove_from(&mut self.places, positions);
+        self.columns = Columns::new(&self.points);
     }
 
     /// The root-mean-square distance of the points from their best plane.
     pub fn thickness(&self) -> f64 {
-        let count = self.points.len() as f64;
-        let mean = self.points.iter().sum::<Point>() / count;
-        let offsets = || self.points.iter().map(|point| point - mean);
+        /// Enough to measure it within a tenth.
+        const SAMPLES: usize = 64;
+        let samples = self.points.iter().step_by((self.points.len() / SAMPLES).max(1));
+        let count = samples.len() as f64;
+        let mean = samples.clone().sum::<Point>() / count;
+        let offsets = || samples.clone().map(|point| point - mean);
         let scatter: Matrix3<f64> = offsets().map(|offset| offset * offset.transpose()).sum();
         // The scatter of flat points has rank two, so any two of its columns span their plane.
         let normals = [0, 1, 2].map(|k| scatter.column(k).cross(&scatter.column((k + 1) % 3)));
@@ -117,7 +124,8 @@ impl Frame {
     /// The frame of all the points but those with the given sorted indices.
     fn of(points: &[[f64; 3]], left_out: &[usize]) -> Self {
         let count = points.len();
-        let kept = || points.iter().enumerate().filter(|(k, _)| left_out.binary_search(k).is_err());
+        let is_kept = |k: &usize| left_out.is_empty() || left_out.binary_search(k).is_err();
+        let kept = || points.iter().enumerate().filter(|(k, _)| is_kept(k));
         let first = kept().next().map_or(Point::zeros(), |(_, &point)| point.into());
         let offsets = || kept().map(|(index, &point)| (index, Point::from(point) - first));
         let (mut sum, mut largest) = (Point::zeros(), f64::MIN_POSITIVE);
@@ -213,14 +221,10 @@ fn too_few(count: usize, what: &str) -> Error {
     )
 }
 
-fn remove_from<T>(items: &mut Vec<T>, positions: &[usize]) {
-    if positions.is_empty() {
-        return;
+fn remove_from<T: Copy>(items: &mut Vec<T>, positions: &[usize]) {
+    for (rank, &position) in positions.iter().enumerate() {
+        let end = positions.get(rank + 1).copied().unwrap_or(items.len());
+        items.copy_within(position + 1..end, position - rank);
     }
-    let mut doomed = positions.iter().copied().peekable();
-    let mut all = 0..;
-    items.retain(|_| {
-        let position = all.next();
-        doomed.next_if(|&next| Some(next) == position).is_none()
-    });
+    items.truncate(items.len() - positions.len());
 }

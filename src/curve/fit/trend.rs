@@ -1,6 +1,7 @@
 //! A low polynomial through a handful of neighbouring points, to judge another point by.
 
 use super::track::Point;
+use multiversion::multiversion;
 use nalgebra::{SMatrix, SVector};
 
 /// The least-squares graph with `N` coefficients over the line from the first point to the last.
@@ -17,6 +18,15 @@ pub(super) struct Trend<const N: usize> {
 impl<const N: usize> Trend<N> {
     /// There is no trend through `N` points or fewer, or through a loop.
     pub fn through(support: &[Point], sigma: f64) -> Option<Self> {
+        #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+        fn vectorised<const N: usize>(support: &[Point], sigma: f64) -> Option<Trend<N>> {
+            Trend::fit(support, sigma)
+        }
+        vectorised(support, sigma)
+    }
+
+    #[inline(always)]
+    fn fit(support: &[Point], sigma: f64) -> Option<Self> {
         let spare = support.len().checked_sub(N).filter(|&spare| spare > 0)?;
         let (first, last) = (support[0], support[support.len() - 1]);
         let mut trend = Self {

@@ -233,7 +233,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The text of a finite number and the double nearest to it.
-    #[inline]
+    #[inline(always)]
     fn literal(&mut self, what: &str) -> Result<(&'a str, f64)> {
         let start = self.at;
         let Ok((value, length)) = fast_float2::parse_partial(&self.text.as_bytes()[start..]) else {
@@ -263,7 +263,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The double nearest to what [`Self::number`] would read.
-    #[inline]
+    #[inline(always)]
     pub(super) fn double(&mut self) -> Result<f64> {
         if self.peek() == Some(b'"') {
             return Ok(self.constant()?.0.value());

@@ -1,8 +1,11 @@
 //! Outliers too near the curve to lengthen the polygon much, alone or in short runs.
 
-use super::super::track::Point;
+use super::super::sieve::{Columns, sieve};
+use super::super::track::{Point, Track};
 use super::super::trend::Trend;
 use super::LONGEST_RUN;
+use crate::lanes::{Block, Lanes, between, block, dot};
+use multiversion::multiversion;
 use std::ops::Range;
 
 /// A bump makes the polygon bend one way and then the other, by this many standard deviations in
@@ -11,7 +14,7 @@ const ZIGZAG_SIGMAS: f64 = 7.0;
 /// A bend that keeps under this share of the last one, or the other way round, counts as reversed.
 const ABRUPT: f64 = 0.25;
 /// Points on each side between which the general course is taken.
-const REACH: usize = 3;
+const REACH: isize = 3;
 /// Points on each side of a run that say where the curve goes.
 const SIDE: usize = 4;
 /// Near an end fewer will do if they outnumber the run. One alone may be an outlier itself.
@@ -38,35 +41,63 @@ const MOST_AT_CORNER: f64 = 8.0;
 const SPARSE_SIGMAS: f64 = 20.0;
 
 /// The points that stick out where the curve runs on smoothly without them.
-pub(in super::super) fn bumps(points: &[Point], sigma: f64) -> Vec<usize> {
+pub(in super::super) fn bumps(track: &Track, sigma: f64) -> Vec<usize> {
+    bumps_among(&track.points, &track.columns, sigma)
+}
+
+fn bumps_among(points: &[Point], columns: &Columns, sigma: f64) -> Vec<usize> {
     let mut found: Vec<usize> = Vec::new();
-    let mut bend = Point::zeros();
-    for k in 1..points.len() - 1 {
-        let course = points[(k + REACH).min(points.len() - 1)] - points[k.saturating_sub(REACH)];
-        let (step, previous) = (points[k] - points[k - 1], bend);
-        let offset = 0.5 * (step - (points[k + 1] - points[k]));
-        let inverse = 1.0 / course.norm_squared();
-        bend = offset - course * (offset.dot(&course) * inverse);
-        let limit = (ZIGZAG_SIGMAS * sigma).powi(2);
-        let backs = step.dot(&course).min(0.0).powi(2) * inverse > limit;
-        let zigzags = backs
-            || (bend - previous).norm_squared() > limit
-                && bend.dot(&previous) < ABRUPT * bend.norm_squared().max(previous.norm_squared());
+    for k in zigzags(columns, points.len(), sigma) {
         let settled = found.last().map_or(0, |last| last + 1);
-        if zigzags && k > settled + usize::from(settled > 0) {
-            // The zigzag is the way into a run or the way out of one.
-            let runs = (1..=LONGEST_RUN).flat_map(|run| [k..k + run, k.saturating_sub(run)..k]);
-            let inside = runs.filter(|run| {
-                let side = (run.len() + 1).min(SIDE);
-                run.start >= settled.max(side) && run.end + side <= points.len()
-            });
-            let readings = inside.filter_map(|run| Reading::new(points, run, &found, sigma));
-            if let Some(best) = readings.min_by(|a, b| a.cost().total_cmp(&b.cost())) {
-                found.extend(best.run.clone().filter(|&k| best.rejects(&points[k], sigma)));
+        if k <= settled + usize::from(settled > 0) {
+            continue;
+        }
+        let mut best: Option<Reading> = None;
+        // The zigzag is the way into a run or the way out of one.
+        for run in (1..=LONGEST_RUN).flat_map(|run| [k..k + run, k.saturating_sub(run)..k]) {
+            let side = (run.len() + 1).min(SIDE);
+            if run.start >= settled.max(side)
+                && run.end + side <= points.len()
+                && let Some(reading) = Reading::new(points, run, &found, sigma)
+                && best.as_ref().is_none_or(|best| reading.cost() < best.cost())
+            {
+                best = Some(reading);
             }
+        }
+        if let Some(best) = best {
+            found.extend(best.run.clone().filter(|&k| best.rejects(&points[k], sigma)));
         }
     }
     found
+}
+
+/// The points where the polygon steps back, or bends the other way from the point before.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn zigzags(columns: &Columns, count: usize, sigma: f64) -> Vec<usize> {
+    /// The offset of the point `at` from the middle of its neighbours, across the general course,
+    /// and the square of how far the step to it goes back.
+    #[inline(always)]
+    fn bend(columns: &Columns, first: usize, at: isize) -> (Block, Lanes) {
+        let course = columns.way(first, [at - REACH, at + REACH]);
+        let step = columns.way(first, [at - 1, at]);
+        let twice = between(&columns.way(first, [at, at + 1]), &step);
+        let inverse = Lanes::splat(1.0) / dot::<3>(&course, &course);
+        let along = dot::<3>(&twice, &course) * inverse;
+        let back = dot::<3>(&step, &course).min(Lanes::default());
+        (block(|axis| (twice[axis] - course[axis] * along) * 0.5), back * back * inverse)
+    }
+    let limit = (ZIGZAG_SIGMAS * sigma).powi(2);
+    sieve(
+        2..count - 1,
+        #[inline(always)]
+        |first| {
+            let ((previous, _), (bend, back)) = (bend(columns, first, -1), bend(columns, first, 0));
+            let change = between(&previous, &bend);
+            let larger = dot::<3>(&bend, &bend).max(dot::<3>(&previous, &previous));
+            let reverses = larger * ABRUPT - dot::<3>(&bend, &previous);
+            reverses.min(dot::<3>(&change, &change) - limit).max(back - limit)
+        },
+    )
 }
 
 /// The same for the points on either side of the step that closes a loop.
@@ -74,7 +105,8 @@ pub(in super::super) fn bumps_at_seam(points: &[Point], sigma: f64) -> Vec<usize
     let (count, reach) = (points.len(), (LONGEST_RUN + 2 * SIDE).min(points.len() / 2));
     let position = |k: usize| (count - reach + k) % count;
     let seam: Vec<Point> = (0..2 * reach).map(|k| points[position(k)]).collect();
-    let mut found: Vec<usize> = bumps(&seam, sigma).into_iter().map(position).collect();
+    let mut found: Vec<usize> =
+        bumps_among(&seam, &Columns::new(&seam), sigma).into_iter().map(position).collect();
     found.sort_unstable();
     found
 }
