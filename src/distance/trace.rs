@@ -140,6 +140,27 @@ impl Trace {
         trace
     }
 
+    /// The balls in which the ends may lie that no measured point supports.
+    pub fn guessed_ends(&self) -> Vec<Ball> {
+        let ends = [0.0, self.path.piece_count() as f64].map(|end| (end, self.slack_at(end)));
+        let guessed = ends.into_iter().filter(|&(_, radius)| radius > 0.0);
+        guessed
+            .map(|(end, radius)| Ball { center: self.pressed(self.path.point(end)), radius })
+            .collect()
+    }
+
+    /// What remains of the `distance` from `point` to its `foot` once slack is forgiven. A point
+    /// among the [`Self::guessed_ends`] is on the curve, even if another strand is nearer.
+    pub fn forgive(&self, distance: f64, point: &Vector3<f64>, foot: f64, ends: &[Ball]) -> f64 {
+        let beyond = |end: &Ball| (self.pressed(*point) - end.center).norm() - end.radius;
+        ends.iter().map(beyond).fold(distance - self.slack_at(foot), f64::min)
+    }
+
+    /// The point without its z, if that is ignored.
+    pub fn pressed(&self, point: Vector3<f64>) -> Vector3<f64> {
+        if self.is_flat { point.xy().push(0.0) } else { point }
+    }
+
     #[inline]
     pub fn slack_at(&self, position: f64) -> f64 {
         let after = self.slack.partition_point(|node| node.0 < position).max(1);

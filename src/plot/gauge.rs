@@ -43,14 +43,12 @@ impl Gap {
     }
 
     /// `to` must have chords.
-    pub fn between(mut point: Vector3<f64>, to: &Trace, units: &Units) -> Self {
-        let kept = Vector3::new(1.0, 1.0, f64::from(!to.is_flat));
-        point.component_mul_assign(&kept);
+    pub fn between(point: Vector3<f64>, to: &Trace, units: &Units) -> Self {
+        let point = to.pressed(point);
         let accuracy = Accuracy { relative: PRECISION, absolute: 0.0 };
         let points = gather(&[point], |&point| point);
-        let read = |feet: &Feet, lane| {
-            (lane_of(&feet.offset, lane).component_mul(&kept), feet.position(lane))
-        };
+        let read =
+            |feet: &Feet, lane| (to.pressed(lane_of(&feet.offset, lane)), feet.position(lane));
         let (mut offset, mut foot) = read(&to.feet(&points, 0, accuracy), 0);
         // The first foot may lie on the wrong one of two close strands, which would draw a false spike.
         let mut rivals = Vec::new();
@@ -80,9 +78,10 @@ pub(super) struct Profile {
 }
 
 pub(super) fn gap_at(position: f64, [from, to]: [&Trace; 2], units: &Units) -> Gap {
-    let gap = Gap::between(from.path.point(position), to, units);
-    let slack = (from.slack_at(position) + to.slack_at(gap.foot)) * units.unit;
-    Gap { length: (gap.length - slack).max(0.0), ..gap }
+    let point = from.path.point(position);
+    let gap = Gap::between(point, to, units);
+    let left = to.forgive(gap.length / units.unit, &point, gap.foot, &to.guessed_ends());
+    Gap { length: (left - from.slack_at(position)).max(0.0) * units.unit, ..gap }
 }
 
 impl Profile {

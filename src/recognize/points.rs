@@ -1,16 +1,22 @@
 //! The last refinement for measured curves: robust least squares on the points themselves.
 
+use super::frame::cast;
 use super::gap::{Freedom, Gap, median_length};
 use super::refine::{Descent, Plan, Refiner, Samples};
 use super::uncertainty::Scatter;
 use super::{Judged, Scene};
 use crate::Curve;
-use nalgebra::Vector3;
+use crate::distance::Trace;
+use nalgebra::{Vector3, Vector4};
 
 /// A long list is thinned to this many points until the eye is nearly right.
 const THINNED: usize = 2048;
 /// Gaps beyond this many standard deviations count by their length: 97% efficient on Gaussian noise.
 const KNEE: f64 = 2.5;
+/// A poor start overstates the noise. A knee this many times too wide lets strays steer, and is
+/// set again, at most this often.
+const STALE_KNEE: f64 = 2.0;
+const MAX_NEW_KNEES: usize = 3;
 /// Gaussian noise puts one point in 16,000 further from the curve than this many deviations.
 const OUTLIER: f64 = 4.0;
 /// The standard deviation of Gaussian noise over its median magnitude.
@@ -77,6 +83,7 @@ impl<'a> RawPoints<'a> {
             samples.image = indices.iter().map(|&index| placed(index)).collect();
             // Nothing else keeps the shadow from running on past the image's ends.
             samples.space = if judged.counts_forward() { ends(&scene.space) } else { vec![] };
+            samples.space.retain(|end| !meets_guessed_end(&scene.image, &cast(eye, end)));
         } else {
             if !judged.counts_forward() || scene.window.is_some() {
                 let seen = super::cover::seen_indices(scene, eye);
@@ -114,12 +121,19 @@ impl<'a> RawPoints<'a> {
             let plan = plan(&thinned, knee(refiner, &thinned, &eye), Freedom::Free);
             eye = refiner.descend_from_survey(&thinned, eye, plan).end();
         }
-        let knee = knee(refiner, &self.samples, &eye);
-        let mut descent = refiner.descend_from_survey(
-            &self.samples,
-            eye,
-            plan(&self.samples, knee, Freedom::Free),
-        );
+        let mut knee = knee(refiner, &self.samples, &eye);
+        let descend = |refiner: &mut Refiner, eye: Vector3<f64>, knee: f64| {
+            let plan = plan(&self.samples, knee, Freedom::Free);
+            refiner.descend_from_survey(&self.samples, eye, plan)
+        };
+        let mut descent = descend(refiner, eye, knee);
+        for _ in 0..MAX_NEW_KNEES {
+            let tighter = KNEE * self.deviation(&refiner.gaps);
+            if tighter * STALE_KNEE >= knee {
+                break;
+            }
+            (descent, knee) = (descend(refiner, descent.eye, tighter), tighter);
+        }
         let mut residuals = self.residuals(refiner, &descent);
 
         if let Some(step) = self.step_to_infinity(&descent, residuals.scatter.variance) {
@@ -241,6 +255,13 @@ impl<'a> RawPoints<'a> {
             has_settled: descent.last_step.is_some(),
         }
     }
+}
+
+/// Whether the end of the image that is nearer to a point of the shadow has no points to support it.
+fn meets_guessed_end(image: &Trace, point: &Vector4<f64>) -> bool {
+    let gap = |end: &f64| (image.path.point(*end).xy() - point.xy() / point.w).norm();
+    let ends = [0.0, image.path.piece_count() as f64].into_iter();
+    ends.min_by(|a, b| gap(a).total_cmp(&gap(b))).is_some_and(|end| image.slack_at(end) > 0.0)
 }
 
 /// Every `stride`th item of a long list. A pair of ends stays whole.

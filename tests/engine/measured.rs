@@ -105,6 +105,29 @@ fn strays_that_hide_each_other_near_an_end_do_not_reject_a_true_image() {
 }
 
 #[test]
+fn an_end_that_the_fit_guessed_wrong_does_not_pull_the_eye() {
+    let mut dice = Dice::new(15);
+    let mut unmoved = 0;
+    for _ in 0..40 {
+        // The steps grow towards the last point, which so has the most leverage.
+        let (shape, view) = (wire(&mut dice), View::random(&mut dice, false));
+        let space = curve(&list(300, |u| shape(u) + dice.vector() * 0.3 * SIGMA));
+        let mut image = list(220, |u| {
+            view.cast(shape(0.5 * u + 0.5 * u.powi(9))) + view.noise(&mut dice, SIGMA)
+        });
+        for index in [40, 70, 110, 150, 180, 213, 216, 218] {
+            let kick = view.noise(&mut dice, 1.0).normalize() * 0.15;
+            image[index] = (Vector3::from(image[index]) + kick).into();
+        }
+        let report = find(&Problem::new(space, curve(&image))).unwrap();
+        let best = report.projections.iter().chain(&report.rejected).next().unwrap();
+        let is_near = mahalanobis(best, view.eye.xyz()).unwrap() < 25.0;
+        unmoved += usize::from(is_near && best.rms.unwrap() < 1.3 * SIGMA);
+    }
+    assert!(unmoved >= 38, "{unmoved}");
+}
+
+#[test]
 fn a_partial_view_says_what_it_saw() {
     let mut dice = Dice::new(10);
     for trial in 0..10 {
