@@ -69,8 +69,8 @@ pub(crate) fn directed(
         return Directed { distance: f64::INFINITY, ..result };
     }
     let guessed_ends = to.guessed_ends();
-    let mut search =
-        Search { from, to, guessed_ends, window, accuracy, result, rivals: Vec::new() };
+    let rivals = Vec::with_capacity(2 * WIDTH);
+    let mut search = Search { from, to, guessed_ends, window, accuracy, result, rivals };
     search.run();
     search.result
 }
@@ -96,7 +96,7 @@ impl Search<'_> {
         self.result.in_order = positions.len();
         self.result.probes.reserve(positions.len() + 8 * WIDTH);
         let most = positions.len() + (MAX_PROBES_PER_CHORD * stretches.len()).min(MAX_EXTRA_PROBES);
-        let mut halves = Vec::new();
+        let mut halves = Vec::with_capacity(stretches.len());
         for round in 0..MAX_ROUNDS {
             let known = self.result.probes.len();
             self.probe(&positions);
@@ -140,20 +140,16 @@ impl Search<'_> {
     }
 
     fn probe(&mut self, positions: &[f64]) {
-        let mut hint = 0;
+        let (mut probes, mut hint) = (std::mem::take(&mut self.result.probes), 0);
         for positions in positions.chunks(WIDTH) {
             let points = self.from.path.block(positions);
             let feet = self.to.feet(&points, hint, self.foot_accuracy());
             hint = feet.chords[WIDTH - 1];
-            for (lane, &position) in positions.iter().enumerate() {
-                self.result.probes.push(self.probe_at(
-                    position,
-                    lane_of(&points, lane),
-                    &feet,
-                    lane,
-                ));
-            }
+            probes.extend(positions.iter().enumerate().map(|(lane, &position)| {
+                self.probe_at(position, lane_of(&points, lane), &feet, lane)
+            }));
         }
+        self.result.probes = probes;
     }
 
     fn foot_accuracy(&self) -> Accuracy {
@@ -222,7 +218,7 @@ impl Search<'_> {
         let beats = |probe: &Probe, best: f64| probe.is_in_window && probe.distance > best;
         let new = self.result.probes.iter().enumerate().skip(first_new);
         let inside = new.filter(|(_, probe)| probe.is_in_window);
-        let highest = inside.max_by(|a, b| a.1.distance.total_cmp(&b.1.distance)).map(|top| top.0);
+        let highest = inside.max_by_key(|(_, probe)| probe.distance.to_bits()).map(|top| top.0);
         for index in highest.into_iter().chain(first_new..self.result.probes.len()) {
             let is_first = self.result.witness.is_none();
             if beats(&self.result.probes[index], if is_first { -1.0 } else { self.result.distance })
@@ -252,11 +248,17 @@ impl Search<'_> {
             for lane in 0..rivals.len() {
                 let rival = self.probe_at(probe.position, point, &feet, lane);
                 if rival.offset.norm_squared() < probe.offset.norm_squared() {
-                    probe = Probe { chord: self.to.polyline.chord_at(rival.foot), ..rival };
+                    probe = self.on_its_chord(rival);
                 }
             }
         }
         probe
+    }
+
+    /// A foot may have left the chord from which it was sought.
+    #[inline(always)]
+    fn on_its_chord(&self, probe: Probe) -> Probe {
+        Probe { chord: self.to.polyline.chord_from_guess(probe.chord, probe.foot), ..probe }
     }
 
     fn may_hold_more(&self, stretch: Stretch, wobble: f64) -> bool {
@@ -290,8 +292,7 @@ impl Search<'_> {
         let points = gather(&probes, |probe| probe.point);
         let feet = self.to.feet_from(&points, [middle.chord; WIDTH], self.foot_accuracy());
         let retracked = [0, 1, 2].map(|lane| {
-            let probe = self.probe_at(probes[lane].position, probes[lane].point, &feet, lane);
-            Probe { chord: self.to.polyline.chord_at(probe.foot), ..probe }
+            self.on_its_chord(self.probe_at(probes[lane].position, probes[lane].point, &feet, lane))
         });
         self.smooth_bound(retracked.each_ref(), wobble).is_none_or(|bound| bound > enough)
     }

@@ -37,7 +37,7 @@ impl Chord {
     /// How far along the chord the point nearest to `point` lies, from 0 to 1.
     #[inline(always)]
     pub fn share(&self, point: &Vector3<f64>) -> f64 {
-        ((point - self.from).dot(&self.along) * self.inverse_square).clamp(0.0, 1.0)
+        lesser(greater((point - self.from).dot(&self.along) * self.inverse_square, 0.0), 1.0)
     }
 
     #[inline(always)]
@@ -75,6 +75,8 @@ pub(crate) struct Polyline {
     nodes: Vec<Node>,
     /// The last position of a closed path, where it meets its first.
     seam: Option<f64>,
+    /// Whether no stretch is left out between the first chord and the last.
+    is_unbroken: bool,
 }
 
 impl Polyline {
@@ -85,7 +87,9 @@ impl Polyline {
         self.nodes.clear();
         self.seam = seam;
         let outcome = fill(&mut self.chords);
+        self.is_unbroken = self.chords.array_windows().all(|[a, b]| a.span[1] == b.span[0]);
         if !self.chords.is_empty() {
+            self.nodes.reserve(2 * self.chords.len().div_ceil(LEAF_SIZE));
             self.add_subtree(0, self.chords.len());
         }
         outcome
@@ -98,12 +102,12 @@ impl Polyline {
         self.nodes.push(node);
         let mut include = |low: Vector3<f64>, high: Vector3<f64>, margin: f64| {
             node.low = node.low.zip_map(&low, |old, new| lesser(old, new - margin));
-            node.high = node.high.zip_map(&high, |old, new| -lesser(-old, -new - margin));
+            node.high = node.high.zip_map(&high, |old, new| greater(old, new + margin));
         };
         if count <= LEAF_SIZE {
             for chord in &self.chords[first..first + count] {
-                include(chord.from, chord.from, chord.sag);
-                include(chord.to(), chord.to(), chord.sag);
+                let (from, to) = (chord.from, chord.to());
+                include(from.zip_map(&to, lesser), from.zip_map(&to, greater), chord.sag);
             }
         } else {
             let half = (count / 2).next_multiple_of(LEAF_SIZE);
@@ -126,6 +130,13 @@ impl Polyline {
         self.chords.partition_point(|chord| chord.span[0] <= position).saturating_sub(1)
     }
 
+    /// [`Self::chord_at`], which is quicker when `guess` is right.
+    #[inline(always)]
+    pub fn chord_from_guess(&self, guess: usize, position: f64) -> usize {
+        let [start, end] = self.chords[guess].span;
+        if start <= position && position < end { guess } else { self.chord_at(position) }
+    }
+
     /// Whether chord `index` starts where the one before it ends.
     pub fn is_joined(&self, index: usize) -> bool {
         match index.checked_sub(1) {
@@ -142,10 +153,10 @@ impl Polyline {
     pub fn are_neighbours(&self, a: usize, b: usize) -> bool {
         let (low, high, count) = (a.min(b), a.max(b), self.chords.len());
         if high - low <= NEIGHBOURS {
-            return (low + 1..=high).all(|index| self.is_joined(index));
+            return self.is_unbroken || (low..high).all(|index| self.is_joined(index + 1));
         }
         count + low - high <= NEIGHBOURS
-            && (high + 1..=count + low).all(|index| self.is_joined(index % count))
+            && (high + 1..count).chain(0..low + 1).all(|index| self.is_joined(index))
     }
 
     /// The nearest chord to each of eight points. `hint` is a chord near the first of them. The
@@ -199,7 +210,10 @@ impl Polyline {
     /// Appends every chord whose stretch of the curve may come within `radius` of `point`.
     pub fn within(&self, point: &Vector3<f64>, radius: f64, found: &mut Vec<usize>) {
         self.search(
-            |low, high| (point - point.sup(low).inf(high)).norm_squared() <= radius * radius,
+            |low, high| {
+                let inside = point.zip_map(low, greater).zip_map(high, lesser);
+                (point - inside).norm_squared() <= radius * radius
+            },
             |index, chord| {
                 if chord.square_distance(point) <= (radius + chord.sag).powi(2) {
                     found.push(index);
@@ -232,4 +246,9 @@ impl Polyline {
 #[inline(always)]
 fn lesser(a: f64, b: f64) -> f64 {
     if b < a { b } else { a }
+}
+
+#[inline(always)]
+fn greater(a: f64, b: f64) -> f64 {
+    if b > a { b } else { a }
 }

@@ -41,7 +41,8 @@ pub(super) struct Seed {
 /// Up to `count` of the best candidates, one from each basin, best first.
 pub(super) fn best_seeds(scene: &Scene, rays: &Rays, meets: &[Meet], count: usize) -> Vec<Seed> {
     let mut ranked = vote(rays, meets);
-    ranked.sort_unstable_by(|a, b| a.miss.total_cmp(&b.miss));
+    // A miss is not negative, so its bits are in its order.
+    ranked.sort_unstable_by_key(|seed| seed.miss.to_bits());
     let landmarks = Landmarks::new(scene);
     let mut seeds: Vec<(Seed, View)> = Vec::with_capacity(count);
     for seed in ranked {

@@ -218,6 +218,7 @@ fn cast_shadow(refiner: &mut Refiner, eye: &Vector3<f64>) {
     };
     let grid = refiner.grid.get_or_init(|| grid(&refiner.scene.space));
     refiner.polyline.rebuild(None, |chords| {
+        chords.reserve(grid.len());
         let mut before = corner(&grid[0]);
         for after in grid[1..].iter().map(corner) {
             // A chord across a pole would cut through the middle of the picture.

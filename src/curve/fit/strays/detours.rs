@@ -2,6 +2,8 @@
 
 use super::super::track::Point;
 use super::LONGEST_RUN;
+use crate::lanes::{Lanes, WIDTH};
+use multiversion::multiversion;
 
 /// Steps in a block that has one usual step: enough to outvote several outliers.
 const BLOCK: usize = 21;
@@ -74,9 +76,37 @@ pub(in super::super) fn detours(points: &[Point]) -> Vec<usize> {
 /// The usual one of `size` lengths from `start` on, or of the last ones if there are too few.
 ///
 /// Each outlier makes two long steps, so the median is too high where they bunch.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn usual_from(lengths: &[f64], start: usize, size: usize) -> f64 {
     let size = size.min(lengths.len());
-    let mut block = [0.0; BLOCK];
-    block[..size].copy_from_slice(&lengths[start.min(lengths.len() - size)..][..size]);
-    *block[..size].select_nth_unstable_by_key(size / 3, |length| length.to_bits()).1
+    let block = &lengths[start.min(lengths.len() - size)..][..size];
+    // Ranking every length against every other has no branch to mispredict, unlike a selection.
+    let mut usual = Lanes::default();
+    for chunk in block.chunks(WIDTH) {
+        let (own, one) = (Lanes::starting(chunk), Lanes::splat(1.0));
+        let mut rank = Lanes::default();
+        for &other in block {
+            rank = Lanes::splat(other).if_below(own, rank + one, rank);
+        }
+        usual = rank.if_below(Lanes::splat((size / 3 + 1) as f64), own, usual).max(usual);
+    }
+    usual.0.into_iter().fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rand::{RngExt, SeedableRng};
+
+    #[test]
+    fn the_usual_length_is_a_third_of_the_way_up_even_among_ties() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for size in (1..=BLOCK).cycle().take(200) {
+            let mut lengths: Vec<f64> =
+                (0..size).map(|_| f64::from(random.random_range(0..12))).collect();
+            let usual = usual_from(&lengths, 0, BLOCK);
+            lengths.sort_by(f64::total_cmp);
+            assert_eq!(usual, lengths[size / 3], "{lengths:?}");
+        }
+    }
 }
