@@ -14,6 +14,10 @@ use nalgebra::Vector3;
 const MAX_ROUNDS: usize = 16;
 /// A round that promises to keep more than this share of the distance is not worth measuring.
 const SETTLED: f64 = 0.93;
+/// A spline of this many spans has hundreds of narrow peaks, and stopping early leaves one of them
+/// standing well above the rest. Such a spline is polished until a round would keep this share.
+const LONG_SPLINE: usize = 32;
+const SETTLED_IF_LONG: f64 = 0.985;
 /// A first step that leaves this many times the gap it promised may have done harm.
 const BROKEN_PROMISE: f64 = 3.0;
 /// A smooth offset seldom peaks at more than this many times its median.
@@ -80,11 +84,12 @@ fn improved(
     mut gaps: Vec<Gap>,
     attempts: usize,
 ) -> Result<Option<Measured>> {
+    let settled = if scene.space.piece_count() < LONG_SPLINE { SETTLED } else { SETTLED_IF_LONG };
     let mut failed: Option<Vector3<f64>> = None;
     for _ in 0..attempts {
         let turns_parallel = |step: &Vector3<f64>| best.eye.z != 0.0 && best.eye.z + step.z == 0.0;
         let is_worthwhile = |(step, promise): &(Vector3<f64>, f64)| {
-            *promise < SETTLED * best.distance() || failed.is_none() && turns_parallel(step)
+            *promise < settled * best.distance() || failed.is_none() && turns_parallel(step)
         };
         let proposed = propose(scene, &gaps, &best.eye).filter(is_worthwhile).map(|(step, _)| step);
         let Some(step) = proposed.or(failed.map(|step| step / RETREAT)) else { break };
