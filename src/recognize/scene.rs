@@ -55,7 +55,7 @@ impl<'a> Scene<'a> {
         if let Some(window) = window.filter(|window| trace.is_clipped && !traced.contains(window)) {
             trace = Trace::new(trace.path, true, false, &window, rounding)?;
         }
-        trace.slack = slack(&problem.image, 1.0 / frame.unit);
+        trace.slack = slack(&problem.image, &problem.space, 1.0 / frame.unit);
         let region = window.unwrap_or_else(|| Ball::around(&trace.polyline));
         let image_ruler = Ruler::along_trace(&trace, &region).ok_or_else(empty_window)?;
 
@@ -135,7 +135,7 @@ impl<'a> Scene<'a> {
             shadow.is_deflated = true;
         }
         if self.problem.space.measured().is_some() {
-            shadow.slack = slack(&self.problem.space, self.magnification(eye));
+            shadow.slack = slack(&self.problem.space, &self.problem.image, self.magnification(eye));
         }
         Ok(shadow)
     }
@@ -199,9 +199,14 @@ fn blur(curve: &Curve, extent: &Extent) -> f64 {
     noise.max(NEGLIGIBLE * extent.rounding()).min(extent.ball.radius / 2.0)
 }
 
-fn slack(curve: &Curve, scale: f64) -> Vec<(f64, f64)> {
-    let nodes = curve.measured().map_or(&[][..], |(_, fit)| &fit.slack);
-    nodes.iter().map(|&(position, length)| (position, length * scale)).collect()
+/// Beside an open `partner`, a list that only looks like a loop may be open too.
+fn slack(curve: &Curve, partner: &Curve, scale: f64) -> Vec<(f64, f64)> {
+    let Some((_, fit)) = curve.measured() else { return Vec::new() };
+    let seam = if partner.path().is_closed() { &[][..] } else { &fit.seam };
+    let mut nodes: Vec<_> =
+        fit.slack.iter().chain(seam).map(|&(at, length)| (at, length * scale)).collect();
+    nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    nodes
 }
 
 /// The disc in which a ball meets the image's plane.

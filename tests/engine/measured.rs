@@ -224,3 +224,28 @@ fn two_rings_and_a_shallow_view_bring_warnings() {
     problem.matching = Match::ImageInProjection;
     assert!(find(&problem).unwrap().warnings.concat().contains("barely fix"));
 }
+
+#[test]
+fn an_open_wire_whose_image_nearly_closes_is_accepted() {
+    let view = View { eye: [0.3, -0.2, 9.0, 1.0].into(), plane: [0.0, 0.0, 1.0, 0.0].into() };
+    let mut dice = Dice::new(14);
+    // One step short of a loop, closing smoothly or at a corner, and far apart in depth.
+    for (bulge, direction) in [(0.0, 1.0), (0.0, -1.0), (0.6, 1.0), (0.6, -1.0)] {
+        let wire = |u: f64| {
+            let half = std::f64::consts::PI * (0.005 + 0.99 * u);
+            let (x, y) = ((2.0 * half).cos() - bulge * half.sin(), 0.7 * (2.0 * half).sin());
+            let (shadow, depth) = (Vector3::new(x, y, 0.0), 0.1 + 0.1 * u + 0.03 * (9.0 * u).sin());
+            shadow.lerp(&view.eye.xyz(), depth)
+        };
+        let seen = |u: f64| view.cast(wire(0.5 + direction * (u - 0.5)));
+        let image = list(100, |u| seen(u) + view.noise(&mut dice, SIGMA));
+        let accepted = |closed: Option<bool>| {
+            let image = Curve::from_points(&image, closed, None).unwrap();
+            let mut problem = Problem::new(curve(&list(200, wire)), image);
+            problem.tolerance = Some(5.0 * SIGMA);
+            find(&problem).unwrap().projections
+        };
+        assert!(eye_error(&accepted(None)[0].eye, &view.eye) < 1e-2);
+        assert_eq!(accepted(Some(true)), [], "a loop that the user vouches for must be covered");
+    }
+}

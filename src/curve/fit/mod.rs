@@ -60,6 +60,8 @@ pub(crate) struct Fit {
     /// How far off the curve may be where no point supports it: the nodes (position on the path,
     /// length) of a piecewise linear function that is zero outside them.
     pub slack: Vec<(f64, f64)>,
+    /// More slack, in case a list that was taken for a loop has two ends after all.
+    pub seam: Vec<(f64, f64)>,
     pub warnings: Vec<String>,
     /// The spline's parameter at each break, and whether the curve has a corner there.
     knots: Vec<(f64, bool)>,

@@ -1,5 +1,5 @@
-//! The stretches of a fitted curve that no point supports: gaps, the tips of corners, and ends
-//! hidden by outliers.
+//! The stretches of a fitted curve that no point supports: gaps, the tips of corners, ends hidden
+//! by outliers, and the step that closes a loop.
 
 use super::super::Points;
 use super::smoother::Smoother;
@@ -59,6 +59,29 @@ pub(super) fn nodes<const N: usize>(
     }
     nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
     nodes
+}
+
+/// The nodes of the slack on the closing step, if only the look of the list says that it is a loop.
+pub(super) fn seam<const N: usize>(
+    list: &Points,
+    survey: &Survey,
+    smoother: &Smoother<N>,
+) -> Vec<(f64, f64)> {
+    let (parameters, last) = (&smoother.parameters, survey.track.points.len() - 1);
+    let is_vouched_for = list.closed.is_some() || list.points.first() == list.points.last();
+    if !survey.closed || is_vouched_for || survey.gaps.contains(&last) {
+        return Vec::new();
+    }
+    let (start, end) = (parameters[last], parameters[last + 1]);
+    let chord = (survey.track.points[0] - survey.track.points[last]).norm();
+    let height = GAP_SLACK * chord.max(survey.steps[last]) * survey.track.frame.scale;
+    let tent = if smoother.corner_at(0).is_some() {
+        // The path starts and ends at the corner's tip, in the middle of the step.
+        vec![(f64::NEG_INFINITY, height), (parameters[0], 0.0), (start, 0.0), (end, height)]
+    } else {
+        vec![(start, 0.0), (start.midpoint(end), height), (end, 0.0)]
+    };
+    tent.into_iter().map(|(t, length)| (smoother.position(t), length)).collect()
 }
 
 /// A warning for each guessed end, and one for the gaps. Points are numbered from 1.

@@ -39,6 +39,7 @@ pub(super) fn summarize<const N: usize>(
         rms: (total / count.max(1) as f64).sqrt() * frame.scale,
         largest_residual: largest.sqrt() * frame.scale,
         slack: slack::nodes(list, survey, smoother, outliers.len()),
+        seam: slack::seam(list, survey, smoother),
         outliers,
         warnings: slack::warnings(survey),
         knots: unit_knots(survey, smoother),
@@ -47,7 +48,9 @@ pub(super) fn summarize<const N: usize>(
         let (pieces, last) = (fit.path.piece_count() as f64, (frame.count - 1) as f64);
         mirror(&mut fit.breaks, |index| (last - index).max(0.0));
         mirror(&mut fit.knots, |(knot, is_corner)| (1.0 - knot, is_corner));
-        mirror(&mut fit.slack, |(position, length)| (pieces - position, length));
+        for nodes in [&mut fit.slack, &mut fit.seam] {
+            mirror(nodes, |(position, length)| (pieces - position, length));
+        }
     }
     fit
 }
