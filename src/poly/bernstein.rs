@@ -39,14 +39,24 @@ pub(crate) fn halve<T: Coefficient>(piece: &mut [T], rest: &mut [T]) {
 #[inline(always)]
 fn subdivide<T: Copy>(piece: &mut [T], rest: &mut [T], between: impl Fn(T, T) -> T) {
     rest.copy_from_slice(piece);
-    for (level, first) in piece.iter_mut().enumerate().skip(1) {
-        let mut previous = rest[0];
-        for k in 0..rest.len() - level {
-            let next = rest[k + 1];
-            rest[k] = between(previous, next);
-            previous = next;
+    // Two levels a pass, which halves the trips through memory.
+    let mut level = 1;
+    while level + 1 < piece.len() {
+        let row = &mut rest[..=piece.len() - level];
+        let (mut upper, mut lower) = (row[1], between(row[0], row[1]));
+        piece[level] = lower;
+        for k in 2..row.len() {
+            let next = between(upper, row[k]);
+            row[k - 2] = between(lower, next);
+            (upper, lower) = (row[k], next);
         }
-        *first = rest[0];
+        row[row.len() - 2] = lower;
+        piece[level + 1] = row[0];
+        level += 2;
+    }
+    if level < piece.len() {
+        rest[0] = between(rest[0], rest[1]);
+        piece[level] = rest[0];
     }
 }
 
@@ -76,4 +86,22 @@ pub(crate) fn evaluate<T: Coefficient>(piece: &[T], u: f64) -> T {
 #[inline(always)]
 pub(crate) fn sign_changes(piece: &[f64]) -> usize {
     piece.windows(2).filter(|pair| (pair[0] < 0.0) != (pair[1] < 0.0)).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_parts_of_a_power_are_its_blossoms_at_every_degree() {
+        // The blossom of (1 + u)ⁿ is the product of 1 + uᵢ, and these numbers round nowhere.
+        for degree in 0..=12 {
+            let blossoms = |from: f64, to: f64| -> Vec<f64> {
+                (0..=degree).map(|k| (1.0 + from).powi(degree - k) * (1.0 + to).powi(k)).collect()
+            };
+            let (mut piece, mut rest) = (blossoms(0.0, 1.0), blossoms(0.0, 0.0));
+            split(&mut piece, &mut rest, 0.25);
+            assert_eq!((piece, rest), (blossoms(0.0, 0.25), blossoms(0.25, 1.0)));
+        }
+    }
 }
