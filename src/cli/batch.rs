@@ -63,11 +63,25 @@ impl Batch {
 
 fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
     if path == Path::new("-") {
+        #[cfg(target_os = "linux")]
+        widen_input_pipe();
         return Ok(Box::new(io::stdin()));
     }
     let unreadable =
         |error: io::Error| Error::new(ErrorKind::Io, error, "check the path").at(path.display());
     Ok(Box::new(std::fs::File::open(path).map_err(unreadable)?))
+}
+
+/// The usual pipe holds about one point list, so every late waking of its writer stalls the solver.
+#[cfg(target_os = "linux")]
+fn widen_input_pipe() {
+    /// The most that Linux grants by default.
+    const PIPE_BYTES: usize = 1 << 20;
+    let input = io::stdin();
+    if rustix::pipe::fcntl_getpipe_size(&input).is_ok_and(|bytes| bytes < PIPE_BYTES) {
+        // A refusal costs only speed.
+        let _ = rustix::pipe::fcntl_setpipe_size(&input, PIPE_BYTES);
+    }
 }
 
 /// A line's report, or its error as JSON.
