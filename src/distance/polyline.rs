@@ -37,7 +37,7 @@ impl Chord {
     /// How far along the chord the point nearest to `point` lies, from 0 to 1.
     #[inline(always)]
     pub fn share(&self, point: &Vector3<f64>) -> f64 {
-        lesser(greater((point - self.from).dot(&self.along) * self.inverse_square, 0.0), 1.0)
+        ((point - self.from).dot(&self.along) * self.inverse_square).clamp(0.0, 1.0)
     }
 
     #[inline(always)]

@@ -14,8 +14,9 @@ use nalgebra::Vector3;
 const MAX_ROUNDS: usize = 16;
 /// A round that promises to keep more than this share of the distance is not worth measuring.
 const SETTLED: f64 = 0.93;
-/// A spline of this many spans has hundreds of narrow peaks, and stopping early leaves one of them
-/// standing well above the rest. Such a spline is polished until a round would keep this share.
+/// From this many pieces on, a space curve is polished until a round would keep the larger share.
+/// Its gaps have many narrow peaks, and stopping early leaves one well above the rest. On short
+/// curves the extra rounds would cost a tenth of the time to gain under 2% of the distance.
 const LONG_SPLINE: usize = 32;
 const SETTLED_IF_LONG: f64 = 0.985;
 /// A first step that leaves this many times the gap it promised may have done harm.

@@ -77,7 +77,7 @@ pub(super) fn seam<const N: usize>(
     let height = GAP_SLACK * chord.max(survey.steps[last]) * survey.track.frame.scale;
     let tent = if smoother.corner_at(0).is_some() {
         // The path starts and ends at the corner's tip, in the middle of the step.
-        vec![(f64::NEG_INFINITY, height), (parameters[0], 0.0), (start, 0.0), (end, height)]
+        vec![(smoother.breakpoints[0], height), (parameters[0], 0.0), (start, 0.0), (end, height)]
     } else {
         vec![(start, 0.0), (start.midpoint(end), height), (end, 0.0)]
     };
