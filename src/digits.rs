@@ -74,7 +74,7 @@ pub(crate) fn point_with_errors(values: &[f64; 3], errors: [f64; 3]) -> String {
 }
 
 /// A plane as an equation, scaled so that its largest coefficient is 1.
-pub(crate) fn plane(plane: &crate::Plane, scale: f64) -> String {
+pub(crate) fn plane(plane: &crate::projection::Plane, scale: f64) -> String {
     /// A fitted plane is good to about this many decimals.
     const DECIMALS: i32 = 7;
     let largest = plane[..3].iter().fold(0.0, |most, value| value.abs().max(most));

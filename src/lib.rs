@@ -38,16 +38,21 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod algebra;
+mod camera;
 #[cfg(feature = "cli")]
 mod cli;
 mod curve;
+mod definition;
 mod digits;
 mod distance;
 mod error;
 mod exact;
+mod fit;
 mod input;
 mod lanes;
 mod limits;
+mod optimize;
+mod path;
 #[cfg(feature = "plot")]
 mod plot;
 mod poly;
@@ -58,6 +63,7 @@ mod report;
 mod solve;
 mod sweep;
 
+pub use camera::calibration::{Camera, Pose};
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
 pub use curve::Curve;

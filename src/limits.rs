@@ -1,5 +1,7 @@
 //! Limits on the size of input. Each is set well above real use and listed in `docs/inputs.md`.
 
+use crate::error::{Error, Result};
+
 /// Degree of a rational curve. Ten times the usual degree; binomials stay far from overflow.
 pub(crate) const DEGREE: usize = 200;
 /// Degree of a spline. CAD systems stop near 25.
@@ -48,3 +50,17 @@ pub(crate) const PICTURE_SIDE: u32 = 8_000;
 /// Spans of a curve in the fibres panel: several for each pixel, so that more could only paint it grey.
 #[cfg(feature = "plot")]
 pub(crate) const FIBRE_PANEL_SPANS: usize = 2_000;
+
+/// Refuses NaN, infinities and numbers whose products would overflow.
+pub(crate) fn check_magnitude(values: impl IntoIterator<Item = f64>, what: &str) -> Result<()> {
+    match values.into_iter().find(|value| value.is_nan() || value.abs() > COORDINATE) {
+        None => Ok(()),
+        Some(value) if value.is_nan() => {
+            Err(Error::input(format!("{what} holds NaN"), "give finite numbers"))
+        }
+        Some(value) => {
+            let limit = format!("{:e}", COORDINATE);
+            Err(Error::limit(format!("{value:e} in {what}"), limit, "use larger units"))
+        }
+    }
+}

@@ -1,9 +1,12 @@
 //! The question: two curves, where the image lies, and how close is close enough.
 
 use crate::algebra::Number;
-use crate::curve::check_magnitude;
+use crate::camera::calibration::Camera;
+use crate::curve::Curve;
 use crate::distance::Ball;
-use crate::{Curve, Error, Result, RootSolver};
+use crate::error::{Error, Result};
+use crate::limits::check_magnitude;
+use crate::poly::RootSolver;
 
 /// Is `image` a projection of `space`, and from where?
 #[derive(Clone, Debug)]
@@ -63,6 +66,10 @@ pub enum Match {
     Both,
     /// A part: only the distance from the image to the projection counts.
     ImageInProjection,
+    /// More than the space curve: only the distance from the projection to the image counts.
+    ProjectionInImage,
+    /// Each may hold things that the other lacks. At least half of one of them must match.
+    Overlap,
 }
 
 /// How candidate eyes are found.
@@ -124,8 +131,17 @@ pub struct Placement(pub(crate) Placing);
 /// The numbers of a [`Placement`], exact for the verifier.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Placing {
-    Frame { origin: [Number; 3], u: [Number; 3], v: [Number; 3] },
-    Camera { intrinsics: Box<[[Number; 3]; 3]>, rotation: Box<[[Number; 3]; 3]> },
+    Frame {
+        origin: [Number; 3],
+        u: [Number; 3],
+        v: [Number; 3],
+    },
+    Camera {
+        intrinsics: Box<[[Number; 3]; 3]>,
+        rotation: Box<[[Number; 3]; 3]>,
+    },
+    /// A camera with a lens, or with more unknowns than its eye.
+    Photograph(Box<Camera>),
 }
 
 impl Placement {
@@ -140,5 +156,16 @@ impl Placement {
     pub fn camera(intrinsics: [[f64; 3]; 3], rotation: [[f64; 3]; 3]) -> Self {
         let exact = |rows: [[f64; 3]; 3]| Box::new(rows.map(|row| row.map(Number::from)));
         Self(Placing::Camera { intrinsics: exact(intrinsics), rotation: exact(rotation) })
+    }
+}
+
+impl From<Camera> for Placement {
+    fn from(camera: Camera) -> Self {
+        match (camera.intrinsics, camera.rotation) {
+            (Some(intrinsics), Some(rotation)) if camera.distortion == [0.0; 8] => {
+                Self::camera(intrinsics, rotation)
+            }
+            _ => Self(Placing::Photograph(Box::new(camera))),
+        }
     }
 }

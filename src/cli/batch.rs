@@ -2,9 +2,9 @@
 
 use super::flags::{MethodFlags, PairFlags, SolveFlags};
 use super::{Exit, Outcome};
+use crate::error::{Error, ErrorKind, Result};
 use crate::input::{self, Line, Lines};
 use crate::report::json::to_line;
-use crate::{Error, ErrorKind, Result};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::value::RawValue;
@@ -49,7 +49,7 @@ impl Batch {
             self.read.pass_sigma_on(&mut problem)?;
             settings(&mut problem);
             method(&mut problem);
-            Ok(crate::find(&problem)?.to_json())
+            Ok(crate::solve::find(&problem)?.to_json())
         };
         let stream = Stream::new(input::read_lines(open(&self.file)?));
         rayon::broadcast(|_| {

@@ -4,9 +4,9 @@ use super::flags::{self, ReadFlags};
 use super::output::{print, warn};
 use super::plot::PlotFlags;
 use super::{Exit, Outcome};
-use crate::Window;
 use crate::input::Role;
 use crate::plot::{self, Subject};
+use crate::problem::Window;
 use crate::solve::Comparison;
 use clap::Args;
 

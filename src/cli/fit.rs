@@ -4,10 +4,10 @@ use super::flags::ReadFlags;
 use super::output::{CurveOutput, print, remark, warn};
 use super::plot::PlotFlags;
 use super::{Exit, Outcome};
-use crate::Error;
-use crate::curve::Definition;
-use crate::curve::fit::fit_rational;
+use crate::definition::Definition;
 use crate::digits::length;
+use crate::error::Error;
+use crate::fit::fit_rational;
 use crate::input::{self, Role};
 use crate::plot::{self, Subject};
 use crate::report::json::{FORMAT, to_line};
@@ -96,7 +96,7 @@ impl Fit {
         };
         let drawn = picture.write(|options| {
             let rational =
-                rational.as_ref().map(|_| crate::Curve::new(curve.clone())).transpose()?;
+                rational.as_ref().map(|_| crate::curve::Curve::new(curve.clone())).transpose()?;
             let (outliers, rms) = (residuals.outlier_indices, residuals.rms);
             let curve = rational.as_ref().unwrap_or(&measured);
             plot::curves::of_fit(

@@ -1,9 +1,12 @@
 //! Flags that several commands share, and the problem or curve that they describe.
 
 use crate::algebra::Number;
-use crate::curve::Definition;
+use crate::curve::Curve;
+use crate::definition::Definition;
+use crate::error::{Error, ErrorKind, Result};
 use crate::input::{self, DecimalMark, PlacementKind, ReadOptions, Role};
-use crate::{Curve, Error, ErrorKind, Match, Method, Problem, Result, RootSolver, Window};
+use crate::poly::RootSolver;
+use crate::problem::{Match, Method, Problem, Window};
 use clap::{Args, ValueEnum};
 use std::path::Path;
 
@@ -155,7 +158,7 @@ impl PairFlags {
             .sigma
             .filter(|_| self.space_sigma.is_none() && problem.image.measured().is_none());
         if let (Some(_), Definition::Points(points)) = (sigma, problem.space.definition()) {
-            let points = crate::curve::Points { sigma, ..points.clone() };
+            let points = crate::definition::Points { sigma, ..points.clone() };
             problem.space =
                 Curve::new(Definition::Points(points)).map_err(|error| error.at("space"))?;
         }
@@ -169,6 +172,10 @@ enum MatchName {
     Both,
     /// The image shows only a part of it
     ImageInProjection,
+    /// The space curve is only a part of what the image shows
+    ProjectionInImage,
+    /// Each may hold things that the other lacks
+    Overlap,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -239,6 +246,8 @@ impl SolveFlags {
             problem.matching = match self.matching {
                 Some(MatchName::Both) => Match::Both,
                 Some(MatchName::ImageInProjection) => Match::ImageInProjection,
+                Some(MatchName::ProjectionInImage) => Match::ProjectionInImage,
+                Some(MatchName::Overlap) => Match::Overlap,
                 None => problem.matching,
             };
             problem.roots = match self.roots {

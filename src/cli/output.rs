@@ -1,8 +1,8 @@
 //! Where results go: standard output, standard error, and files that are written whole or not at all.
 
-use crate::curve::Definition;
+use crate::definition::Definition;
+use crate::error::{Error, ErrorKind, Result};
 use crate::input::{CurveFormat, write_curve};
-use crate::{Error, ErrorKind, Result};
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

@@ -1,8 +1,8 @@
 //! The plot flags that `find`, `verify`, `distance`, `fit` and `sweep` share.
 
 use super::output::OutputFile;
-use crate::plot::Subject;
-use crate::{Error, Panel, Plot, PlotOptions, Result};
+use crate::error::{Error, Result};
+use crate::plot::{Panel, Plot, PlotOptions, Subject};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::path::PathBuf;

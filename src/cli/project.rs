@@ -4,10 +4,11 @@ use super::flags::{self, EyeFlags, ReadFlags};
 use super::output::{CurveOutput, warn};
 use super::{Exit, Outcome};
 use crate::algebra::Number;
-use crate::curve::Definition;
+use crate::curve::Curve;
+use crate::definition::Definition;
+use crate::error::Error;
 use crate::input::Role;
 use crate::projection::{Sampling, project_exactly};
-use crate::{Curve, Error};
 use clap::Args;
 use std::path::PathBuf;
 

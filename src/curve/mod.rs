@@ -1,19 +1,15 @@
 //! The curve type and its sources.
 
 mod chart;
-mod definition;
-pub(crate) mod fit;
-mod path;
 mod rational;
 mod spline;
 
-pub(crate) use definition::{Definition, Points, Rational, Spline};
-pub(crate) use path::{Path, Places};
-
 use crate::algebra::Number;
-use crate::{Error, Result, limits};
+use crate::definition::{Definition, Points, Rational, Spline};
+use crate::error::{Error, Result};
+use crate::fit::{self, Fit};
+use crate::path::Path;
 use chart::Chart;
-use fit::Fit;
 use nalgebra::Vector4;
 
 /// A curve in space or in the plane: rational, a spline, or fitted to measured points.
@@ -98,6 +94,9 @@ impl Curve {
                 let notes = fit.warnings.clone();
                 (Shape::Fitted(Box::new(fit)), charts, notes)
             }
+            Definition::Loose(_) | Definition::Several(_) => {
+                return Err(Error::input("this is not one ordered curve", "give one"));
+            }
         };
         Ok(Self { definition, shape, charts, notes })
     }
@@ -177,20 +176,6 @@ fn padded<T: Copy + Default, const D: usize>(coordinates: [T; D]) -> [T; 3] {
 
 fn numbers(values: &[f64]) -> Vec<Number> {
     values.iter().copied().map(Number::from).collect()
-}
-
-/// Refuses NaN, infinities and numbers whose products would overflow.
-pub(crate) fn check_magnitude(values: impl IntoIterator<Item = f64>, what: &str) -> Result<()> {
-    match values.into_iter().find(|value| value.is_nan() || value.abs() > limits::COORDINATE) {
-        None => Ok(()),
-        Some(value) if value.is_nan() => {
-            Err(Error::input(format!("{what} holds NaN"), "give finite numbers"))
-        }
-        Some(value) => {
-            let limit = format!("{:e}", limits::COORDINATE);
-            Err(Error::limit(format!("{value:e} in {what}"), limit, "use larger units"))
-        }
-    }
 }
 
 pub(crate) fn single_point() -> Error {

@@ -6,10 +6,13 @@
 //! evenly however the user chose it.
 
 use super::chart::Chart;
-use super::{Path, Rational, check_magnitude};
 use crate::algebra::{DoubleDouble, Number};
+use crate::definition::Rational;
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits;
+use crate::limits::check_magnitude;
+use crate::path::Path;
 use crate::poly::bernstein;
-use crate::{Error, ErrorKind, Result, limits};
 use nalgebra::{Matrix4, Vector3, Vector4};
 use std::array::from_fn;
 use std::ops::{Add, Mul};

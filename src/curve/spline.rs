@@ -1,9 +1,12 @@
 //! Checks a NURBS and cuts it into its Bézier spans.
 
 use super::chart::Chart;
-use super::{Path, Spline, check_magnitude};
 use crate::algebra::Number;
-use crate::{Error, Result, limits};
+use crate::definition::Spline;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::limits::check_magnitude;
+use crate::path::Path;
 use nalgebra::{Vector3, Vector4};
 
 /// Points that differ by less than this share of the control polygon's extent are the same point.

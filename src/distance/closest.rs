@@ -4,8 +4,8 @@
 //! chord's sag of each other it may lie on the wrong one, so its distance is an upper bound.
 
 use super::Polyline;
-use crate::curve::{Path, Places};
 use crate::lanes::{Block, Lanes, WIDTH, block, dot};
+use crate::path::{Path, Places};
 use multiversion::multiversion;
 
 /// Two or three steps are usual. Beside a cusp each only shortens the way by a third.

@@ -4,7 +4,7 @@
 //! the parametrisation beyond the coarseness of the samples.
 
 use super::{Chord, Polyline};
-use crate::curve::Path;
+use crate::path::Path;
 use crate::poly::bernstein;
 use nalgebra::Vector3;
 

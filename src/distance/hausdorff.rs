@@ -318,7 +318,7 @@ impl Search<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Curve;
+    use crate::curve::Curve;
 
     #[test]
     fn a_guessed_end_is_forgiven_even_where_another_strand_is_nearer() {

@@ -4,10 +4,10 @@
 
 use super::closest::{self, Accuracy, Feet};
 use super::{Ball, Chord, Polyline};
-use crate::curve::Path;
+use crate::error::{Error, ErrorKind, Result};
 use crate::lanes::{Block, WIDTH};
+use crate::path::Path;
 use crate::poly::bernstein;
-use crate::{Error, ErrorKind, Result};
 use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};
 use std::borrow::Cow;

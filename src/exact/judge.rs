@@ -7,7 +7,8 @@ use super::scene::{Scene, Span, moving_spans};
 use super::text;
 use super::vector::{Moving, Vector};
 use crate::algebra::{Budget, Decided, RealPoly};
-use crate::{Match, Verdict};
+use crate::problem::Match;
+use crate::report::Verdict;
 use std::collections::BTreeMap;
 
 const BEHIND: &str = "part of the space curve is behind the camera";

@@ -19,7 +19,9 @@ mod text;
 mod vector;
 
 use crate::algebra::{Budget, Decided, Number, Real};
-use crate::{Eye, Problem, Status, Verdict};
+use crate::problem::Problem;
+use crate::projection::Eye;
+use crate::report::{Status, Verdict};
 use judge::{Pairings, judge};
 use nearby::{Yardstick, rounded};
 use scene::Scene;

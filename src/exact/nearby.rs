@@ -1,8 +1,8 @@
 //! The bridge between the eyes of floating point and the exact ones.
 
-use crate::Eye;
 use crate::algebra::Real;
-use crate::curve::Path;
+use crate::path::Path;
+use crate::projection::Eye;
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 use nalgebra::{Vector3, Vector4};

@@ -4,9 +4,10 @@ use super::vector::common_factor;
 use crate::algebra::{
     Budget, Decided, Interval, Number, Real, RealPoly, Undecided, clear_denominators,
 };
-use crate::curve::{Definition, Rational, Spline};
+use crate::definition::{Definition, Rational, Spline};
 
 const MEASURED: Undecided = Undecided("measured points define no exact curve");
+const SEVERAL: Undecided = Undecided("proofs take one curve a side, not several");
 const ROUNDED: Undecided =
     Undecided("a formula holds an irrational constant, which was rounded when it was read");
 
@@ -41,7 +42,8 @@ pub(super) fn exact(number: &Number) -> Real {
 
 pub(super) fn pieces(definition: &Definition, budget: &Budget) -> Decided<Vec<Piece>> {
     match definition {
-        Definition::Points(_) => Err(MEASURED),
+        Definition::Points(_) | Definition::Loose(_) => Err(MEASURED),
+        Definition::Several(_) => Err(SEVERAL),
         Definition::Rational(curve) if curve.rounded => Err(ROUNDED),
         Definition::Rational(curve) => Ok(vec![rational_piece(curve, budget)?]),
         Definition::Spline(spline) => spline_pieces(spline, budget),

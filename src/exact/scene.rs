@@ -7,13 +7,15 @@
 use super::carrier::Carrier;
 use super::pieces::{Piece, exact, pieces};
 use super::vector::{Moving, Vector, cross, dot, is_null};
-use crate::Problem;
 use crate::algebra::{Budget, Decided, Interval, Real, RealPoly, Undecided, clear_denominators};
-use crate::problem::{Match, Placing};
+use crate::problem::{Match, Placing, Problem};
 
 const NO_PLANE: Undecided = Undecided("the image is straight, so it fixes no plane");
 const STRAY_POINT: Undecided =
     Undecided("a span shrinks to a point that is not an end of the spans next to it");
+
+const PHOTOGRAPH: Undecided =
+    Undecided("proofs need the image's plane: a known orientation, and no lens distortion");
 
 /// A piece of either curve, or of a projection.
 #[derive(Clone, Debug)]
@@ -51,7 +53,7 @@ impl Scene {
         let mut forward = None;
         if let (Some(placement), 2) = (&problem.placement, problem.image.dimension()) {
             let columns;
-            (columns, forward) = placing_columns(&placement.0);
+            (columns, forward) = placing_columns(&placement.0)?;
             for piece in &mut image {
                 place(piece, &columns, budget)?;
             }
@@ -186,10 +188,11 @@ fn divided(vector: &[Real; 4], divisor: &Real, budget: &Budget) -> Decided<[Real
 
 /// The points of space at which a 2D image's (1, 0, 0), (0, 1, 0) and (0, 0, 1) lie, and a camera's
 /// forward direction.
-fn placing_columns(placing: &Placing) -> ([[Real; 4]; 3], Option<Vector>) {
+fn placing_columns(placing: &Placing) -> Decided<([[Real; 4]; 3], Option<Vector>)> {
     let vector = |numbers: &[_; 3]| numbers.each_ref().map(exact);
     let point = |[x, y, z]: Vector, w: Real| [x, y, z, w];
-    match placing {
+    Ok(match placing {
+        Placing::Photograph(_) => return Err(PHOTOGRAPH),
         Placing::Frame { origin, u, v } => {
             let columns = [(u, Real::ZERO), (v, Real::ZERO), (origin, Real::ONE)];
             (columns.map(|(numbers, w)| point(vector(numbers), w)), None)
@@ -201,7 +204,7 @@ fn placing_columns(placing: &Placing) -> ([[Real; 4]; 3], Option<Vector>) {
             let adjugate = [0, 1, 2].map(|k| cross(&rows[(k + 1) % 3], &rows[(k + 2) % 3]));
             (adjugate.map(|direction| point(direction, Real::ZERO)), Some(rows[2].clone()))
         }
-    }
+    })
 }
 
 fn place(piece: &mut Piece, columns: &[[Real; 4]; 3], budget: &Budget) -> Decided<()> {

@@ -12,7 +12,8 @@ use super::scene::{Scene, Span};
 use super::text;
 use super::vector::Vector;
 use crate::algebra::{Budget, Decided, Generator, Real, RealPoly, Undecided, clear_denominators};
-use crate::{Eye, Verdict};
+use crate::projection::Eye;
+use crate::report::Verdict;
 
 const NO_CURVED_SPAN: Undecided = Undecided(
     "listing every eye needs a curved span of the image that is no part of the space curve",

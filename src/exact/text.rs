@@ -3,7 +3,7 @@
 use super::carrier::Map;
 use super::vector::dot;
 use crate::algebra::{Real, RealPoly, Root, Undecided};
-use crate::{Status, Verdict};
+use crate::report::{Status, Verdict};
 use dashu_ratio::RBig;
 
 /// The name of an algebraic number that is not a square root.

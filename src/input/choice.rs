@@ -1,7 +1,7 @@
 //! One of a file's several curves.
 
 use super::text::quote;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Curves that a message lists.
 const LISTED_CURVES: usize = 20;

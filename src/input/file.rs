@@ -2,7 +2,8 @@
 
 use super::options::Request;
 use super::{Reading, document, foreign, formula, table, text};
-use crate::{Error, ErrorKind, Result, limits};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits;
 use std::borrow::Cow;
 use std::io::{self, Read};
 use std::path::Path;

@@ -3,7 +3,8 @@
 
 use super::options::Request;
 use super::{CurveFormat, ReadOptions, Reading, Role, file, formula, table, text, write_curve};
-use crate::{Result, limits};
+use crate::error::Result;
+use crate::limits;
 use std::path::Path;
 
 /// Reads formulas.
@@ -40,6 +41,8 @@ fn check_round_trip(reading: Result<Reading>) {
     let written = write_curve(&reading.definition, CurveFormat::Json);
     match read(written.as_bytes()) {
         Ok(again) => assert_eq!(write_curve(&again.definition, CurveFormat::Json), written),
-        Err(error) => assert_eq!(error.kind(), crate::ErrorKind::Limit, "{error}\n{written}"),
+        Err(error) => {
+            assert_eq!(error.kind(), crate::error::ErrorKind::Limit, "{error}\n{written}")
+        }
     }
 }

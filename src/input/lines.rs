@@ -1,7 +1,8 @@
 //! The lines of a batch, streamed in bounded memory.
 
 use super::text::{check_size, unmarked_utf16};
-use crate::{Error, ErrorKind, Result, limits};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::io::{self, BufRead, BufReader, Read};
 

@@ -23,8 +23,10 @@ pub(crate) use number::{parse_number, parse_numbers};
 pub(crate) use options::{DecimalMark, PlacementKind, ReadOptions, Role};
 pub(crate) use write::{CurveFormat, write_curve};
 
-use crate::curve::Definition;
-use crate::{Curve, Error, Placement, Problem, Result};
+use crate::curve::Curve;
+use crate::definition::Definition;
+use crate::error::{Error, Result};
+use crate::problem::{Placement, Problem};
 use document::Cursor;
 use options::Request;
 use std::path::Path;

@@ -3,7 +3,8 @@
 use super::formula::{self, Arithmetic};
 use super::text::quote;
 use crate::algebra::Number;
-use crate::{Error, Result, limits};
+use crate::error::{Error, Result};
+use crate::limits;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use std::collections::BTreeMap;

@@ -1,6 +1,6 @@
 //! What the caller can say about a file before it is read.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use std::str::FromStr;
 
 /// Settles what a file leaves open. Each is also a key beside `file`, which the option overrides.

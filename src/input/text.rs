@@ -1,6 +1,6 @@
 //! Bytes to text, and the pieces of text that messages quote.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 

@@ -3,7 +3,7 @@
 use super::file::has_extension;
 use super::{number, table};
 use crate::algebra::Number;
-use crate::curve::{Definition, Points, Rational, Spline};
+use crate::definition::{Definition, Points, Rational, Spline};
 use dashu_ratio::RBig;
 use std::path::Path;
 
@@ -36,7 +36,8 @@ pub(crate) fn write_curve(definition: &Definition, format: CurveFormat) -> Strin
         (Definition::Points(curve), Csv) => return point_table(curve, ","),
         (Definition::Rational(curve), _) => rational_entries(curve),
         (Definition::Spline(curve), _) => spline_entries(curve),
-        (Definition::Points(curve), _) => point_entries(curve),
+        (Definition::Points(curve) | Definition::Loose(curve), _) => point_entries(curve),
+        (Definition::Several(_), _) => Vec::new(),
     };
     let entries: Vec<_> = [("format", Value::Plain(super::document::FORMAT.to_string()))]
         .into_iter()

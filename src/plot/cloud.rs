@@ -1,7 +1,7 @@
 //! Measured points, thinned to as many as a plot can show.
 
 use super::gauge::{Gap, Units};
-use crate::Curve;
+use crate::curve::Curve;
 use crate::distance::Trace;
 use nalgebra::Vector3;
 

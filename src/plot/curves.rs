@@ -9,9 +9,10 @@ use super::panel::deviation::{self, Limit};
 use super::panel::overlay;
 use super::stage::PlaneAxes;
 use super::{Panel, Plot, PlotOptions, Subject};
+use crate::curve::Curve;
 use crate::distance::{Ball, Extent, Trace};
+use crate::error::Result;
 use crate::solve::Comparison;
-use crate::{Curve, Result};
 use nalgebra::{Matrix4, Vector3};
 
 fn units(origin: &Vector3<f64>, rounding: f64) -> Units {

@@ -6,8 +6,8 @@ use super::cloud::Cloud;
 use super::gauge::{Gap, Profile, Units, gap_at};
 use super::outline::{self, Station, Strand, outline, stations};
 use super::stage::PlaneAxes;
-use crate::curve::Path;
 use crate::distance::{Ball, Directed, Trace};
+use crate::path::Path;
 
 /// Two for each pixel across a panel, and more for a curve of many bends.
 const STATIONS: std::ops::RangeInclusive<usize> = 800..=3_000;

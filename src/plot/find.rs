@@ -10,9 +10,10 @@ use super::panel::scene::Setting;
 use super::panel::{fibres, overlay};
 use super::stage::PlaneAxes;
 use super::{Panel, Plot, PlotOptions, Subject};
+use crate::error::{Error, Result};
+use crate::projection::Eye;
 use crate::recognize::{Candidate, Scene, cast};
 use crate::solve::Solution;
-use crate::{Error, Eye, Result};
 use nalgebra::{Matrix4, Vector3};
 
 /// Eyes in one picture. More rows than this could not be read.

@@ -24,8 +24,10 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::problem::Problem;
 use crate::solve::Solution;
-use crate::{Error, Problem, Result, limits};
 
 /// Text in a smaller picture could not be read.
 const LEAST_SIDE: u32 = 100;

@@ -4,8 +4,8 @@
 //! the box, neither misses a feature nor bridges a pole.
 
 use super::bounds::Bounds;
-use crate::curve::Path;
 use crate::distance::Chord;
+use crate::path::Path;
 use crate::poly::bernstein;
 use nalgebra::{Vector3, Vector4};
 

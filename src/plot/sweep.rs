@@ -3,7 +3,8 @@
 use super::page::Page;
 use super::panel::{heatmap, robustness, steps};
 use super::{Panel, Plot, PlotOptions, Subject};
-use crate::{Result, Study, Sweep};
+use crate::error::Result;
+use crate::sweep::{Study, Sweep};
 
 impl Sweep {
     /// A step chart of the tolerances or, with noise, a heat map for each method beside their errors.

@@ -5,8 +5,10 @@
 
 use super::{Eye, Plane};
 use crate::algebra::Number;
-use crate::curve::{Definition, Points, Rational, Spline, check_magnitude};
-use crate::{Curve, Error, Result};
+use crate::curve::Curve;
+use crate::definition::{Definition, Points, Rational, Spline};
+use crate::error::{Error, Result};
+use crate::limits::check_magnitude;
 use dashu_ratio::RBig;
 use nalgebra::{Vector3, Vector4};
 use std::array::from_fn;
@@ -34,6 +36,10 @@ pub(crate) fn project_exactly(
 ) -> Result<Definition> {
     let map = Map::new(eye, plane)?;
     Ok(match curve {
+        Definition::Several(parts) => Definition::Several(
+            parts.iter().map(|part| project_exactly(part, eye, plane)).collect::<Result<_>>()?,
+        ),
+        Definition::Loose(list) => Definition::Loose(map.points(list)?),
         Definition::Rational(curve) => Definition::Rational(map.rational(curve)),
         Definition::Spline(curve) => Definition::Spline(map.spline(curve)?),
         Definition::Points(list) => Definition::Points(map.points(list)?),

@@ -1,8 +1,10 @@
 //! Test data: evenly spaced points of a curve, with seeded noise.
 
-use crate::curve::Points;
+use crate::curve::Curve;
+use crate::definition::Points;
 use crate::distance::Extent;
-use crate::{Curve, Error, Result, limits};
+use crate::error::{Error, Result};
+use crate::limits;
 use nalgebra::Vector3;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;

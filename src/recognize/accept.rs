@@ -7,7 +7,10 @@ use super::refine::Refiner;
 use super::steer::{PLAUSIBLE, Steered, drop_duplicates};
 use super::uncertainty::Scatter;
 use super::{Findings, Judged, Scene, cover, minimax};
-use crate::{Eye, Match, Projection, Result};
+use crate::error::Result;
+use crate::problem::Match;
+use crate::projection::Eye;
+use crate::report::Projection;
 use nalgebra::Vector3;
 
 /// An eye whose misfit is within this factor of the best one's is polished, since it may win.

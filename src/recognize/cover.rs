@@ -4,7 +4,7 @@ use super::frame::{cast, flat};
 use super::measure::{GLANCE, Measured, PRECISION};
 use super::ruler::Ruler;
 use super::{Judged, Scene};
-use crate::Curve;
+use crate::curve::Curve;
 use crate::distance::{Accuracy, Probe};
 use crate::lanes::{WIDTH, gather, lane_of};
 use crate::poly::companion;

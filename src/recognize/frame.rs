@@ -7,9 +7,9 @@
 
 use crate::algebra::Number;
 use crate::distance::{Ball, Extent};
-use crate::problem::Placing;
-use crate::projection::canonical;
-use crate::{Error, ErrorKind, Eye, Plane, Problem, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::problem::{Placing, Problem};
+use crate::projection::{Eye, Plane, canonical};
 use nalgebra::{Matrix3, Matrix4, SymmetricEigen, Vector3, Vector4};
 
 /// Vectors that span less than this share of their lengths' product are dependent.
@@ -49,6 +49,9 @@ impl Frame {
                 let cause =
                     "a frame or camera places a 2D image, but this image has three coordinates";
                 return Err(Error::input(cause, "leave out the image's z, or the frame or camera"));
+            }
+            Some(Placing::Photograph(_)) => {
+                return Err(Error::input("the camera's orientation is not known", "give it"));
             }
             Some(Placing::Frame { origin, u, v }) => {
                 on_plane(vector(origin), vector(u), vector(v))?
@@ -137,7 +140,7 @@ fn inverse(matrix: &Matrix3<f64>) -> Option<Matrix3<f64>> {
 
 /// The map from (a, b, height) to the world, and back.
 fn on_plane(origin: Vector3<f64>, u: Vector3<f64>, v: Vector3<f64>) -> Result<[Matrix4<f64>; 2]> {
-    crate::curve::check_magnitude(origin.iter().chain(&u).chain(&v).copied(), "the frame")?;
+    crate::limits::check_magnitude(origin.iter().chain(&u).chain(&v).copied(), "the frame")?;
     let normal = u.cross(&v);
     let axes = Matrix3::from_columns(&[u, v, normal / normal.norm().sqrt()]);
     let cause = "the frame's u and v do not span a plane";
@@ -151,7 +154,7 @@ fn at_infinity(
     rotation: Matrix3<f64>,
     center: Vector3<f64>,
 ) -> Result<[Matrix4<f64>; 2]> {
-    crate::curve::check_magnitude(intrinsics.iter().chain(&rotation).copied(), "the camera")?;
+    crate::limits::check_magnitude(intrinsics.iter().chain(&rotation).copied(), "the camera")?;
     if (rotation * rotation.transpose() - Matrix3::identity()).amax() > ROTATION_ERROR {
         let cause = "the camera's rotation is not orthogonal";
         return Err(Error::input(cause, "give its rows as perpendicular unit vectors"));

@@ -2,8 +2,8 @@
 
 use super::gap::Gap;
 use super::{Judged, Scene};
-use crate::Result;
 use crate::distance::{Accuracy, Directed, Probe, Trace, directed};
+use crate::error::Result;
 use nalgebra::Vector3;
 
 /// Peaks are climbed until they could rise by less than this share, which leaves a smooth one

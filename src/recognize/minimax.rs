@@ -7,7 +7,7 @@ use super::gap::{Freedom, Gap, median_length};
 use super::measure::{Measured, PRECISION};
 use super::refine::Refiner;
 use super::steer::Steered;
-use crate::Result;
+use crate::error::Result;
 use nalgebra::Vector3;
 
 /// Each round measures the curves once. One or none is usual.

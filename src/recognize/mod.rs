@@ -30,8 +30,10 @@ pub use stages::for_each_stage;
 #[cfg(feature = "plot")]
 pub(crate) use {frame::cast, rays::Fibres};
 
+use crate::error::Result;
 use crate::poly::RootFinder;
-use crate::{Fibre, Match, Method, Result};
+use crate::problem::{Match, Method};
+use crate::report::Fibre;
 use rays::Rays;
 use refine::Refiner;
 

@@ -5,8 +5,10 @@ use super::frame::flat;
 use super::rays::{Fibres, Side};
 use super::refine::Refiner;
 use super::{Findings, Scene};
+use crate::error::{Error, ErrorKind, Result};
 use crate::poly::RootFinder;
-use crate::{Error, ErrorKind, Eye, Fibre, Result};
+use crate::projection::Eye;
+use crate::report::Fibre;
 use nalgebra::{Vector3, Vector4};
 
 /// The shares of the curve's length between the two fibres, tried from the widest: a wider angle

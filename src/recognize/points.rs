@@ -5,7 +5,7 @@ use super::gap::{Freedom, Gap, median_length};
 use super::refine::{Descent, Plan, Refiner, Samples};
 use super::uncertainty::Scatter;
 use super::{Judged, Scene};
-use crate::Curve;
+use crate::curve::Curve;
 use crate::distance::Trace;
 use nalgebra::{Vector3, Vector4};
 
@@ -71,7 +71,7 @@ impl<'a> RawPoints<'a> {
         let mut indices: Vec<usize> =
             (0..points.len()).filter(|i| gross.next_if_eq(&i).is_none()).collect();
         let raw = |index: usize| Vector3::from(points[index]).push(1.0);
-        let ends = |path: &crate::curve::Path| match path.is_closed() {
+        let ends = |path: &crate::path::Path| match path.is_closed() {
             true => vec![],
             false => vec![path.at(0.0), path.at(path.piece_count() as f64)],
         };

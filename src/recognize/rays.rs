@@ -6,7 +6,7 @@
 
 use super::Scene;
 use super::frame::flat;
-use crate::curve::Path;
+use crate::path::Path;
 use crate::poly::{RootFinder, bernstein};
 use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};

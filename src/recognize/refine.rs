@@ -3,9 +3,9 @@
 use super::frame::cast;
 use super::gap::{Freedom, Gap, Quadratic, robust_sum};
 use super::{Judged, Scene};
-use crate::curve::Path;
 use crate::distance::{Accuracy, Chord, Polyline, feet};
 use crate::lanes::{WIDTH, gather, lane_of};
+use crate::path::Path;
 use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};
 use rayon::prelude::*;

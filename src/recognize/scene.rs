@@ -2,9 +2,11 @@
 
 use super::frame::{Frame, cast, principal_axes};
 use super::ruler::Ruler;
-use crate::curve::{Path, single_point};
+use crate::curve::{Curve, single_point};
 use crate::distance::{Ball, Extent, Trace, default_window};
-use crate::{Curve, Error, Problem, Result};
+use crate::error::{Error, Result};
+use crate::path::Path;
+use crate::problem::Problem;
 use nalgebra::{Matrix4, Vector3};
 
 /// An image further from its best plane than this share of its size is not flat.

@@ -5,8 +5,9 @@ use super::consensus::best_seeds;
 use super::rays::{Rays, Side};
 use super::refine::Refiner;
 use super::{Judged, SEARCHES, Scene, accept, steer};
+use crate::error::Result;
 use crate::poly::RootFinder;
-use crate::{Problem, Result};
+use crate::problem::Problem;
 use std::hint::black_box;
 
 /// Calls `visit` with each stage's name and a closure that runs that stage alone. It serves this

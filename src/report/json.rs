@@ -1,7 +1,8 @@
 //! Reports as JSON. A number that is not finite becomes null; every other reads back to its bits.
 
 use super::{Distance, Fibre, Projection, Report, Verdict};
-use crate::{Eye, Plane, Window};
+use crate::problem::Window;
+use crate::projection::{Eye, Plane};
 use serde::Serialize;
 use serde_json::value::RawValue;
 

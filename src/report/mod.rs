@@ -5,7 +5,8 @@ mod sweep_data;
 pub(crate) mod sweep_text;
 mod text;
 
-use crate::{Eye, Plane, Window};
+use crate::problem::Window;
+use crate::projection::{Eye, Plane};
 
 /// The answer to a [`Problem`](crate::Problem). It prints as the `find` command does.
 #[derive(Clone, Debug, PartialEq)]

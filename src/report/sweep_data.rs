@@ -1,7 +1,7 @@
 //! Sweeps for programs: JSON and CSV. Every number reads back to its bits.
 
 use super::json::{FORMAT, ProjectionFields, to_line};
-use crate::{NoiseLevel, StableRange, Study, Sweep};
+use crate::sweep::{NoiseLevel, StableRange, Study, Sweep};
 use serde::Serialize;
 use serde_json::value::RawValue;
 

@@ -1,8 +1,9 @@
 //! Sweeps for people: the advice first, then the tables. Warnings are left to the caller.
 
 use crate::digits::{self, length, length_above, length_below, significant};
-use crate::sweep::Experiment;
-use crate::{Eye, Method, NoiseLevel, Perturb, StableRange, Study, Sweep};
+use crate::problem::Method;
+use crate::projection::Eye;
+use crate::sweep::{Experiment, NoiseLevel, Perturb, StableRange, Study, Sweep};
 use std::fmt::{Display, Formatter, Result};
 
 impl Study {

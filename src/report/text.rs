@@ -2,7 +2,8 @@
 
 use super::{Distance, Projection, Report, Status, Verdict};
 use crate::digits::{self, length, length_above, length_below, significant};
-use crate::{Eye, Window};
+use crate::problem::Window;
+use crate::projection::Eye;
 use std::fmt::{Display, Formatter, Result};
 
 /// An eye that fits within this share of the image's size is worth all its digits.

@@ -1,9 +1,10 @@
 //! Adds guaranteed bounds to the distances of a report, and says what limits them.
 
 use super::Comparison;
+use crate::curve::Curve;
 use crate::distance::{Ball, Bounds, Enclosure, Stop, directed_bounds};
+use crate::projection::Eye;
 use crate::recognize::{Candidate, Scene};
-use crate::{Curve, Eye};
 use nalgebra::{Matrix4, Vector4};
 
 /// Distances below this share of the curve's radius are not told from zero. It is a thousandth of

@@ -1,8 +1,10 @@
 //! The Hausdorff distance between two curves.
 
-use crate::curve::single_point;
+use crate::curve::{Curve, single_point};
 use crate::distance::{Accuracy, Ball, Directed, Extent, Trace, default_window, directed};
-use crate::{Curve, Distance, Error, Result, Window};
+use crate::error::{Error, Result};
+use crate::problem::Window;
+use crate::report::Distance;
 use nalgebra::{Matrix4, Vector3};
 
 /// Peaks are climbed until they could rise by less than this share.

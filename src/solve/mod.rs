@@ -11,9 +11,12 @@ pub(crate) use tolerance::check as check_tolerance;
 
 use crate::algebra::Number;
 use crate::distance::Ball;
+use crate::error::{Error, ErrorKind, Result};
 use crate::exact::verify_eye;
+use crate::problem::{Match, Problem, Window};
+use crate::projection::Eye;
 use crate::recognize::{Candidate, Findings, Scene, assess, recognize};
-use crate::{Error, ErrorKind, Eye, Match, Problem, Report, Result, Window};
+use crate::report::Report;
 
 /// How many misses a report lists.
 const REJECTED: usize = 3;

@@ -1,8 +1,9 @@
 //! Adds exact verdicts to the candidates, and any exact eye that floating point missed.
 
 use crate::exact;
+use crate::projection::Eye;
 use crate::recognize::{Candidate, Scene, assess};
-use crate::{Eye, Status, Verdict};
+use crate::report::{Status, Verdict};
 
 /// Gives a verdict to each candidate within the tolerance, and moves the exact ones to their exact
 /// places. Returns whether it is proved that every exact eye is now among the candidates.
@@ -80,7 +81,9 @@ fn name(verdict: &Verdict) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Curve, Problem, Result};
+    use crate::curve::Curve;
+    use crate::error::Result;
+    use crate::problem::Problem;
 
     #[test]
     fn an_eye_that_floating_point_missed_is_measured_and_announced() -> Result<()> {

@@ -1,7 +1,8 @@
 //! The tolerance that applies when the user gives none.
 
+use crate::curve::Curve;
+use crate::error::{Error, Result};
 use crate::recognize::{Candidate, Scene};
-use crate::{Curve, Error, Result};
 
 /// For formulas and splines, as a share of the image's size: far above rounding, and far below
 /// anything that chance can reach.

@@ -8,8 +8,11 @@ mod thresholds;
 mod trials;
 mod truth;
 
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits;
+use crate::problem::{Method, Problem};
+use crate::report::Projection;
 use crate::solve::{Solution, check_tolerance};
-use crate::{Error, ErrorKind, Method, Problem, Projection, Result, limits};
 use perturb::Noise;
 use truth::Truth;
 
@@ -89,7 +92,7 @@ pub(crate) struct Experiment {
     pub seed: u64,
     pub perturb: Perturb,
     /// The eyes that count as right.
-    pub true_eyes: Vec<crate::Eye>,
+    pub true_eyes: Vec<crate::projection::Eye>,
     /// Whether errors are angles and shares of the range, because a true eye is at infinity.
     pub is_relative: bool,
 }

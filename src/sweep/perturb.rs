@@ -4,9 +4,11 @@
 use super::Perturb;
 use super::shake_rational::Modes;
 use crate::algebra::Number;
-use crate::curve::{Definition, Points, Spline};
+use crate::curve::Curve;
+use crate::definition::{Definition, Points, Spline};
+use crate::error::Result;
+use crate::problem::Problem;
 use crate::solve::Solution;
-use crate::{Curve, Problem, Result};
 use nalgebra::Vector3;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -96,7 +98,7 @@ impl Shaker {
                 sigma: list.sigma.map(|sigma| sigma.hypot(deviation)),
                 ..*list
             }),
-            (unchanged, None) => unchanged.clone(),
+            (unchanged, _) => unchanged.clone(),
         }
     }
 }

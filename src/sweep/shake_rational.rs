@@ -4,9 +4,9 @@
 //! the *modes* τᵏ / w(t), where τ is t centred and scaled to the curve. Each mode is scaled to the
 //! same peak, and all together to a mean square of 1 along the curve.
 
-use crate::Curve;
 use crate::algebra::{DoubleDouble, Number};
-use crate::curve::{Definition, Rational};
+use crate::curve::Curve;
+use crate::definition::{Definition, Rational};
 use dashu_ratio::RBig;
 use nalgebra::Vector3;
 use ndarray::{Array1, Array2, Axis};

@@ -3,8 +3,9 @@
 use super::perturb::Noise;
 use super::truth::Truth;
 use super::{NoiseLevel, SweepOptions};
+use crate::error::{ErrorKind, Result};
+use crate::problem::{Method, Problem};
 use crate::recognize::{Scene, recognize};
-use crate::{ErrorKind, Method, Problem, Result};
 use ndarray::{Array3, ArrayView1, Axis};
 use rayon::prelude::*;
 
@@ -37,7 +38,7 @@ impl Outcome {
         failure: None,
     };
 
-    fn failed(error: crate::Error) -> Self {
+    fn failed(error: crate::error::Error) -> Self {
         Self { failure: Some(error.kind()), ..Self::NOTHING }
     }
 }

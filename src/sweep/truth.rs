@@ -2,8 +2,9 @@
 
 use crate::digits::length;
 use crate::distance::Ball;
+use crate::error::{Error, Result};
+use crate::projection::Eye;
 use crate::solve::Solution;
-use crate::{Error, Eye, Result};
 use nalgebra::{Vector3, Vector4};
 
 /// An eye this far from every true one, about 6° as seen from the space curve, is another eye and

@@ -1,6 +1,6 @@
 //! A path that is known only to within an error, and hulls that are sure to hold it.
 
-use crate::curve::Path;
+use crate::path::Path;
 use crate::poly::bernstein;
 use nalgebra::{Matrix4, Vector3, Vector4};
 

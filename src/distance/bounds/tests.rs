@@ -1,5 +1,5 @@
 use super::*;
-use crate::Curve;
+use crate::curve::Curve;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

@@ -4,9 +4,9 @@
 
 use super::transcript::Transcript;
 use crate::algebra::Number;
+use crate::error::{Error, Result};
 use crate::input::number::{Constants, exact, finite};
 use crate::input::text::{position, quote, suggest};
-use crate::{Error, Result};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use std::borrow::Cow;

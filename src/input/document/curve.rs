@@ -2,11 +2,12 @@
 
 use super::{Cursor, check_format, geomdl};
 use crate::algebra::Number;
-use crate::curve::{Definition, Points, Rational, Spline};
+use crate::definition::{Definition, Points, Rational, Spline};
+use crate::error::{Error, Result};
 use crate::input::choice::{Listed, choose};
 use crate::input::options::{Request, checked_sigma};
 use crate::input::{ReadOptions, Reading, file, formula};
-use crate::{Error, Result, limits};
+use crate::limits;
 use std::borrow::Cow;
 use std::path::Path;
 
@@ -152,12 +153,12 @@ impl<'a> Fields<'a> {
                 curve.domain = self.domain.take().or(curve.domain.take());
                 curve.rounded |= self.rounded;
             }
-            Definition::Points(curve) => {
+            Definition::Points(curve) | Definition::Loose(curve) => {
                 curve.closed = self.options.closed.take().or(curve.closed);
                 curve.sigma = self.options.sigma.take().or(curve.sigma);
             }
             Definition::Spline(_) if self.rounded => reading.notes.push(formula::rounding_note()),
-            Definition::Spline(_) => {}
+            Definition::Spline(_) | Definition::Several(_) => {}
         }
         let (options, inline) = (&self.options, self.file.is_none());
         let unused = [

@@ -3,10 +3,10 @@
 use super::Cursor;
 use super::curve::{control_points, spline_numbers, whole_degree};
 use super::problem::required;
-use crate::curve::Spline;
+use crate::definition::Spline;
+use crate::error::{Error, Result};
 use crate::input::choice::Listed;
 use crate::input::text::quote;
-use crate::{Error, Result};
 
 /// Keys that say nothing about a curve's shape, such as `delta`, are skipped.
 pub(super) fn curves(cursor: &mut Cursor) -> Result<Vec<Listed<Spline>>> {

@@ -14,7 +14,7 @@ pub(super) use problem::{placement, placement_from_list, problem};
 
 use super::file::has_extension;
 use super::text::significant_lines;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use std::path::Path;
 use transcript::Transcript;
 

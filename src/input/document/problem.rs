@@ -3,11 +3,11 @@
 use super::curve::{array, curve_and_file};
 use super::{Cursor, check_format};
 use crate::algebra::Number;
+use crate::error::{Error, Result};
 use crate::input::options::Request;
 use crate::input::text::{quote, suggest};
 use crate::input::{PlacementKind, ReadOptions, Reading, Role, formula, parse_numbers};
-use crate::problem::Placing;
-use crate::{Error, Match, Placement, Problem, Result, Window};
+use crate::problem::{Match, Placement, Placing, Problem, Window};
 use std::borrow::Cow;
 use std::path::Path;
 
@@ -74,9 +74,11 @@ fn matching_named(word: &str) -> Result<Match> {
     match word {
         "both" => Ok(Match::Both),
         "image-in-projection" => Ok(Match::ImageInProjection),
+        "projection-in-image" => Ok(Match::ProjectionInImage),
+        "overlap" => Ok(Match::Overlap),
         _ => Err(Error::input(
             format_args!("{} is not a way to match", quote(word)),
-            suggest(word, &["both", "image-in-projection"]),
+            suggest(word, &["both", "image-in-projection", "projection-in-image", "overlap"]),
         )),
     }
 }

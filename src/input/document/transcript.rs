@@ -1,7 +1,8 @@
 //! TOML rewritten as JSON, with every digit kept and every value's origin known.
 
+use crate::error::{Error, Result};
 use crate::input::text::{check_size, position};
-use crate::{Error, Result, limits};
+use crate::limits;
 use std::borrow::Cow;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};

@@ -10,7 +10,7 @@ use super::Reading;
 use super::file::has_extension;
 use super::options::Request;
 use super::text::significant_lines;
-use crate::Result;
+use crate::error::Result;
 use std::path::Path;
 
 const BINARY_DXF: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
@@ -58,7 +58,7 @@ mod cad {
 
     pub(super) fn read(drawing: Drawing, _: Request) -> Result<Reading> {
         let cause = format_args!("this build cannot read {}", drawing.describe().0);
-        Err(crate::Error::input(cause, "build eyepoint with the cargo feature `cad`"))
+        Err(crate::error::Error::input(cause, "build eyepoint with the cargo feature `cad`"))
     }
 }
 

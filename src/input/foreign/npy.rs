@@ -1,11 +1,12 @@
 //! NumPy's `.npy`: an array of points, a stack of such arrays, or records with named fields.
 
-use crate::curve::{Definition, Points};
+use crate::definition::{Definition, Points};
+use crate::error::{Error, Result};
 use crate::input::Reading;
 use crate::input::choice::{Listed, choose};
 use crate::input::options::Request;
 use crate::input::table::{Survey, TRANSPOSED_WIDTH, check_point_count, transposed_note};
-use crate::{Error, Result, limits};
+use crate::limits;
 use npyz::{DType, Endianness, NpyHeader, TypeChar};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";

@@ -1,12 +1,12 @@
 //! Wavefront OBJ: polylines (`l`), B-spline curves (`curv`), or else the bare vertices.
 
 use super::shape::{Form, Shape};
+use crate::error::{Error, Result};
 use crate::input::Reading;
 use crate::input::choice::{Listed, choose};
 use crate::input::options::Request;
 use crate::input::table::check_point_count;
 use crate::input::text::quote;
-use crate::{Error, Result};
 use nalgebra::Vector3;
 use std::collections::HashMap;
 use std::str::SplitWhitespace;

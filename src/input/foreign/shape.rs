@@ -1,9 +1,9 @@
 //! A curve of a drawing, in doubles.
 
 use crate::algebra::Number;
-use crate::curve::{Definition, Points, Spline};
+use crate::definition::{Definition, Points, Spline};
+use crate::error::{Error, Result};
 use crate::input::{Role, number};
-use crate::{Error, Result};
 use nalgebra::Vector3;
 
 pub(super) struct Shape {

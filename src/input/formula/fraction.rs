@@ -1,8 +1,9 @@
 //! Exact arithmetic on rational functions, within the limits on degree, digits and work.
 
 use crate::algebra::{IntPoly, Number};
+use crate::error::{Error, Result};
 use crate::input::number::too_many_digits;
-use crate::{Error, Result, limits};
+use crate::limits;
 use dashu_base::{BitTest, Gcd, Sign, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;

@@ -1,6 +1,6 @@
 //! Irrational constants, rounded to fractions.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use dashu_base::{Abs, Sign};
 use dashu_float::FBig;
 use dashu_float::round::mode::HalfEven;

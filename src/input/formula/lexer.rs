@@ -1,7 +1,7 @@
 //! Formula text to tokens, in the spellings of Maple, Mathematica, SymPy, MATLAB and LaTeX.
 
+use crate::error::{Error, Result};
 use crate::input::text::quote;
-use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {

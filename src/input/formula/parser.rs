@@ -5,8 +5,9 @@ use super::lexer::{Gap, Kind, Token, bare_name, lowered, plain_number};
 use super::scope::{Scope, Value, not_rational};
 use super::statement::Statement;
 use crate::algebra::IntPoly;
+use crate::error::{Error, Result};
 use crate::input::{number, text::quote};
-use crate::{Error, Result, limits};
+use crate::limits;
 use dashu_ratio::RBig;
 
 /// No curve has more coordinates, and no function more arguments.

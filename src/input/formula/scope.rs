@@ -4,8 +4,8 @@ use super::fraction::{Arithmetic, Fraction};
 use super::irrational::{self, Function};
 use super::parser;
 use super::statement::Statement;
+use crate::error::{Error, Result};
 use crate::input::text::quote;
-use crate::{Error, Result};
 use dashu_ratio::RBig;
 use std::collections::HashMap;
 

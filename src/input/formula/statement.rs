@@ -1,7 +1,8 @@
 //! Splits tokens into named formulas: `x = ...`, `x(t) := ...`, `x := t -> ...` and their kin.
 
 use super::lexer::{Gap, Kind, Token};
-use crate::{Error, Result, limits};
+use crate::error::{Error, Result};
+use crate::limits;
 
 /// One formula, and the name that it was given.
 pub(super) struct Statement<'a> {

@@ -1,10 +1,10 @@
 //! Which columns hold the coordinates.
 
 use super::names::{Family, Meaning, meaning, name_and_unit};
+use crate::error::{Error, Result};
 use crate::input::Role;
 use crate::input::options::Request;
 use crate::input::text::{quote, suggest};
-use crate::{Error, Result};
 
 /// Fewer values than this show no pattern.
 const PATTERN_ROWS: usize = 4;

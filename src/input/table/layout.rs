@@ -4,8 +4,9 @@ use super::cell::{self, is_number, starts_as_missing};
 use super::columns::Survey;
 use super::names::names_two_axes;
 use super::split::{Content, Separator, content};
+use crate::error::{Error, Result};
 use crate::input::DecimalMark;
-use crate::{Error, Result, limits};
+use crate::limits;
 
 /// Lines that the layout is judged from. Instruments write a few hundred before their data.
 const SAMPLED_LINES: usize = 1_000;

@@ -14,8 +14,9 @@ pub(super) use columns::Survey;
 use super::options::{Request, checked_sigma};
 use super::text::quote;
 use super::{DecimalMark, Reading};
-use crate::curve::{Definition, Points};
-use crate::{Error, Result, limits};
+use crate::definition::{Definition, Points};
+use crate::error::{Error, Result};
+use crate::limits;
 use layout::Layout;
 use split::{Content, Separator, content};
 

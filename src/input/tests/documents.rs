@@ -1,6 +1,6 @@
 use super::*;
-use crate::problem::Placing;
-use crate::{ErrorKind, Match, Window};
+use crate::error::ErrorKind;
+use crate::problem::{Match, Placing, Window};
 
 const CURVES: &str =
     r#""space": {"x": "t", "y": "t^2", "z": "t^3"}, "image": {"x": "s", "y": "s^2"}"#;

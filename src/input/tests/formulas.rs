@@ -1,5 +1,5 @@
 use super::*;
-use crate::ErrorKind;
+use crate::error::ErrorKind;
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 

@@ -10,7 +10,7 @@ mod tables;
 
 use super::*;
 use crate::algebra::Number;
-use crate::curve::{Points, Rational, Spline};
+use crate::definition::{Points, Rational, Spline};
 
 fn read_with(name: &str, bytes: &[u8], role: Role, options: &ReadOptions) -> Result<Reading> {
     file::parse_curve(bytes, Path::new(name), Request { role, options, chain: 0 })

@@ -3,6 +3,9 @@
 //! The curve is drawn from its own fibres: those over t give its shallow parts and those over s its
 //! steep ones. Roots are joined only to near neighbours, so no line crosses from branch to branch.
 
+use crate::curve::Curve;
+use crate::error::{Error, Result};
+use crate::limits;
 use crate::plot::chart::Chart;
 use crate::plot::layer::Point;
 use crate::plot::lettering::number;
@@ -12,7 +15,6 @@ use crate::plot::style::{BLUE, GREY, Pen, SKY, Symbol, VERMILION};
 use crate::poly::RootFinder;
 use crate::recognize::{Candidate, Fibres, Judged, Scene, Side, first_fibres};
 use crate::solve::Solution;
-use crate::{Curve, Error, Result, limits};
 use std::f64::consts::FRAC_PI_2;
 
 /// Fibres across the panel in each direction: two for each pixel.

@@ -4,7 +4,8 @@ use crate::plot::chart::Chart;
 use crate::plot::page::Cell;
 use crate::plot::scale::Scale;
 use crate::plot::style::{BLUE, Color, GREY, Pen, Symbol, VERMILION};
-use crate::{Method, NoiseLevel, Study, Sweep};
+use crate::problem::Method;
+use crate::sweep::{NoiseLevel, Study, Sweep};
 
 pub fn method_style(study: &Study) -> (Color, Symbol) {
     match study.method {

@@ -3,9 +3,8 @@
 //! Curves would shrink to dots beside a far eye or a far plane. So a far eye becomes an arrow, and a
 //! far plane is moved along the rays, which changes the image's scale but not its shape.
 
-use crate::Eye;
-use crate::curve::Path;
 use crate::distance::{Ball, Extent};
+use crate::path::Path;
 use crate::plot::bounds::Bounds;
 use crate::plot::drawing::Drawing;
 use crate::plot::layer::Point;
@@ -14,6 +13,7 @@ use crate::plot::outline::{self, Corner, Strand, outline, stations};
 use crate::plot::page::Cell;
 use crate::plot::stage::Stage;
 use crate::plot::style::{BLACK, BLUE, CURVE_PENS, ORANGE, Pen, SKY, Symbol, WHITE, faded};
+use crate::projection::Eye;
 use crate::recognize::Scene;
 use nalgebra::{Matrix4, Vector3, Vector4};
 

@@ -6,7 +6,7 @@ use super::Plot;
 use super::layer::{Mark, Point};
 use super::lettering::Align;
 use super::style::WHITE;
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use plotters::prelude::{
     BitMapBackend, Circle, Color, DrawingBackend, FontTransform, IntoDrawingArea, IntoFont,
     PathElement, Polygon, SVGBackend, Text,

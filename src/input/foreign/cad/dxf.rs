@@ -3,8 +3,8 @@
 use super::Catalogue;
 use super::dxf_shapes::{self, object_axes};
 use super::dxf_tags::Record;
+use crate::error::{Error, Result};
 use crate::input::text::quote;
-use crate::{Error, Result};
 use nalgebra::{Matrix4, Vector3};
 use std::collections::HashMap;
 

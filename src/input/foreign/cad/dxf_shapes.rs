@@ -3,8 +3,8 @@
 use super::Entry;
 use super::chain::Chain;
 use super::dxf_tags::Record;
+use crate::error::{Error, Result};
 use crate::input::foreign::shape::{Form, Shape};
-use crate::{Error, Result};
 use nalgebra::{Matrix3, Matrix4, Vector3};
 use std::f64::consts::TAU;
 

@@ -3,8 +3,8 @@
 //! The `dxf` crate is not used: it drops a polyline's vertices from a damaged one on and still
 //! reports success, and pairs a spline's coordinates wrongly when a z is left out.
 
+use crate::error::{Error, Result};
 use crate::input::text::quote;
-use crate::{Error, Result};
 use nalgebra::Vector3;
 use std::borrow::Cow;
 

@@ -9,11 +9,12 @@ mod svg_path;
 
 use super::Drawing;
 use super::shape::{Form, Shape};
+use crate::error::{Error, Result};
 use crate::input::choice::{Listed, choose};
 use crate::input::options::Request;
 use crate::input::text::check_size;
 use crate::input::{Reading, Role};
-use crate::{Error, Result, limits};
+use crate::limits;
 use nalgebra::Matrix4;
 
 /// A polyline with no more vertices than a rectangle is a frame or a rule, not a sampled curve.

@@ -2,9 +2,9 @@
 
 use super::chain::Chain;
 use super::{Catalogue, svg_path};
+use crate::error::{Error, Result};
 use crate::input::foreign::shape::Shape;
 use crate::input::text::quote;
-use crate::{Error, Result};
 use nalgebra::{Matrix4, Vector3};
 use roxmltree::{Document, Node, ParsingOptions};
 use std::collections::HashMap;

@@ -1,8 +1,8 @@
 //! SVG path data as exact curves, one for each subpath.
 
 use super::chain::Chain;
+use crate::error::{Error, Result};
 use crate::input::foreign::shape::Shape;
-use crate::{Error, Result};
 use kurbo::{Arc, SvgArc, Vec2};
 use nalgebra::Vector3;
 use svgtypes::{PathParser, PathSegment};

@@ -6,9 +6,9 @@ mod outliers;
 mod rational;
 mod refusals;
 
-use super::super::Points;
 use super::track::Point;
 use super::{Fit, fit_spline};
+use crate::definition::Points;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;

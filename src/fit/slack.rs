@@ -1,9 +1,9 @@
 //! The stretches of a fitted curve that no point supports: gaps, the tips of corners, ends hidden
 //! by outliers, and the step that closes a loop.
 
-use super::super::Points;
 use super::smoother::Smoother;
 use super::survey::Survey;
+use crate::definition::Points;
 
 /// How far the curve may be off in the middle of a gap, as a share of the gap's length.
 const GAP_SLACK: f64 = 0.5;

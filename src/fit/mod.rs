@@ -33,9 +33,10 @@ mod tests;
 
 pub(crate) use rational::fit_rational;
 
-use super::{Path, Points, Spline};
 use crate::algebra::Number;
-use crate::{Error, ErrorKind, Result};
+use crate::definition::{Points, Spline};
+use crate::error::{Error, ErrorKind, Result};
+use crate::path::Path;
 use smoother::Smoother;
 use survey::Survey;
 use track::Point;
@@ -62,6 +63,9 @@ pub(crate) struct Fit {
     pub slack: Vec<(f64, f64)>,
     /// More slack, in case a list that was taken for a loop has two ends after all.
     pub seam: Vec<(f64, f64)>,
+    /// The stretches that no point supports, as positions on the path, in order: bridges across
+    /// gaps, guessed ends, and the step that closes a guessed loop.
+    pub unsupported: Vec<[f64; 2]>,
     pub warnings: Vec<String>,
     /// The spline's parameter at each break, and whether the curve has a corner there.
     knots: Vec<(f64, bool)>,

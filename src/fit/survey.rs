@@ -1,11 +1,11 @@
 //! What can be learnt from a point list before any curve is fitted to it.
 
-use super::super::Points;
 use super::corners::{self, Corner};
 use super::noise::Noise;
 use super::track::{FEWEST_TO_SCREEN, LONGEST_RUN, Track};
 use super::{order, pace, spacing, strays};
-use crate::Result;
+use crate::definition::Points;
+use crate::error::Result;
 
 /// A list with more than this share of strays does not follow one curve.
 const MOST_STRAYS: f64 = 0.2;

@@ -3,8 +3,8 @@
 //! Each point is compared with the polynomial through its neighbours. Only the offset across the
 //! curve counts, since uneven spacing is not noise.
 
-use super::super::Points;
 use super::track::{Point, Track};
+use crate::definition::Points;
 use crate::lanes::{Block, Lanes, WIDTH, between, block, dot, gather};
 use multiversion::multiversion;
 use std::ops::{Mul, Sub};

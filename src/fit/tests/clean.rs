@@ -1,5 +1,5 @@
-use super::super::super::Spline;
 use super::*;
+use crate::definition::Spline;
 
 /// Points printed with six decimals.
 fn printed(shape: Shape, parameters: &[f64]) -> Points {

@@ -1,6 +1,6 @@
-use super::super::super::Rational;
 use super::super::fit_rational;
 use super::*;
+use crate::definition::Rational;
 
 /// The point and the denominator at `t`.
 fn evaluate(curve: &Rational, t: f64) -> (Point, f64) {

@@ -1,11 +1,12 @@
 //! Puts a fitted spline into the user's terms.
 
-use super::super::{Path, Points};
 use super::noise::Noise;
 use super::smoother::Smoother;
 use super::survey::Survey;
 use super::track::Point;
 use super::{Fit, accuracy, slack};
+use crate::definition::Points;
+use crate::path::Path;
 
 /// Samples of the curve taken for each step when looking for the foot of a stray.
 const FOOT_SAMPLES: usize = 4;
@@ -41,6 +42,7 @@ pub(super) fn summarize<const N: usize>(
         slack: slack::nodes(list, survey, smoother, outliers.len()),
         seam: slack::seam(list, survey, smoother),
         outliers,
+        unsupported: Vec::new(),
         warnings: slack::warnings(survey),
         knots: unit_knots(survey, smoother),
     };
@@ -52,6 +54,11 @@ pub(super) fn summarize<const N: usize>(
             mirror(nodes, |(position, length)| (pieces - position, length));
         }
     }
+    for nodes in [&fit.slack, &fit.seam] {
+        let loose = nodes.windows(2).filter(|pair| pair[0].1 + pair[1].1 > 0.0);
+        fit.unsupported.extend(loose.map(|pair| [pair[0].0, pair[1].0]));
+    }
+    fit.unsupported.sort_by(|a, b| a[0].total_cmp(&b[0]));
     fit
 }
 

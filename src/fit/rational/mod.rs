@@ -7,12 +7,12 @@
 mod descent;
 mod form;
 
-use super::super::{Points, Rational};
 use super::survey::Survey;
 use super::track::{Frame, Point};
 use super::{Station, fit_surveyed};
 use crate::algebra::Number;
-use crate::{Error, Result};
+use crate::definition::{Points, Rational};
+use crate::error::{Error, Result};
 use descent::Descent;
 use form::Form;
 

@@ -2,8 +2,8 @@
 
 use super::sieve::sieve;
 use super::track::{Point, Track};
+use crate::error::{Error, Result};
 use crate::lanes::dot;
-use crate::{Error, Result};
 
 /// Shorter lists can be a coarse polygon in any order.
 const FEWEST_TO_JUDGE: usize = 10;

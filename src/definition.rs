@@ -2,12 +2,16 @@
 
 use crate::algebra::Number;
 
-/// One of the three ways to give a curve. In each, a 2D curve has z = 0.
+/// One of the ways to give a curve. In each, a 2D curve has z = 0.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Definition {
     Rational(Rational),
     Spline(Spline),
     Points(Points),
+    /// Points in no order. Their `closed` is ignored.
+    Loose(Points),
+    /// Two or more curves that move as one. None of them is itself `Several`.
+    Several(Vec<Definition>),
 }
 
 /// The curve (x/w, y/w, z/w).
@@ -54,7 +58,8 @@ impl Definition {
         match self {
             Self::Rational(curve) => curve.dimension,
             Self::Spline(curve) => curve.dimension,
-            Self::Points(curve) => curve.dimension,
+            Self::Points(curve) | Self::Loose(curve) => curve.dimension,
+            Self::Several(parts) => parts.iter().map(Self::dimension).max().unwrap_or(2),
         }
     }
 }

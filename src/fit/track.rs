@@ -1,8 +1,9 @@
 //! A point list in the form that fitting works on: centred, scaled, and without repeats.
 
-use super::super::Points;
 use super::sieve::Columns;
-use crate::{Error, Result, limits};
+use crate::definition::Points;
+use crate::error::{Error, Result};
+use crate::limits;
 use nalgebra::{Matrix3, Vector3};
 
 pub(super) type Point = Vector3<f64>;

@@ -1,0 +1,4 @@
+//! Cameras: what is known of one beforehand, and the maps from space to image with their
+//! derivatives.
+
+pub(crate) mod calibration;
