@@ -23,6 +23,8 @@ pub struct Curve {
     charts: Vec<Chart>,
     /// What the reader or the fit had to guess. Reports repeat these among their warnings.
     notes: Vec<String>,
+    /// The rows of a point list that held no point, ascending and counted from 0.
+    skipped_rows: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -98,7 +100,7 @@ impl Curve {
                 return Err(Error::input("this is not one ordered curve", "give one"));
             }
         };
-        Ok(Self { definition, shape, charts, notes })
+        Ok(Self { definition, shape, charts, notes, skipped_rows: Vec::new() })
     }
 
     /// 2 or 3. A 2D curve lies in z = 0 unless a [`Placement`](crate::Placement) says otherwise.
@@ -116,6 +118,21 @@ impl Curve {
     pub(crate) fn with_notes(mut self, notes: Vec<String>) -> Self {
         self.notes.extend(notes);
         self
+    }
+
+    pub(crate) fn with_skipped_rows(self, skipped_rows: Vec<usize>) -> Self {
+        Self { skipped_rows, ..self }
+    }
+
+    /// The row of the user's list, counted from 0, that holds the point with this index.
+    pub(crate) fn row_of(&self, index: usize) -> usize {
+        // Before the skipped row at position `k` come `row - k` points.
+        let (mut low, mut high) = (0, self.skipped_rows.len());
+        while low < high {
+            let k = low.midpoint(high);
+            (low, high) = if self.skipped_rows[k] - k <= index { (k + 1, high) } else { (low, k) };
+        }
+        index + low
     }
 
     pub(crate) fn notes(&self) -> &[String] {

@@ -1,35 +1,30 @@
-//! Loads a curve file and hands it to the reader of its format.
+//! A file's bytes, its text and its name.
 
-use super::options::Request;
-use super::{Reading, document, foreign, formula, table, text};
+use super::text;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::io::{self, Read};
 use std::path::Path;
 
-/// Lines inspected to tell the text formats apart.
-const SNIFFED_LINES: usize = 1_000;
-
-pub(super) fn read_curve(path: &Path, request: Request) -> Result<Reading> {
-    let reading = load(path).and_then(|bytes| parse_curve(&bytes, path, request));
-    Ok(reading.map_err(|error| error.at(name(path)))?.at(name(path)))
+/// A loaded file. Its text is decoded once, and only if a reader asks for it.
+pub(super) struct Source<'a> {
+    pub bytes: &'a [u8],
+    pub path: &'a Path,
+    encoding: Option<&'a str>,
+    text: OnceCell<Result<Cow<'a, str>>>,
 }
 
-/// The content decides the format, so that standard input and odd extensions work too.
-pub(super) fn parse_curve(bytes: &[u8], path: &Path, request: Request) -> Result<Reading> {
-    if let Some(reading) = foreign::read_binary(bytes, request) {
-        return reading;
+impl<'a> Source<'a> {
+    pub fn new(bytes: &'a [u8], path: &'a Path, encoding: Option<&'a str>) -> Self {
+        Self { bytes, path, encoding, text: OnceCell::new() }
     }
-    let text = text::decode(bytes, request.options.encoding.as_deref())?;
-    if let Some(reading) = foreign::read_text(&text, path, request) {
-        reading
-    } else if document::recognizes(&text, path) {
-        document::read(&text, path, |cursor| document::curve(cursor, folder(path), request))
-    } else if formula::recognizes(text::significant_lines(&text).take(SNIFFED_LINES)) {
-        formula::read(&text)
-    } else {
-        table::read(&text, request)
+
+    /// An error if the file is empty or binary.
+    pub fn text(&self) -> Result<&str> {
+        let text = self.text.get_or_init(|| text::decode(self.bytes, self.encoding));
+        text.as_deref().map_err(Error::clone)
     }
 }
 

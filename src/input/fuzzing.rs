@@ -1,8 +1,10 @@
 //! Entry points for the targets in `fuzz/`. They stop short of fitting, which would hide the
 //! readers behind its running time.
 
-use super::options::Request;
-use super::{CurveFormat, ReadOptions, Reading, Role, file, formula, table, text, write_curve};
+use super::options::{ReadOptions, Request, Role};
+use super::reading::Reading;
+use super::write::{CurveFormat, write_curve};
+use super::{format, formula, table, text};
 use crate::error::Result;
 use crate::limits;
 use std::path::Path;
@@ -32,7 +34,7 @@ fn request(options: &ReadOptions) -> Request<'_> {
 
 fn read(bytes: &[u8]) -> Result<Reading> {
     let options = ReadOptions { curve: Some("1".into()), ..ReadOptions::default() };
-    file::parse_curve(bytes, Path::new("input"), request(&options))
+    format::read(bytes, Path::new("input"), request(&options))
 }
 
 /// What was read must survive being written and read again.

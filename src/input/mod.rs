@@ -2,79 +2,48 @@
 //!
 //! Readers settle syntax and meaning. The mathematical checks belong to [`Curve::new`].
 
+mod arrays;
 mod choice;
+mod constant;
 mod document;
 mod file;
 mod foreign;
+mod format;
 mod formula;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod lines;
 mod number;
 mod options;
+mod reading;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod version;
 mod write;
 
+pub(crate) use constant::{parse_number, parse_numbers};
 pub(crate) use lines::{Line, Lines, read_lines};
-pub(crate) use number::{parse_number, parse_numbers};
 pub(crate) use options::{DecimalMark, PlacementKind, ReadOptions, Role};
 pub(crate) use write::{CurveFormat, write_curve};
 
 use crate::curve::Curve;
-use crate::definition::Definition;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::problem::{Placement, Problem};
-use document::Cursor;
+use document::cursor::Cursor;
 use options::Request;
 use std::path::Path;
-
-/// A definition, and what had to be guessed to read it.
-#[derive(Debug)]
-struct Reading {
-    definition: Definition,
-    notes: Vec<String>,
-}
-
-impl From<Definition> for Reading {
-    fn from(definition: Definition) -> Self {
-        Self { definition, notes: Vec::new() }
-    }
-}
-
-impl Reading {
-    /// Names the place in each note, as [`Error::at`] does in an error.
-    fn at(mut self, place: impl std::fmt::Display) -> Self {
-        self.notes.iter_mut().for_each(|note| *note = format!("{place}: {note}"));
-        self
-    }
-
-    /// Applies the options that concern every format, and checks the curve.
-    fn into_curve(mut self, role: Role, options: &ReadOptions) -> Result<Curve> {
-        if role == Role::Space && self.definition.dimension() == 2 {
-            return Err(Error::input(
-                "the space curve has only two coordinates",
-                "give it a z, or swap the curves if this one is the image",
-            ));
-        }
-        if let Definition::Points(points) = &mut self.definition {
-            points.closed = options.closed.or(points.closed);
-            points.sigma = options.sigma.map(options::checked_sigma).transpose()?.or(points.sigma);
-        }
-        Ok(Curve::new(self.definition)?.with_notes(self.notes))
-    }
-}
 
 /// Reads a JSON or TOML problem file; `-` is standard input. The options are `[space, image]`.
 pub(crate) fn read_problem(path: &Path, options: &[ReadOptions; 2]) -> Result<Problem> {
     let read = || -> Result<Problem> {
         let bytes = file::load(path)?;
         let text = text::decode(&bytes, options[0].encoding.as_deref())?;
-        let folder = file::folder(path);
+        let links = format::links(file::folder(path));
         let is_guessed = text::is_guessed(&bytes, options[0].encoding.as_deref());
-        let problem = document::read(&text, path, |json| document::problem(json, folder, options));
+        let problem =
+            document::read(&text, path, |json| document::problem::problem(json, links, options));
         let mut problem = problem.map_err(|error| match is_guessed {
             true => error.at("read as Windows-1252, which --encoding changes"),
             false => error,
@@ -94,12 +63,13 @@ pub(crate) fn parse_problem(
     folder: &Path,
     options: &[ReadOptions; 2],
 ) -> Result<Problem> {
-    Cursor::new(json).whole(|cursor| document::problem(cursor, folder, options))
+    Cursor::new(json)
+        .whole(|cursor| document::problem::problem(cursor, format::links(folder), options))
 }
 
 /// Reads a curve file of any format; `-` is standard input.
 pub(crate) fn read_curve(path: &Path, role: Role, options: &ReadOptions) -> Result<Curve> {
-    let reading = file::read_curve(path, Request { role, options, chain: 0 })?;
+    let reading = format::read_file(path, Request { role, options, chain: 0 })?;
     reading.into_curve(role, options).map_err(|error| error.at(file::name(path)))
 }
 
@@ -113,16 +83,16 @@ pub(crate) fn read_placement(kind: PlacementKind, numbers_or_path: &str) -> Resu
     let path = Path::new(numbers_or_path);
     let is_list = !path.exists() && numbers_or_path.contains([',', ' ', ';']);
     if is_list && !numbers_or_path.ends_with(char::is_alphabetic) {
-        return document::placement_from_list(kind, numbers_or_path);
+        return document::problem::placement_from_list(kind, numbers_or_path);
     }
     let read = || {
         let bytes = file::load(path)?;
         let text = text::decode(&bytes, None)?;
         if text::significant_lines(&text).any(|line| line.contains(['=', ':'])) {
-            document::read(&text, path, |cursor| document::placement(cursor, kind))
+            document::read(&text, path, |cursor| document::problem::placement(cursor, kind))
         } else {
             let rows: Vec<_> = text::significant_lines(&text).collect();
-            document::placement_from_list(kind, &rows.join(" "))
+            document::problem::placement_from_list(kind, &rows.join(" "))
         }
     };
     read().map_err(|error| error.at(file::name(path)))

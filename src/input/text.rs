@@ -87,6 +87,14 @@ pub(super) fn position(text: &str, offset: usize) -> String {
     }
 }
 
+/// Names a place in the text, and quotes what follows it.
+pub(super) fn point_at(source: &str, offset: usize, error: Error) -> Error {
+    match source[offset..].lines().next().filter(|rest| !rest.trim().is_empty()) {
+        Some(rest) => error.at(format_args!("{}, at {}", position(source, offset), quote(rest))),
+        None => error.at(position(source, offset)),
+    }
+}
+
 /// The start of the user's text in backticks, with nothing in it that a terminal would obey.
 pub(super) fn quote(text: &str) -> String {
     let printable = |c: char| match c {

@@ -39,7 +39,7 @@ pub(crate) fn write_curve(definition: &Definition, format: CurveFormat) -> Strin
         (Definition::Points(curve) | Definition::Loose(curve), _) => point_entries(curve),
         (Definition::Several(_), _) => Vec::new(),
     };
-    let entries: Vec<_> = [("format", Value::Plain(super::document::FORMAT.to_string()))]
+    let entries: Vec<_> = [("format", Value::Plain(super::version::FORMAT.to_string()))]
         .into_iter()
         .chain(entries)
         .collect();

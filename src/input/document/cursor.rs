@@ -5,7 +5,8 @@
 use super::transcript::Transcript;
 use crate::algebra::Number;
 use crate::error::{Error, Result};
-use crate::input::number::{Constants, exact, finite};
+use crate::input::constant::Constants;
+use crate::input::number::{exact, finite};
 use crate::input::text::{position, quote, suggest};
 use serde::Deserialize;
 use serde_json::value::RawValue;
@@ -270,6 +271,10 @@ impl<'a> Cursor<'a> {
         }
         Ok(self.literal("a number")?.1)
     }
+}
+
+pub(super) fn required<T>(value: Option<T>, key: &str) -> Result<T> {
+    value.ok_or_else(|| Error::input(format_args!("the key `{key}` is missing"), "add it"))
 }
 
 fn unknown_key(key: &str, keys: &[&str]) -> Error {

@@ -1,12 +1,18 @@
 //! The keys of a CURVE.
 
-use super::{Cursor, check_format, geomdl};
+use super::cursor::Cursor;
+use super::geomdl;
+use super::lists::{
+    PointList, array, control_points, numbers, point_list, spline_numbers, whole_degree,
+};
 use crate::algebra::Number;
 use crate::definition::{Definition, Points, Rational, Spline};
 use crate::error::{Error, Result};
 use crate::input::choice::{Listed, choose};
-use crate::input::options::{Request, checked_sigma};
-use crate::input::{ReadOptions, Reading, file, formula};
+use crate::input::formula;
+use crate::input::options::{ReadOptions, Request, checked_sigma};
+use crate::input::reading::Reading;
+use crate::input::version::check_format;
 use crate::limits;
 use std::borrow::Cow;
 use std::path::Path;
@@ -20,11 +26,13 @@ const KEYS: [&str; 21] = [
     "file", "columns", "curve", "decimal", "encoding",
     "shape", "format",
 ];
-/// Room for the coefficients of a usual curve, so that a row is allocated once.
-const USUAL_ROW_LENGTH: usize = 16;
 
-/// A list of points, and how many coordinates each has.
-pub(super) type PointList<T> = (Vec<[T; 3]>, usize);
+/// How the files that a document names are found and read.
+#[derive(Clone, Copy)]
+pub(in crate::input) struct Links<'a> {
+    pub folder: &'a Path,
+    pub read: fn(&Path, Request) -> Result<Reading>,
+}
 
 /// The values of a CURVE's keys, in whatever order they came.
 #[derive(Default)]
@@ -46,16 +54,16 @@ struct Fields<'a> {
 /// Reads a CURVE: an object, or as shorthands a list of points or a string of formulas.
 pub(in crate::input) fn curve(
     cursor: &mut Cursor,
-    folder: &Path,
+    links: Links,
     request: Request,
 ) -> Result<Reading> {
-    Ok(curve_and_file(cursor, folder, request)?.0)
+    Ok(curve_and_file(cursor, links, request)?.0)
 }
 
 /// As [`curve`], with the name of the file that it refers to.
 pub(super) fn curve_and_file<'a>(
     cursor: &mut Cursor<'a>,
-    folder: &Path,
+    links: Links,
     request: Request,
 ) -> Result<(Reading, Option<Cow<'a, str>>)> {
     let mut fields = Fields::default();
@@ -65,7 +73,7 @@ pub(super) fn curve_and_file<'a>(
         _ => cursor.object(&KEYS, |cursor, key| fields.read(cursor, key))?,
     }
     fields.rounded |= std::mem::take(&mut cursor.rounded);
-    let mut reading = fields.shape(folder, request)?;
+    let mut reading = fields.shape(links, request)?;
     fields.qualify(&mut reading)?;
     Ok((reading, fields.file))
 }
@@ -97,7 +105,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Takes the keys that give the curve its shape.
-    fn shape(&mut self, folder: &Path, request: Request) -> Result<Reading> {
+    fn shape(&mut self, links: Links, request: Request) -> Result<Reading> {
         let forms = [
             ("formulas", self.formulas.iter().any(Option::is_some)),
             ("`coefficients`", self.coefficients.is_some()),
@@ -123,7 +131,7 @@ impl<'a> Fields<'a> {
             Ok(Definition::Spline(choose(curves, wanted)?).into())
         } else if let Some(name) = &self.file {
             let options = request.options.or(self.options.clone());
-            referenced(folder, name, Request { options: &options, ..request })
+            referenced(links, name, Request { options: &options, ..request })
         } else if self.formulas.iter().any(Option::is_some) {
             let named = ROWS.into_iter().zip(&self.formulas);
             formula::read_named(named.filter_map(|(name, text)| Some((name, text.as_deref()?))))
@@ -179,7 +187,7 @@ impl<'a> Fields<'a> {
     }
 }
 
-fn referenced(folder: &Path, name: &str, request: Request) -> Result<Reading> {
+fn referenced(links: Links, name: &str, request: Request) -> Result<Reading> {
     if request.chain >= limits::FILE_CHAIN {
         let fix = "check that no file refers back to itself";
         return Err(Error::limit("the chain of curve files", limits::FILE_CHAIN, fix));
@@ -188,10 +196,10 @@ fn referenced(folder: &Path, name: &str, request: Request) -> Result<Reading> {
         return Err(Error::input("`file` cannot be standard input", "name a file"));
     }
     // A problem written on Windows should open elsewhere too.
-    let typed = folder.join(name);
+    let typed = links.folder.join(name);
     let is_foreign = name.contains('\\') && !typed.exists();
-    let path = if is_foreign { folder.join(name.replace('\\', "/")) } else { typed };
-    file::read_curve(&path, Request { chain: request.chain + 1, ..request })
+    let path = if is_foreign { links.folder.join(name.replace('\\', "/")) } else { typed };
+    (links.read)(&path, Request { chain: request.chain + 1, ..request })
 }
 
 fn row_index(name: &str) -> usize {
@@ -217,13 +225,6 @@ fn rational(rows: [Option<Vec<Number>>; 4]) -> Result<Definition> {
     Ok(Definition::Rational(Rational { dimension, rows, domain: None, rounded: false }))
 }
 
-pub(super) fn whole_degree(degree: f64) -> Result<usize> {
-    if degree >= 1.0 && degree.fract() == 0.0 {
-        return Ok(degree.min(u32::MAX.into()) as usize);
-    }
-    Err(Error::input(format_args!("the degree is {degree}"), "give a whole number, 1 or more"))
-}
-
 fn column_list(cursor: &mut Cursor) -> Result<String> {
     if cursor.peek() != Some(b'[') {
         return Ok(cursor.string()?.into_owned());
@@ -231,84 +232,4 @@ fn column_list(cursor: &mut Cursor) -> Result<String> {
     let mut names = Vec::new();
     cursor.list(|cursor| cursor.word().map(|name| names.push(name)))?;
     Ok(names.join(","))
-}
-
-fn numbers(cursor: &mut Cursor, most: usize, too_long: impl Fn() -> Error) -> Result<Vec<Number>> {
-    let mut numbers = Vec::with_capacity(USUAL_ROW_LENGTH);
-    cursor.list(|cursor| {
-        if numbers.len() == most {
-            return Err(too_long());
-        }
-        numbers.push(cursor.number()?);
-        Ok(())
-    })?;
-    Ok(numbers)
-}
-
-pub(super) fn spline_numbers(cursor: &mut Cursor) -> Result<Vec<Number>> {
-    let too_long =
-        || Error::limit("the length of the list", limits::SPLINE_ITEMS, "split the curve");
-    numbers(cursor, limits::SPLINE_ITEMS, too_long)
-}
-
-pub(super) fn control_points(cursor: &mut Cursor) -> Result<PointList<Number>> {
-    point_list(cursor, Cursor::number, limits::SPLINE_ITEMS)
-}
-
-/// A list of exactly `N` items.
-pub(super) fn array<'a, T, const N: usize>(
-    cursor: &mut Cursor<'a>,
-    item: impl Fn(&mut Cursor<'a>) -> Result<T>,
-) -> Result<[T; N]> {
-    let start = cursor.offset();
-    let (mut items, mut count) = (Vec::with_capacity(N), 0);
-    cursor.list(|cursor| {
-        count += 1;
-        items.extend(Some(item(cursor)?).filter(|_| count <= N + 1));
-        Ok(())
-    })?;
-    items.try_into().map_err(|_| {
-        let cause = format_args!("the list has a length of {count}");
-        cursor.fail(start, Error::input(cause, format_args!("give {N} items")))
-    })
-}
-
-fn point_list<'a, T: From<f64>>(
-    cursor: &mut Cursor<'a>,
-    coordinate: impl Fn(&mut Cursor<'a>) -> Result<T>,
-    most: usize,
-) -> Result<PointList<T>> {
-    let (mut points, mut dimension) = (Vec::new(), 0);
-    let opening = cursor.offset();
-    cursor.list(|cursor| {
-        let (start, mut point, mut count) = (cursor.offset(), [0.0; 3].map(T::from), 0);
-        cursor.list(|cursor| {
-            point[count.min(2)] = coordinate(cursor)?;
-            count += 1;
-            Ok(())
-        })?;
-        if points.is_empty() && matches!(count, 2 | 3) {
-            dimension = count;
-        } else if count != dimension || points.is_empty() {
-            return Err(cursor.fail(start, wrong_length(points.len() + 1, count, dimension)));
-        } else if points.len() == most {
-            return Err(Error::limit("the number of points", most, "thin them out"));
-        }
-        points.push(point);
-        Ok(())
-    })?;
-    if points.is_empty() {
-        let fix = "list the points in order along the curve";
-        return Err(cursor.fail(opening, Error::input("the list is empty", fix)));
-    }
-    Ok((points, dimension))
-}
-
-#[cold]
-fn wrong_length(point: usize, count: usize, dimension: usize) -> Error {
-    let cause = format_args!("point {point} has a length of {count}");
-    match dimension {
-        0 => Error::input(cause, "give each point as [x, y] or [x, y, z], with no weight"),
-        _ => Error::input(cause, format_args!("give it {dimension} coordinates, like the first")),
-    }
 }

@@ -1,8 +1,7 @@
 //! The value of `shape` in the JSON that geomdl exports.
 
-use super::Cursor;
-use super::curve::{control_points, spline_numbers, whole_degree};
-use super::problem::required;
+use super::cursor::{Cursor, required};
+use super::lists::{control_points, spline_numbers, whole_degree};
 use crate::definition::Spline;
 use crate::error::{Error, Result};
 use crate::input::choice::Listed;

@@ -2,24 +2,20 @@
 //!
 //! TOML is transcribed to JSON, so that one set of functions gives the keys their meaning.
 
-mod cursor;
-mod curve;
+pub(super) mod cursor;
+pub(super) mod curve;
 mod geomdl;
-mod problem;
+mod lists;
+pub(super) mod problem;
 mod transcript;
-
-pub(super) use cursor::Cursor;
-pub(super) use curve::curve;
-pub(super) use problem::{placement, placement_from_list, problem};
 
 use super::file::has_extension;
 use super::text::significant_lines;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use cursor::Cursor;
 use std::path::Path;
 use transcript::Transcript;
 
-/// The newest version of the file format that this release reads, and the one that it writes.
-pub(super) const FORMAT: u32 = 1;
 /// Lines searched for a sign of TOML.
 const SNIFFED_LINES: usize = 100;
 
@@ -70,17 +66,4 @@ pub(super) fn read<T>(
         return Cursor::new(text).whole(read);
     }
     Cursor::over(&Transcript::of(text)?).whole(read)
-}
-
-/// Refuses a `format` that this release cannot read.
-pub(super) fn check_format(version: f64) -> Result<()> {
-    if version == f64::from(FORMAT) {
-        Ok(())
-    } else if version > f64::from(FORMAT) {
-        let cause = format_args!("the file has format {version}, and this release reads {FORMAT}");
-        Err(Error::input(cause, "upgrade eyepoint"))
-    } else {
-        let cause = format_args!("there is no format {version}");
-        Err(Error::input(cause, format_args!("write {FORMAT}, or leave the key out")))
-    }
 }

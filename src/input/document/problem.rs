@@ -1,22 +1,25 @@
 //! The keys of a problem: two curves, a tolerance, a window and a placement.
 
-use super::curve::{array, curve_and_file};
-use super::{Cursor, check_format};
+use super::cursor::{Cursor, required};
+use super::curve::{Links, curve_and_file};
+use super::lists::array;
 use crate::algebra::Number;
 use crate::error::{Error, Result};
-use crate::input::options::Request;
+use crate::input::constant::parse_numbers;
+use crate::input::formula;
+use crate::input::options::{PlacementKind, ReadOptions, Request, Role};
+use crate::input::reading::Reading;
 use crate::input::text::{quote, suggest};
-use crate::input::{PlacementKind, ReadOptions, Reading, Role, formula, parse_numbers};
+use crate::input::version::check_format;
 use crate::problem::{Match, Placement, Placing, Problem, Window};
 use std::borrow::Cow;
-use std::path::Path;
 
 const KEYS: [&str; 9] =
     ["space", "image", "tolerance", "id", "match", "window", "frame", "camera", "format"];
 
 pub(in crate::input) fn problem(
     cursor: &mut Cursor,
-    folder: &Path,
+    links: Links,
     options: &[ReadOptions; 2],
 ) -> Result<Problem> {
     if cursor.peek() == Some(b'[') {
@@ -30,8 +33,8 @@ pub(in crate::input) fn problem(
     let mut placement_is_rounded = false;
     cursor.object(&KEYS, |cursor, key| {
         match key {
-            "space" => space = Some(curve_and_file(cursor, folder, space_request)?),
-            "image" => image = Some(curve_and_file(cursor, folder, image_request)?),
+            "space" => space = Some(curve_and_file(cursor, links, space_request)?),
+            "image" => image = Some(curve_and_file(cursor, links, image_request)?),
             "tolerance" => tolerance = Some(cursor.checked(Cursor::double, checked_tolerance)?),
             "id" => id = Some(on_one_line(cursor.raw()?)),
             "match" => matching = cursor.checked(Cursor::string, |word| matching_named(&word))?,
@@ -57,10 +60,6 @@ pub(in crate::input) fn problem(
     (problem.tolerance, problem.matching, problem.window) = (tolerance, matching, ball);
     (problem.placement, problem.id) = (placed, id);
     Ok(problem)
-}
-
-pub(super) fn required<T>(value: Option<T>, key: &str) -> Result<T> {
-    value.ok_or_else(|| Error::input(format_args!("the key `{key}` is missing"), "add it"))
 }
 
 fn checked_tolerance(tolerance: f64) -> Result<f64> {

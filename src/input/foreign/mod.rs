@@ -1,14 +1,13 @@
-//! Files that other tools write: NumPy arrays, OBJ, DXF and SVG.
+//! Files that other tools write: OBJ, DXF and SVG.
 
 #[cfg(feature = "cad")]
 mod cad;
-mod npy;
 mod obj;
 mod shape;
 
-use super::Reading;
-use super::file::has_extension;
+use super::file::{Source, has_extension};
 use super::options::Request;
+use super::reading::Reading;
 use super::text::significant_lines;
 use crate::error::Result;
 use std::path::Path;
@@ -17,16 +16,19 @@ const BINARY_DXF: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
 /// Lines searched for DXF's first section or OBJ's first vertices.
 const SNIFFED_LINES: usize = 10;
 
+/// Reads the file if it is a drawing.
+pub(super) fn read(source: &Source, request: Request) -> Option<Result<Reading>> {
+    read_binary(source.bytes, request)
+        .or_else(|| read_text(source.text().ok()?, source.path, request))
+}
+
 /// Reads the bytes if they are of a known binary format.
-pub(super) fn read_binary(bytes: &[u8], request: Request) -> Option<Result<Reading>> {
-    if bytes.starts_with(npy::MAGIC) {
-        return Some(npy::read(bytes, request));
-    }
+fn read_binary(bytes: &[u8], request: Request) -> Option<Result<Reading>> {
     bytes.strip_prefix(BINARY_DXF).map(|tags| cad::read(Drawing::BinaryDxf(tags), request))
 }
 
 /// Reads the text if it is of another tool's format.
-pub(super) fn read_text(text: &str, path: &Path, request: Request) -> Option<Result<Reading>> {
+fn read_text(text: &str, path: &Path, request: Request) -> Option<Result<Reading>> {
     let opening: Vec<_> = significant_lines(text).take(SNIFFED_LINES).collect();
     let is_vertex =
         |line: &&str| line.starts_with("v ") && line.ends_with(|c: char| c.is_numeric());

@@ -2,9 +2,9 @@
 
 use super::shape::{Form, Shape};
 use crate::error::{Error, Result};
-use crate::input::Reading;
 use crate::input::choice::{Listed, choose};
 use crate::input::options::Request;
+use crate::input::reading::Reading;
 use crate::input::table::check_point_count;
 use crate::input::text::quote;
 use nalgebra::Vector3;
@@ -56,7 +56,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Reading> {
     };
     let shape =
         choose(model.shapes.into_iter().map(listed).collect(), request.options.curve.as_deref())?;
-    Ok(Reading { definition: shape.into_definition(request.role)?, notes })
+    Ok(Reading::new(shape.into_definition(request.role)?, notes))
 }
 
 impl<'a> Model<'a> {

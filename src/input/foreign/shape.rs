@@ -3,7 +3,8 @@
 use crate::algebra::Number;
 use crate::definition::{Definition, Points, Spline};
 use crate::error::{Error, Result};
-use crate::input::{Role, number};
+use crate::input::number;
+use crate::input::options::Role;
 use nalgebra::Vector3;
 
 pub(super) struct Shape {

@@ -1,7 +1,7 @@
 //! Formula text to tokens, in the spellings of Maple, Mathematica, SymPy, MATLAB and LaTeX.
 
 use crate::error::{Error, Result};
-use crate::input::text::quote;
+use crate::input::text::{point_at, quote};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -67,7 +67,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
             (offset, gap) = (offset + length, gap.max(skipped));
             continue;
         }
-        let (kind, length) = token(rest).map_err(|error| super::point_at(text, offset, error))?;
+        let (kind, length) = token(rest).map_err(|error| point_at(text, offset, error))?;
         tokens.push(Token { kind, gap, text: &rest[..length], offset });
         (offset, gap) = (offset + length, Gap::None);
     }
@@ -85,7 +85,7 @@ fn check_fortran_exponents(text: &str, tokens: &[Token]) -> Result<()> {
         Some(token) => {
             let error =
                 Error::input("this `d` may be a factor or an exponent", "write *d, or use e");
-            Err(super::point_at(text, token.offset, error))
+            Err(point_at(text, token.offset, error))
         }
     }
 }

@@ -7,10 +7,10 @@ mod parser;
 mod scope;
 mod statement;
 
-use super::Reading;
-use super::document::check_format;
+use super::reading::Reading;
 use super::table::is_number;
-use super::text::{check_size, position, quote, suggest};
+use super::text::{check_size, quote, suggest};
+use super::version::check_format;
 use crate::algebra::Number;
 use crate::definition::{Definition, Rational};
 use crate::error::{Error, ErrorKind, Result};
@@ -99,14 +99,6 @@ fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
     lexer::tokens(text)
 }
 
-/// Names a place in a formula, and quotes what follows it.
-fn point_at(source: &str, offset: usize, error: Error) -> Error {
-    match source[offset..].lines().next().filter(|rest| !rest.trim().is_empty()) {
-        Some(rest) => error.at(format_args!("{}, at {}", position(source, offset), quote(rest))),
-        None => error.at(position(source, offset)),
-    }
-}
-
 fn curve<'a>(statements: &'a [Statement<'a>]) -> Result<Reading> {
     let mut scope = Scope::new(statements)?;
     let named = |name| statements.iter().position(|statement| statement.name == name);
@@ -134,7 +126,7 @@ fn curve<'a>(statements: &'a [Statement<'a>]) -> Result<Reading> {
     }
     let rows = scope.arithmetic.rows(&coordinates)?;
     let curve = Rational { dimension: coordinates.len(), rows, domain, rounded: scope.rounded };
-    Ok(Reading { definition: Definition::Rational(curve), notes: scope.notes })
+    Ok(Reading::new(Definition::Rational(curve), scope.notes))
 }
 
 fn at_start<T>(statement: &Statement, result: Result<T>) -> Result<T> {

@@ -2,7 +2,7 @@
 
 use super::fraction::Fraction;
 use super::lexer::{Gap, Kind, Token, bare_name, lowered, plain_number};
-use super::scope::{Scope, Value, not_rational};
+use super::scope::{Progress, Scope, Value, not_rational};
 use super::statement::Statement;
 use crate::algebra::IntPoly;
 use crate::error::{Error, Result};
@@ -20,8 +20,22 @@ pub(super) struct Parser<'s, 'a> {
     open_brackets: usize,
 }
 
+impl Scope<'_> {
+    /// The value of a statement, evaluated at most once.
+    pub fn value(&mut self, index: usize) -> Result<Value> {
+        if let Progress::Done(value) = &self.progress[index] {
+            return Ok(value.clone());
+        }
+        self.progress[index] = Progress::Evaluating;
+        let statements = self.statements;
+        let value = evaluate(self, &statements[index])?;
+        self.progress[index] = Progress::Done(value.clone());
+        Ok(value)
+    }
+}
+
 /// Evaluates the body of one statement.
-pub(super) fn evaluate<'a>(scope: &mut Scope<'a>, statement: &'a Statement<'a>) -> Result<Value> {
+fn evaluate<'a>(scope: &mut Scope<'a>, statement: &'a Statement<'a>) -> Result<Value> {
     let mut parser = Parser { scope, statement, at: 0, open_brackets: 0 };
     let items = parser.items()?;
     match parser.kind() {

@@ -2,7 +2,6 @@
 
 use super::fraction::{Arithmetic, Fraction};
 use super::irrational::{self, Function};
-use super::parser;
 use super::statement::Statement;
 use crate::error::{Error, Result};
 use crate::input::text::quote;
@@ -93,7 +92,7 @@ fn callee(name: &str) -> Option<Callee> {
 }
 
 #[derive(Clone)]
-enum Progress {
+pub(super) enum Progress {
     Unused,
     Evaluating,
     Done(Value),
@@ -109,7 +108,7 @@ pub(super) struct Scope<'a> {
     pub notes: Vec<String>,
     variable: Option<&'a str>,
     definitions: HashMap<&'a str, usize>,
-    progress: Vec<Progress>,
+    pub progress: Vec<Progress>,
 }
 
 impl<'a> Scope<'a> {
@@ -178,18 +177,6 @@ impl<'a> Scope<'a> {
             }
             Progress::Unused => Ok(()),
         }
-    }
-
-    /// The value of a statement, evaluated at most once.
-    pub fn value(&mut self, index: usize) -> Result<Value> {
-        if let Progress::Done(value) = &self.progress[index] {
-            return Ok(value.clone());
-        }
-        self.progress[index] = Progress::Evaluating;
-        let statements = self.statements;
-        let value = parser::evaluate(self, &statements[index])?;
-        self.progress[index] = Progress::Done(value.clone());
-        Ok(value)
     }
 
     pub fn is_function(name: &str) -> bool {

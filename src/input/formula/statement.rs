@@ -2,6 +2,7 @@
 
 use super::lexer::{Gap, Kind, Token};
 use crate::error::{Error, Result};
+use crate::input::text::point_at;
 use crate::limits;
 
 /// One formula, and the name that it was given.
@@ -20,7 +21,7 @@ pub(super) struct Statement<'a> {
 
 impl Statement<'_> {
     pub fn fail(&self, token: &Token, error: Error) -> Error {
-        let error = super::point_at(self.source, token.offset, error);
+        let error = point_at(self.source, token.offset, error);
         if self.is_keyed { error.at(self.name) } else { error }
     }
 }

@@ -1,6 +1,6 @@
 //! The number in one cell, and what it shows about the table's decimal mark.
 
-use crate::input::DecimalMark::{self, Comma, Point};
+use crate::input::options::DecimalMark::{self, Comma, Point};
 
 /// No measured number is longer, even with its thousands grouped.
 const LONGEST_CELL: usize = 128;

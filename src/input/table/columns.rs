@@ -2,8 +2,7 @@
 
 use super::names::{Family, Meaning, meaning, name_and_unit};
 use crate::error::{Error, Result};
-use crate::input::Role;
-use crate::input::options::Request;
+use crate::input::options::{Request, Role};
 use crate::input::text::{quote, suggest};
 
 /// Fewer values than this show no pattern.

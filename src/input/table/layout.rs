@@ -5,7 +5,7 @@ use super::columns::Survey;
 use super::names::names_two_axes;
 use super::split::{Content, Separator, content};
 use crate::error::{Error, Result};
-use crate::input::DecimalMark;
+use crate::input::options::DecimalMark;
 use crate::limits;
 
 /// Lines that the layout is judged from. Instruments write a few hundred before their data.

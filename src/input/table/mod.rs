@@ -11,9 +11,9 @@ mod split;
 pub(super) use cell::is_number;
 pub(super) use columns::Survey;
 
-use super::options::{Request, checked_sigma};
+use super::options::{DecimalMark, Request, checked_sigma};
+use super::reading::Reading;
 use super::text::quote;
-use super::{DecimalMark, Reading};
 use crate::definition::{Definition, Points};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -59,7 +59,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Reading> {
         let setting = line.strip_prefix(SETTING_PREFIX).map(|text| apply(text, &mut curve));
         setting.transpose().map_err(|error| at_line(index + 1, error))?;
     }
-    Ok(Reading { definition: Definition::Points(curve), notes })
+    Ok(Reading::new(Definition::Points(curve), notes))
 }
 
 pub(super) fn transposed_note() -> String {

@@ -44,7 +44,7 @@ fn json_and_toml_keep_every_digit() {
 #[test]
 fn a_bezier_needs_only_its_control_points() {
     let text = r#"{"control_points": [[1, 0], [1, 1], [0, 1]], "weights": [1, "sqrt(1/2)", 1]}"#;
-    let Reading { definition: Definition::Spline(arc), notes } = read(text).unwrap() else {
+    let Reading { definition: Definition::Spline(arc), notes, .. } = read(text).unwrap() else {
         panic!("not a spline");
     };
     assert_eq!((arc.degree, arc.dimension, arc.knots.len()), (2, 2, 0));

@@ -8,12 +8,13 @@ mod formulas;
 mod properties;
 mod tables;
 
+use super::reading::Reading;
 use super::*;
 use crate::algebra::Number;
-use crate::definition::{Points, Rational, Spline};
+use crate::definition::{Definition, Points, Rational, Spline};
 
 fn read_with(name: &str, bytes: &[u8], role: Role, options: &ReadOptions) -> Result<Reading> {
-    file::parse_curve(bytes, Path::new(name), Request { role, options, chain: 0 })
+    format::read(bytes, Path::new(name), Request { role, options, chain: 0 })
 }
 
 fn fixture(name: &str) -> Vec<u8> {

@@ -11,9 +11,9 @@ use super::Drawing;
 use super::shape::{Form, Shape};
 use crate::error::{Error, Result};
 use crate::input::choice::{Listed, choose};
-use crate::input::options::Request;
+use crate::input::options::{Request, Role};
+use crate::input::reading::Reading;
 use crate::input::text::check_size;
-use crate::input::{Reading, Role};
 use crate::limits;
 use nalgebra::Matrix4;
 
@@ -43,7 +43,7 @@ pub(super) fn read(drawing: Drawing, request: Request) -> Result<Reading> {
         notes.push(format!("the drawing's straight lines and boxes ({straight}) were left out"));
     }
     let role = if matches!(drawing, Drawing::Svg(_)) { Role::Image } else { request.role };
-    Ok(Reading { definition: shape?.into_definition(role)?, notes })
+    Ok(Reading::new(shape?.into_definition(role)?, notes))
 }
 
 /// A curve and a note on it. A fault in it matters only if it is chosen.

@@ -2,14 +2,14 @@
 
 use crate::definition::{Definition, Points};
 use crate::error::{Error, Result};
-use crate::input::Reading;
 use crate::input::choice::{Listed, choose};
 use crate::input::options::Request;
+use crate::input::reading::Reading;
 use crate::input::table::{Survey, TRANSPOSED_WIDTH, check_point_count, transposed_note};
 use crate::limits;
 use npyz::{DType, Endianness, NpyHeader, TypeChar};
 
-pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+pub(in crate::input) const MAGIC: &[u8] = b"\x93NUMPY";
 /// NumPy itself refuses a longer header unless told otherwise.
 const LONGEST_HEADER: usize = 10_000;
 /// A header nests a field's shape in a field in a list in a dictionary, and no deeper.
@@ -30,7 +30,7 @@ struct Column<'a> {
     dtype: &'a DType,
 }
 
-pub(super) fn read(bytes: &[u8], request: Request) -> Result<Reading> {
+pub(in crate::input) fn read(bytes: &[u8], request: Request) -> Result<Reading> {
     check_header(bytes)?;
     let mut data = bytes;
     let header = NpyHeader::from_reader(&mut data).map_err(damaged)?;
@@ -94,7 +94,7 @@ pub(super) fn read(bytes: &[u8], request: Request) -> Result<Reading> {
         }
     }
     let curve = Points { dimension: chosen.len(), points, closed: None, sigma: None };
-    Ok(Reading { definition: Definition::Points(curve), notes })
+    Ok(Reading::new(Definition::Points(curve), notes))
 }
 
 /// The header's parser trusts the sizes that it is given, and is slow on deep brackets.

@@ -1,0 +1,3 @@
+//! Binary containers of numbers.
+
+pub(super) mod npy;
