@@ -31,8 +31,9 @@
 //! | `cli` | The `eyepoint` command. It needs `plot`. |
 //! | `plot` | PNG and SVG pictures. |
 //! | `cad` | Readers for DXF and SVG files. |
+//! | `pictures` | Reading curves from PNG, JPEG and TIFF pictures. |
 //!
-//! All three are on by default.
+//! All are on by default.
 
 // Some crate-internal items serve only the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -41,6 +42,7 @@ mod algebra;
 mod camera;
 #[cfg(feature = "cli")]
 mod cli;
+mod contour;
 mod curve;
 mod definition;
 mod digits;

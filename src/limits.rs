@@ -40,6 +40,15 @@ pub(crate) const FILE_CHAIN: usize = 8;
 /// Numbers in a drawing once its blocks are expanded, so that nested copies cannot multiply.
 #[cfg(feature = "cad")]
 pub(crate) const DRAWING_NUMBERS: usize = 10_000_000;
+/// Pixels of a picture that is read: a medium-format camera's, or an A1 sheet at 400 dots an inch.
+#[cfg(feature = "pictures")]
+pub(crate) const PICTURE_PIXELS: u64 = 128_000_000;
+/// Pixels that the strokes of a picture, or loose points, cover. Thinning them takes 300 MB.
+pub(crate) const STROKE_PIXELS: usize = 8_000_000;
+/// Strokes between junctions in one image. A dense engineering drawing has some thousands.
+pub(crate) const STROKES: usize = 200_000;
+/// Curves traced in one image.
+pub(crate) const CHAINS: usize = 10_000;
 /// Tolerances, or noise levels, in one sweep: more than a table or a plot can show.
 pub(crate) const SWEEP_STEPS: usize = 1_000;
 /// Noise levels × trials × methods in one sweep. Their outcomes are kept, and take 200 MB.

@@ -1,0 +1,41 @@
+//! Pixels and pictures to chains of points in order.
+//!
+//! Loose points (`loose`, `scatter`) and pictures (`picture`, `paper`, `ink`, `regions`) both
+//! become a `mask`, which says what is connected, and a `field`, which says where the edges are.
+//! `strokes` thins the mask to a `skeleton`, moves each branch to its `centre` line, and joins the
+//! branches that continue each other at a `junction`. A filled shape gives its `outline` instead.
+
+mod centre;
+mod chain;
+mod field;
+#[cfg(feature = "pictures")]
+mod ink;
+mod junction;
+mod loose;
+mod mask;
+mod nearby;
+#[cfg(feature = "pictures")]
+mod outline;
+#[cfg(feature = "pictures")]
+mod paper;
+#[cfg(feature = "pictures")]
+mod picture;
+mod port;
+#[cfg(feature = "pictures")]
+mod regions;
+mod scatter;
+mod sets;
+mod skeleton;
+mod statistics;
+mod strokes;
+#[cfg(feature = "pictures")]
+mod traced;
+mod tracing;
+
+pub(crate) use chain::Chain;
+pub(crate) use loose::chains_of_points;
+#[cfg(feature = "pictures")]
+pub(crate) use picture::Picture;
+#[cfg(feature = "pictures")]
+pub(crate) use traced::{Traced, chains_of_picture, trace_picture};
+pub(crate) use tracing::{Lines, Polarity, Tracing};

@@ -1,0 +1,58 @@
+//! From a picture to its curves.
+
+use super::chain::{Chain, LEAST_POINTS, ranked};
+use super::ink::{Ink, blank, texture};
+use super::mask::{Mask, check_size};
+use super::outline::outlines;
+use super::picture::Picture;
+use super::regions::{Run, regions};
+use super::strokes::strokes;
+use super::tracing::{Polarity, Tracing};
+use crate::error::Result;
+
+/// A picture with a region or a junction in every square of this many pixels is texture.
+const BUSIEST: usize = 20 * 20;
+/// So few regions and junctions are a drawing, however small the picture.
+const FEW: usize = 200;
+
+/// The curves of a picture, and how it was read.
+pub(crate) struct Traced {
+    /// Longest first.
+    pub chains: Vec<Chain>,
+    /// How many of the chains are outlines. The rest are centre lines.
+    pub outlines: usize,
+    /// The median width of the strokes in pixels, or 0 without any.
+    pub width: f64,
+    pub polarity: Polarity,
+    /// The grey level between ink and paper where the light is usual.
+    pub threshold: f64,
+}
+
+/// The centre lines of a picture's strokes and the outlines of its filled shapes, longest first.
+pub(crate) fn chains_of_picture(picture: &Picture, tracing: &Tracing) -> Result<Vec<Chain>> {
+    Ok(trace_picture(picture, tracing)?.chains)
+}
+
+pub(crate) fn trace_picture(picture: &Picture, tracing: &Tracing) -> Result<Traced> {
+    let ink = Ink::of(&picture.grey, tracing)?;
+    let regions = regions(&ink, tracing.lines)?;
+    let most = (ink.amounts.len() / BUSIEST).max(FEW);
+    if regions.count > most {
+        return Err(texture());
+    }
+    check_size(regions.strokes.iter().map(Run::len).sum())?;
+    let mask = Mask::new(regions.strokes.iter().flat_map(Run::pixels).collect()).without_pinholes();
+    let strokes = strokes(&mask, &ink)?;
+    if regions.count + strokes.junctions > most {
+        return Err(texture());
+    }
+    let mut chains = outlines(&regions.shapes, &ink);
+    let outlines = chains.iter().filter(|chain| chain.points.len() >= LEAST_POINTS).count();
+    chains.extend(strokes.chains);
+    let chains = ranked(chains)?;
+    if chains.is_empty() {
+        return Err(blank());
+    }
+    let (polarity, threshold) = (ink.polarity, ink.grey_threshold);
+    Ok(Traced { chains, outlines, width: strokes.width, polarity, threshold })
+}
