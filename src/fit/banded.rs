@@ -1,12 +1,11 @@
 //! Normal equations whose matrix is a band, or a band that wraps round its corners.
 
-use super::track::Point;
+use super::samples::Point;
 
-/// A pivot that has lost this much of its diagonal entry is rounding error.
+/// A point weighs 1, so a smaller pivot than this is rounding error.
 const LEAST_PIVOT: f64 = 1e-14;
 
 /// A symmetric positive definite system with one right-hand side for each coordinate.
-#[derive(Default)]
 pub(super) struct Banded {
     size: usize,
     /// Entries kept of each row: the diagonal, then those to its right.
@@ -17,14 +16,11 @@ pub(super) struct Banded {
 }
 
 impl Banded {
-    /// Clears the system. Each equation will tie `order` consecutive unknowns together.
-    pub fn reset(&mut self, size: usize, order: usize, cyclic: bool) {
-        (self.size, self.cyclic) = (size, cyclic);
-        self.width = if cyclic { 2 * order - 1 } else { order };
-        self.rows.clear();
-        self.rows.resize((size + self.width) * self.width, 0.0);
-        self.sides.clear();
-        self.sides.resize(size + self.width, Point::zeros());
+    /// An empty system, in which each equation will tie `order` consecutive unknowns together.
+    pub fn new(size: usize, order: usize, cyclic: bool) -> Self {
+        let width = if cyclic { 2 * order - 1 } else { order };
+        let (rows, sides) = (vec![0.0; (size + width) * width], vec![Point::zeros(); size + width]);
+        Self { size, width, cyclic, rows, sides }
     }
 
     /// Dealing a cycle's unknowns from both ends in turn makes a plain band of twice the width.
@@ -54,10 +50,9 @@ impl Banded {
     #[inline(always)]
     pub fn solve(&mut self) {
         let width = self.width;
-        let largest = self.rows.iter().step_by(width).fold(0.0, |most: f64, &x| most.max(x));
         for row in 0..self.size {
             let (current, below) = self.rows[row * width..].split_at_mut(width);
-            let inverse = 1.0 / current[0].max(LEAST_PIVOT * largest);
+            let inverse = 1.0 / current[0].max(LEAST_PIVOT);
             let side = self.sides[row];
             for (k, target) in (1..width).zip(below.chunks_exact_mut(width)) {
                 let factor = current[k] * inverse;

@@ -1,142 +1,103 @@
-//! Sharp corners that fall between points, found where two smooth arms meet.
-//!
-//! Knots alone would round such a corner off by a third of a step, which can be far above the
-//! noise. Where the points are dense they do well enough, and no corner is reported.
+//! Corners: places where the velocity jumps by far more than it changes on either side.
 
-use super::sieve::{Columns, sieve};
-use super::track::{Point, Track};
-use super::trend::Trend;
-use crate::lanes::{between, dot};
-use multiversion::multiversion;
+use super::samples::{Point, Sample};
 
-/// Points on each arm: enough for a quintic of its own.
-const ARM: usize = 6;
-/// The sine of the flattest corner, and of the sharpest. Arms more nearly parallel meet anywhere.
-const LEAST_SINE: f64 = 0.2;
-/// The two steps after a corner leave the course of those before by this many standard deviations.
-const SHARP_SIGMAS: f64 = 14.0;
-/// Points that slow to under this share of their pace are rounding a tip, and crowd enough to
-/// show its shape.
-const SLOWING: f64 = 0.6;
-/// Each arm turns by less than this share of the corner's angle; otherwise it is all one bend.
-const ARM_TURN: f64 = 0.35;
-/// A straight arm may scatter by this many standard deviations.
-const LINE_SCATTER: f64 = 1.9;
-/// A curved arm may scatter by this share of a step. With more noise it could hide a tight bend.
-const PARABOLA_SCATTER: f64 = 0.015;
-/// Standard errors by which the arms may miss each other, or meet short of their last points.
-const MEETING_SIGMAS: f64 = 3.0;
-/// The way round the corner may be this many times the longest of the four steps beside it.
-const LONGEST_WAY: f64 = 2.1;
-/// Newton steps to where two parabolas meet, from their last points.
-const MEETING_STEPS: usize = 3;
+/// At a corner the velocity changes by this many times what it does at the next samples.
+const SHARPNESS: f64 = 6.0;
+/// A corner stands this many standard deviations above the noise in the velocity.
+const DEVIATIONS: f64 = 4.5;
+/// A smaller change of velocity, as a share of the speed, is left to the knots.
+const LEAST_TURN: f64 = 0.05;
+/// A step this many times as long as the next ones may be the straight edge of a polygon.
+const LONG_EDGE: f64 = 2.5;
 
-/// A corner in the step that leads to a point.
-#[derive(Clone, Copy)]
-pub(super) struct Corner {
-    /// The first point past the corner. On a loop it may be 0.
-    pub point: usize,
-    /// The share of the step that lies between the corner and that point.
-    pub lead: f64,
-    /// The length of the step, by way of the corner.
-    pub way: f64,
-    /// The variance of the arms, by which neighbouring steps compete for one corner.
-    doubt: f64,
-}
+/// Fewer steps than this are all bends, and show no corner.
+const FEWEST_STEPS: usize = 7;
+/// The place where two arms meet is extrapolated from them, so it weighs less than a point.
+const TIP_WEIGHT: f32 = 0.1;
 
-/// The corners, in order.
-pub(super) fn find(track: &Track, sigma: f64, closed: bool) -> Vec<Corner> {
-    let (points, count) = (&track.points, track.points.len());
-    if count < 2 * ARM {
-        return Vec::new();
-    }
-    let mut turns = sharp_turns(&track.columns, count, sigma);
-    if closed {
-        let first = count + 1 - 2 * ARM;
-        let seam: Vec<Point> = (first..count + 2 * ARM - 1).map(|k| points[k % count]).collect();
-        let at_seam = sharp_turns(&Columns::new(&seam), seam.len(), sigma);
-        turns.extend(at_seam.iter().map(|k| (first + k) % count));
-    }
-    let corner_at = |point: usize| {
-        corner_in(&std::array::from_fn(|k| points[(point + count + k - ARM) % count]), point, sigma)
+/// Returns the positions of the corners among the samples, and adds a sample at each tip that lies
+/// between two samples. A loop's last sample is a copy of its first.
+pub(super) fn mark(samples: &mut Vec<Sample>, closed: bool, sigma: f64) -> Vec<usize> {
+    let steps = samples.len() - 1;
+    let edge = |k: usize| {
+        let k = if k < steps { k } else { k % steps };
+        let (from, to) = (&samples[k], &samples[k + 1]);
+        let span = to.t - from.t;
+        (span, (to.point - from.point) * span.recip())
     };
-    let mut found: Vec<Corner> = turns.into_iter().filter_map(corner_at).collect();
-    found.sort_by(|a, b| a.doubt.total_cmp(&b.doubt));
-    let mut taken = vec![false; if found.is_empty() { 0 } else { count }];
-    found.retain(|corner| {
-        let is_clear = (1..2 * ARM).all(|k| !taken[(corner.point + count + k - ARM) % count]);
-        taken[corner.point] |= is_clear;
-        is_clear
-    });
-    found.sort_by_key(|corner| corner.point);
-    found
+    let (mut corners, mut sharp) = (Vec::new(), Vec::<(usize, f64)>::new());
+    let range = if closed { 0..steps } else { 2..steps.saturating_sub(2) };
+    let mut window = [0, 0, 1, 2, 3].map(|j| edge(range.start + 2 * steps + j - 2));
+    for k in range.filter(|_| steps >= FEWEST_STEPS) {
+        window = [window[1], window[2], window[3], window[4], edge(k + 2)];
+        let (h, v) = (window.map(|edge| edge.0), window.map(|edge| edge.1));
+        let change = |a: usize, b: usize| (v[a] - v[b]).norm();
+        // A spline would carry the turning of short steps on into a long one, and swing wide.
+        let swings = |near: usize, far: usize| {
+            2.0 * h[2] > LONG_EDGE * (h[near] + h[far])
+                && change(near, far) / (h[near] + h[far]) > 2.0 * change(near, 2) / (h[near] + h[2])
+                && change(near, 2) * h[2] > DEVIATIONS * DEVIATIONS * sigma
+        };
+        if swings(1, 0) || swings(3, 4) {
+            corners.extend([k, k + 1]);
+        } else if (v[1] - v[3]).norm_squared() * h[1] * h[3] > (2.0 * DEVIATIONS * sigma).powi(2) {
+            let noise =
+                |a: usize, b: usize| sigma * (2.0 / (h[a] * h[a]) + 2.0 / (h[b] * h[b])).sqrt();
+            let bend = |near: usize, far: usize| {
+                let stretch = ((h[1] + 2.0 * h[2] + h[3]) / (2.0 * (h[near] + h[far]))).max(1.0);
+                (change(near, far) - noise(near, far)).max(0.0) * stretch
+            };
+            let smooth = SHARPNESS * bend(1, 0).max(bend(3, 4)) + DEVIATIONS * noise(1, 3);
+            let sharpness = change(1, 3) / smooth;
+            // A corner shows at two steps when it lies near a sample. The plainer one has it.
+            if sharpness > 1.0 && change(1, 3) > LEAST_TURN * v[1].norm() {
+                sharp.pop_if(|rival| rival.0 + 1 == k && rival.1 < sharpness);
+                sharp.extend(
+                    sharp.last().is_none_or(|rival| rival.0 + 1 < k).then_some((k, sharpness)),
+                );
+            }
+        }
+    }
+    let mut tips = Vec::new();
+    for (k, _) in sharp {
+        let [(before, into), (span, across), (after, out)] = [k + steps - 1, k, k + 1].map(edge);
+        let (from, to) = (samples[k], samples[k + 1]);
+        let [a, b] = meeting(to.point - from.point, into, out);
+        let [first, second] = [(into - across).norm(), (out - across).norm()];
+        // Pooled samples are so close that a bend between them is within the noise of a corner.
+        let is_apart = from.weight.max(to.weight) <= 1.0 && a.min(b) > sigma.max(1e-3 * span);
+        if is_apart && a + b < 2.0 * span.max(before).max(after) {
+            let point = (from.point + into * a).lerp(&(to.point - out * b), 0.5);
+            tips.push((
+                k + 1,
+                Sample { point, t: from.t + a, first: to.first, weight: TIP_WEIGHT },
+                a + b - span,
+            ));
+        } else if first.max(second) > SHARPNESS * first.min(second) {
+            corners.push(k + usize::from(second > first));
+        }
+    }
+    corners.iter_mut().for_each(|k| *k += tips.partition_point(|tip| tip.0 <= *k));
+    corners.extend(tips.iter().enumerate().map(|(rank, tip)| tip.0 + rank));
+    // Each tip's detour lengthens the parameter of all that follows it.
+    let (mut end, mut shift) = (samples.len(), tips.iter().map(|tip| tip.2).sum::<f64>());
+    samples.extend(tips.iter().map(|tip| tip.1));
+    for (rank, &(place, tip, detour)) in tips.iter().enumerate().rev() {
+        samples[place..end].iter_mut().for_each(|sample| sample.t += shift);
+        samples.copy_within(place..end, place + rank + 1);
+        (end, shift) = (place, shift - detour);
+        samples[place + rank] = Sample { t: tip.t + shift, ..tip };
+    }
+    corners.iter_mut().for_each(|corner| *corner %= samples.len() - 1);
+    corners.sort_unstable();
+    corners.dedup();
+    corners
 }
 
-/// The points with room for both arms that pass a quick test, which most of a smooth curve fails.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
-fn sharp_turns(columns: &Columns, count: usize, sigma: f64) -> Vec<usize> {
-    sieve(
-        ARM..count + 1 - ARM,
-        #[inline(always)]
-        |first| {
-            let (into, out) = (columns.way(first, [-3, -1]), columns.way(first, [0, 2]));
-            let (squares, product) =
-                (dot::<3>(&into, &into) * dot::<3>(&out, &out), dot::<3>(&into, &out));
-            let change = between(&into, &out);
-            let turn = squares * (1.0 - LEAST_SINE * LEAST_SINE) - product * product;
-            turn.min(dot::<3>(&change, &change) - (SHARP_SIGMAS * sigma).powi(2))
-        },
-    )
-}
-
-/// The corner in the middle step of the window, if the turn is all there.
-fn corner_in(window: &[Point; 2 * ARM], point: usize, sigma: f64) -> Option<Corner> {
-    let way = |a: usize, b: usize| window[b] - window[a];
-    let (into, out) = (way(ARM - 3, ARM - 1), way(ARM, ARM + 2));
-    let (early, late) = (way(0, ARM - 3), way(ARM + 2, 2 * ARM - 1));
-    let turn = |a: Point, b: Point| (a.normalize() - b.normalize()).norm();
-    let is_abrupt = turn(early, into).max(turn(out, late)) < ARM_TURN * turn(into, out)
-        && turn(into, out) * into.norm().min(out.norm()) > SHARP_SIGMAS * sigma
-        && into.norm() + out.norm()
-            > SLOWING * (way(0, 2).norm() + way(2 * ARM - 3, 2 * ARM - 1).norm());
-    if !is_abrupt {
-        return None;
-    }
-    meeting::<2>(window, point, sigma).or_else(|| meeting::<3>(window, point, sigma))
-}
-
-/// The corner between the two halves of the window, if lines (`N` = 2) or parabolas through them
-/// meet.
-fn meeting<const N: usize>(window: &[Point; 2 * ARM], point: usize, sigma: f64) -> Option<Corner> {
-    let (earlier, later) = window.split_at(ARM);
-    let arms = [Trend::<N>::through(earlier, sigma)?, Trend::through(later, sigma)?];
-    let steps = earlier[ARM - 3..].array_windows().chain(later[..3].array_windows());
-    let longest = steps.map(|[a, b]| (b - a).norm_squared()).fold(0.0, f64::max).sqrt();
-    let doubt = arms[0].variance.max(arms[1].variance);
-    let scatter = if N == 2 { LINE_SCATTER * sigma } else { PARABOLA_SCATTER * longest };
-    if doubt > scatter * scatter {
-        return None;
-    }
-    let (mut x, mut y) = (1.0, -1.0);
-    for _ in 0..MEETING_STEPS {
-        let (into, out, between) =
-            (arms[0].slope(x), arms[1].slope(y), arms[1].at(y) - arms[0].at(x));
-        let normal = into.cross(&out);
-        x += between.cross(&out).dot(&normal) / normal.norm_squared();
-        y += between.cross(&into).dot(&normal) / normal.norm_squared();
-    }
-    let (into, out) = (arms[0].slope(x), arms[1].slope(y));
-    let sine = into.cross(&out).norm() / (into.norm() * out.norm());
-    let error = (doubt * (arms[0].leverage(x) + arms[1].leverage(y))).sqrt();
-    let before = (arms[0].at(x) - arms[0].at(1.0)).norm().copysign(x - 1.0);
-    let after = (arms[1].at(y) - arms[1].at(-1.0)).norm().copysign(-1.0 - y);
-    // A point on the corner itself belongs to the later arm, so only one step claims the corner.
-    let reach = MEETING_SIGMAS * error / sine;
-    let meets = sine > LEAST_SINE
-        && (arms[0].at(x) - arms[1].at(y)).norm() < MEETING_SIGMAS * error
-        && before > reach.min(0.1 * longest)
-        && after > -reach.min(0.3 * longest)
-        && before + after < LONGEST_WAY * longest;
-    let way = before + after.max(0.0);
-    meets.then_some(Corner { point, lead: after.max(0.0) / way, way, doubt })
+/// How long it takes to go from the start of a chord at one velocity, and then on to its end at
+/// another, as nearly as can be.
+fn meeting(chord: Point, into: Point, out: Point) -> [f64; 2] {
+    let normal = into.cross(&out);
+    [chord.cross(&out), into.cross(&chord)].map(|area| area.dot(&normal) / normal.norm_squared())
 }

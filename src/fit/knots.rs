@@ -1,95 +1,133 @@
-//! Where knots may go, and a first set of them read from the points alone.
+//! Chooses the knots: spans whose residuals are too large for noise are halved, until none are.
 
-use super::noise::divided_difference;
-use super::smoother::Smoother;
-use super::track::Point;
-use crate::limits;
-use std::array::from_fn;
+use super::bspline::{Span, solve};
 
-/// Points to a span before any is halved.
-const FIRST_SPAN_POINTS: usize = 24;
-/// Most spans before any is halved, so that the shape and not the list's length sets their number.
-const MOST_FIRST_SPANS: usize = 16;
-/// A span is halved when a difference over it stands this many standard errors clear of the noise.
-/// That is about where the spline's error would reach half the noise.
-const PLAIN_SHAPE: f64 = 2.5;
-/// A span with fewer points is left to the fit, which can tell a corner from an outlier.
-const FEWEST_TO_HALVE: usize = 5;
-/// Room for the points of one difference, for a spline of degree 5.
-const WIDEST: usize = 7;
+use super::samples::{Point, Sample, off_segment};
+use super::track::Track;
 
-impl<const N: usize> Smoother<'_, N> {
-    /// Spreads knots evenly, puts one at each corner and on each side of a gap, and halves the
-    /// spans that plainly need it. That costs far less than finding out by a fit.
-    pub fn seed_knots(&mut self, gaps: &[usize], sigma: f64) {
-        let last = self.parameters.len() - 1;
-        let spans = (self.points.len() / FIRST_SPAN_POINTS).min(MOST_FIRST_SPANS);
-        let spans = spans.max(if self.closed { N } else { 1 }).min(last);
-        let even = (1..spans).map(|k| (k * last + spans / 2) / spans);
-        let sides = gaps.iter().flat_map(|&gap| [gap, gap + 1]).take(limits::SPANS / 4);
-        self.knots = even.chain(sides).filter(|&knot| self.allows_knot(knot)).collect();
-        self.knots.extend(self.corners.iter().map(|corner| corner.point).chain([0, last]));
-        self.tidy_knots();
-        let mut pending: Vec<[usize; 2]> = self.knots.array_windows().copied().collect();
-        let mut next = 0;
-        while let Some(&[start, end]) =
-            pending.get(next).filter(|_| self.knots.len() < limits::SPANS)
-        {
-            next += 1;
-            if end - start >= FEWEST_TO_HALVE
-                && self.roughness(start, end) > PLAIN_SHAPE * sigma
-                && let Some(middle) = self.middle_knot(start, end)
-            {
-                self.knots.push(middle);
-                pending.extend([[start, middle], [middle, end]]);
+/// A span starts out halved if a cubic's error on a circular arc like it is this share of sigma.
+const FIRST_ERROR: f64 = 0.3;
+/// A span starts out halved if its middle point in the list is this far, in radii, from where even
+/// steps would put it. The index then tells the place on the curve.
+const UNEVEN: f64 = 0.1;
+/// A residual of this many standard deviations, or a trend as unlikely, halves its span.
+const DEVIATIONS: f64 = 4.0;
+/// A sample may lie this share of half a step along the curve from its parameter.
+const SLIDE: f64 = 0.5;
+/// A stretch may be noisier than the whole list by this factor in variance.
+const NOISIER: f64 = 4.0;
+/// Each round can halve a span, so these are enough for any list.
+const MOST_ROUNDS: usize = 32;
+/// Memory grows with the spans, and a list that wants more of them is no smooth curve.
+const MOST_SPANS: usize = 30_000;
+
+/// A fitted spline with `N` coefficients to a span.
+pub(super) struct Smoothed<const N: usize> {
+    /// Positions among the track's samples, the first and the last among them.
+    pub knots: Vec<usize>,
+    pub spans: Vec<Span<N>>,
+    /// The number of control points.
+    pub unknowns: usize,
+    /// Whether spans were still to be halved when a limit was reached.
+    pub is_capped: bool,
+}
+
+pub(super) fn smooth<const N: usize>(track: &Track) -> Smoothed<N> {
+    let mut fixed = vec![0, track.samples.len() - 1];
+    fixed.extend(track.guesses.iter().flat_map(|guess| [guess.0, guess.0 + 1]));
+    fixed.extend(&track.corners);
+    fixed.sort_unstable();
+    fixed.dedup();
+    let mut knots = vec![0];
+    for &[start, end] in fixed.array_windows() {
+        seed::<N>(track, start, end, MOST_ROUNDS / 2, &mut knots);
+    }
+    let mut round = 0;
+    loop {
+        let (spans, unknowns) = solve::<N>(track, &knots);
+        let mut finer = Vec::with_capacity(2 * knots.len());
+        for (span, &[start, end]) in spans.iter().zip(knots.array_windows()) {
+            finer.push(start);
+            if misfits(span, track, start, end) {
+                finer.extend(middle::<N>(track, start, end));
             }
         }
-        self.tidy_knots();
-    }
-
-    pub fn tidy_knots(&mut self) {
-        self.knots.sort_unstable();
-        self.knots.dedup();
-    }
-
-    /// The allowed knot nearest to the middle between two others.
-    pub fn middle_knot(&self, start: usize, end: usize) -> Option<usize> {
-        let middle = start.midpoint(end);
-        let outward =
-            (0..N / 2).flat_map(|shift| [middle.saturating_sub(shift), middle + shift + 1]);
-        outward.filter(|&knot| start < knot && knot < end).find(|&knot| self.allows_knot(knot))
-    }
-
-    /// Inner knots keep clear of ends, corners and outliers, so that the points outnumber the
-    /// unknowns everywhere.
-    fn allows_knot(&self, knot: usize) -> bool {
-        let margin = if self.closed { 1 } else { N / 2 };
-        let count = self.points.len();
-        let near_corner =
-            |k: usize| self.corner_at((knot + count + k + 1 - N / 2) % count).is_some();
-        (margin..self.parameters.len().saturating_sub(margin)).contains(&knot)
-            && !self.trusted[knot.saturating_sub(N / 2)..count.min(knot + N / 2 + 1)]
-                .contains(&false)
-            && (self.corners.is_empty() || !(0..N).any(near_corner))
-    }
-
-    /// How far `N + 1` points spread over twice the span are from lying on one polynomial piece,
-    /// scaled to the noise on one of them.
-    fn roughness(&self, start: usize, end: usize) -> f64 {
-        let next = self.corners.partition_point(|corner| corner.point <= start);
-        let low = next.checked_sub(1).map_or(0, |previous| self.corners[previous].point);
-        let high = self.corners.get(next).map_or(self.points.len(), |corner| corner.point) - 1;
-        let margin = (end - start) / 2;
-        let (first, last) = (start.saturating_sub(margin).max(low), high.min(end + margin));
-        if last < first + N {
-            return 0.0;
+        finer.push(track.samples.len() - 1);
+        round += 1;
+        let is_capped =
+            finer.len() > knots.len() && (round == MOST_ROUNDS || finer.len() > MOST_SPANS);
+        if is_capped || finer.len() == knots.len() {
+            return Smoothed { knots, spans, unknowns, is_capped };
         }
-        let chosen: [usize; WIDEST] = from_fn(|k| first + (k.min(N) * (last - first) + N / 2) / N);
-        let (origin, extent) = (self.points[first], self.parameters[last] - self.parameters[first]);
-        let points: [Point; WIDEST] = chosen.map(|k| self.points[k] - origin);
-        let nodes = chosen.map(|k| (self.parameters[k] - self.parameters[first]) / extent);
-        let (difference, gain) = divided_difference(&points[..=N], &nodes[..=N]);
-        let chord = points[N / 2 + 1] - points[N / 2 - 1];
-        (difference.cross(&chord).norm_squared() / (chord.norm_squared() * gain)).sqrt()
+        knots = finer;
     }
+}
+
+/// Adds the first knots after `start` and up to `end`, from the sag of their chords.
+fn seed<const N: usize>(
+    track: &Track,
+    start: usize,
+    end: usize,
+    depth: usize,
+    knots: &mut Vec<usize>,
+) {
+    let (from, to) = (&track.samples[start], &track.samples[end]);
+    let is_needed = |&k: &usize| {
+        let (sample, length) = (&track.samples[k], to.t - from.t);
+        let sag = off_segment(sample.point, from.point, to.point) - 2.0 * track.noise.sigma;
+        let share = f64::from(sample.first - from.first) / f64::from(to.first - from.first);
+        sag * (sag / length).powi(N as i32 - 2) > FIRST_ERROR * track.noise.sigma.max(1e-5)
+            || (sample.t - from.t - share * length).abs() > UNEVEN
+            || (track.closed && 2 * N * (end - start) > track.samples.len())
+    };
+    match middle::<N>(track, start, end).filter(is_needed) {
+        Some(k) if depth > 0 && knots.len() < MOST_SPANS / 2 => {
+            seed::<N>(track, start, k, depth - 1, knots);
+            seed::<N>(track, k, end, depth - 1, knots);
+        }
+        _ => knots.push(end),
+    }
+}
+
+/// The sample nearest to the middle of a span, if one may be a knot. Those beside an end or a
+/// corner may not: without them a spline has as many unknowns as samples, and need not end flat.
+fn middle<const N: usize>(track: &Track, start: usize, end: usize) -> Option<usize> {
+    let samples = &track.samples;
+    let margin = |k: usize| if N > 4 && track.is_end(k) { N / 2 } else { 1 };
+    let (low, high) = (start + margin(start), end.checked_sub(margin(end))?);
+    let t = samples[start].t.midpoint(samples[end].t);
+    let after = start + 1 + samples[start + 1..end].partition_point(|sample| sample.t < t);
+    let nearest = after - usize::from(samples[after - 1].t.midpoint(samples[after].t) > t);
+    (low <= high).then(|| nearest.clamp(low, high))
+}
+
+/// Whether the residuals of a span are too much for noise, one by one or in a trend.
+fn misfits<const N: usize>(span: &Span<N>, track: &Track, start: usize, end: usize) -> bool {
+    let (samples, noise, last) = (&track.samples[start..=end], &track.noise, end - start);
+    let (mut quarters, per_quarter) = ([(Point::zeros(), 0.0); 4], 4.0 / samples.len() as f64);
+    let (mut largest, mut jitter, mut previous) = (0.0_f64, 0.0, Point::zeros());
+    let slide = SLIDE * span.half / last as f64;
+    for (k, sample) in samples.iter().enumerate() {
+        let ((foot, velocity), weight) = (span.jet(sample.t), f64::from(sample.weight));
+        let mut residual = sample.point - foot;
+        // A slip along the curve does no harm, but an end has to be reached.
+        if (0 < k && k < last) || !track.is_end(start + k) {
+            residual -= velocity
+                * (residual.dot(&velocity) / velocity.norm_squared()).max(-slide).min(slide);
+        }
+        let quarter = &mut quarters[(k as f64 * per_quarter) as usize & 3];
+        *quarter = (quarter.0 + residual * weight, quarter.1 + weight);
+        largest = largest.max(weight * residual.norm_squared());
+        jitter += weight * (residual - previous).norm_squared();
+        previous = residual;
+    }
+    let usual = noise.sigma * noise.sigma;
+    let local = if last > 2 * N { jitter / (2.0 * noise.freedom * last as f64) } else { 0.0 };
+    let (variance, shared) = (local.max(usual).min(NOISIER * usual), noise.rounding.powi(2));
+    let trend = |&(sum, weight): &(Point, f64)| {
+        sum.norm_squared() / (weight * (variance + 0.25 * shared * weight)).max(f64::MIN_POSITIVE)
+    };
+    let allowed = DEVIATIONS * DEVIATIONS + 3.0 * (noise.freedom - 1.0) + (last as f64).ln();
+    largest > allowed * variance
+        || quarters.iter().map(trend).sum::<f64>() > 3.0 * DEVIATIONS * noise.freedom.sqrt()
 }

@@ -1,32 +1,22 @@
-//! Fits a smooth curve to measured points, with flexibility and noise found from the points.
+//! Fits one penalised B-spline with corners to measured points, with its flexibility and the noise
+//! found from the points.
 //!
-//! A [`survey`] comes first: it makes the points into a [`track`], checks their [`order`], drops
-//! [`strays`], estimates the [`noise`], and finds the [`spacing`], [`pace`] and [`corners`] that
-//! give a parameter. The [`smoother`] then fits a spline on the first [`knots`], while [`feet`]
-//! corrects the parameter and [`refine`] adds knots. The [`summary`] is in the user's terms, with
-//! its [`accuracy`] and [`slack`]. The scans along the points go through a [`sieve`].
-//! `docs/fitting.md` describes the method.
+//! A fit only proposes: one list alone cannot always tell a corner from an outlier. The list becomes
+//! a [`track`] of [`samples`], once its [`order`] is checked, its [`noise`] estimated, and plain
+//! [`outliers`] and [`corners`] found. [`knots`] are then added to a least-squares [`bspline`] until
+//! its residuals look like noise. `docs/fitting.md` describes the method.
 
-mod accuracy;
 mod banded;
+mod bspline;
 mod corners;
-mod feet;
 mod knots;
 mod noise;
-mod order;
-mod pace;
+pub(crate) mod order;
+mod outliers;
 mod rational;
-mod refine;
-mod sieve;
-mod slack;
-mod smoother;
-mod spacing;
-mod span;
-mod strays;
+mod samples;
 mod summary;
-mod survey;
 mod track;
-mod trend;
 
 #[cfg(test)]
 mod tests;
@@ -37,9 +27,9 @@ use crate::algebra::Number;
 use crate::definition::{Points, Spline};
 use crate::error::{Error, ErrorKind, Result};
 use crate::path::Path;
-use smoother::Smoother;
-use survey::Survey;
-use track::Point;
+use knots::{Smoothed, smooth};
+use summary::Foot;
+use track::Track;
 
 /// A spline fitted to a point list. Lengths are in the list's units.
 #[derive(Clone, Debug)]
@@ -50,7 +40,7 @@ pub(crate) struct Fit {
     pub breaks: Vec<f64>,
     /// The noise on one coordinate, as given or as estimated.
     pub sigma: f64,
-    /// An estimate of the largest distance from the true curve, outside the reach of `slack`.
+    /// An estimate of the largest distance from the true curve, outside `unsupported`.
     pub accuracy: f64,
     /// The root-mean-square distance of the points from the curve, leaving out the outliers.
     pub rms: f64,
@@ -58,11 +48,6 @@ pub(crate) struct Fit {
     pub largest_residual: f64,
     /// The indices of the points that were left out, in order.
     pub outliers: Vec<usize>,
-    /// How far off the curve may be where no point supports it: the nodes (position on the path,
-    /// length) of a piecewise linear function that is zero outside them.
-    pub slack: Vec<(f64, f64)>,
-    /// More slack, in case a list that was taken for a loop has two ends after all.
-    pub seam: Vec<(f64, f64)>,
     /// The stretches that no point supports, as positions on the path, in order: bridges across
     /// gaps, guessed ends, and the step that closes a guessed loop.
     pub unsupported: Vec<[f64; 2]>,
@@ -71,60 +56,83 @@ pub(crate) struct Fit {
     knots: Vec<(f64, bool)>,
 }
 
-/// A point that had a say in the fit, with its foot on the curve and how far along that lies.
-#[derive(Clone, Copy)]
-struct Station {
-    point: Point,
-    foot: Point,
-    along: f64,
-}
-
 /// Fits a cubic spline to noisy points, or a quintic one to clean points.
-pub(crate) fn fit_spline(points: &Points) -> Result<Fit> {
-    fit_surveyed(points, &mut Survey::new(points)?, None)
+pub(crate) fn fit_spline(list: &Points) -> Result<Fit> {
+    fit_track(list, &Track::new(list)?, |_| ())
 }
 
-/// Also lists the `stations`, if asked. A closed curve's first station is also its last.
-fn fit_surveyed(
-    points: &Points,
-    survey: &mut Survey,
-    mut stations: Option<&mut Vec<Station>>,
-) -> Result<Fit> {
-    let attempt = if survey.is_precise { attempt::<6> } else { attempt::<4> };
-    if let Some(fit) = attempt(points, survey, false, stations.as_deref_mut()) {
-        return Ok(fit);
-    }
-    survey.tame();
-    self::attempt::<4>(points, survey, true, stations).ok_or_else(|| {
+/// Also visits the foot of each point that had a say.
+fn fit_track(list: &Points, track: &Track, visit: impl FnMut(Foot)) -> Result<Fit> {
+    let quintic = track.noise.is_precise.then(|| smooth::<6>(track));
+    let fit = if let Some(spline) = quintic.filter(|spline| !summary::swings(track, spline)) {
+        Fit::new(list, track, &spline, visit)
+    } else {
+        let spline = smooth::<4>(track);
+        Fit::new(list, track, &spline, visit)
+    };
+    let is_sound = fit.path.control().iter().flatten().chain([&fit.rms]).all(|x| x.is_finite());
+    is_sound.then_some(fit).ok_or_else(|| {
         let fix = "remove points that lie far from the rest, or nearly on top of each other";
         Error::new(ErrorKind::GaveUp, "the points are too unevenly spaced to fit", fix)
     })
 }
 
-/// A spline with `N` coefficients to a span, unless it swings wide and there is another to try.
-fn attempt<const N: usize>(
-    points: &Points,
-    survey: &Survey,
-    is_last: bool,
-    stations: Option<&mut Vec<Station>>,
-) -> Option<Fit> {
-    let (mut smoother, mut noise) = (Smoother::<N>::new(survey), survey.noise);
-    smoother.seed_knots(&survey.gaps, noise.sigma);
-    smoother.refine(&mut noise, !survey.is_even);
-    if !smoother.is_sound() || (!is_last && smoother.swings(noise.sigma)) {
-        return None;
-    }
-    if let Some(stations) = stations {
-        stations.extend(smoother.parameters.iter().enumerate().filter_map(|(k, &along)| {
-            let k = k % smoother.points.len();
-            let (point, across) = (smoother.points[k], smoother.offsets[k].across);
-            smoother.trusted[k].then(|| Station { point, foot: point - across.cast(), along })
-        }));
-    }
-    Some(summary::summarize(points, survey, &smoother, noise))
-}
-
 impl Fit {
+    fn new<const N: usize>(
+        list: &Points,
+        track: &Track,
+        spline: &Smoothed<N>,
+        mut visit: impl FnMut(Foot),
+    ) -> Self {
+        let (Track { samples, frame, noise, .. }, knots) = (track, &spline.knots);
+        let (mut total, mut largest, mut count) = (0.0, 0.0_f64, 0.0);
+        summary::feet(&list.points, track, spline, |foot| {
+            let square = (foot.point - foot.foot).norm_squared();
+            (total, largest, count) = (total + square, largest.max(square), count + 1.0);
+            visit(foot);
+        });
+        // The residuals show the noise only if the spline leaves most of them free.
+        let spare = count - spline.unknowns as f64;
+        let sigma = if list.sigma.is_none() && spare > 0.5 * count {
+            (total / (spare * noise.freedom)).sqrt().max(noise.rounding)
+        } else {
+            noise.sigma
+        };
+        let control = spline.spans.iter().flat_map(|span| span.bezier());
+        let mut control: Vec<_> =
+            control.map(|point| (frame.centre + point * frame.scale).push(1.0)).collect();
+        // Rounding must not part the pieces.
+        for joint in (N..control.len() + usize::from(track.closed)).step_by(N) {
+            control[joint - 1] = control[joint % control.len()];
+        }
+        let mut warnings = summary::warnings(track);
+        if spline.is_capped {
+            warnings.push("the points have more detail than a fit can follow; give `sigma`".into());
+        }
+        let position = |sample: usize| knots.partition_point(|&knot| knot < sample) as f64;
+        let (start, end) = (samples[0].t, samples[samples.len() - 1].t);
+        let knot = |k: &usize| {
+            ((samples[*k].t - start) / (end - start), track.corners.binary_search(k).is_ok())
+        };
+        Self {
+            path: Path::new(N - 1, control, track.closed),
+            breaks: summary::breaks(track, knots, list.points.len()),
+            sigma: list.sigma.unwrap_or(sigma * frame.scale),
+            accuracy: summary::accuracy(track, spline, sigma).max(largest.sqrt().min(noise.sigma))
+                * frame.scale,
+            rms: (total / count).sqrt() * frame.scale,
+            largest_residual: largest.sqrt() * frame.scale,
+            outliers: track.outliers.clone(),
+            unsupported: track
+                .guesses
+                .iter()
+                .map(|guess| [guess.0, guess.0 + 1].map(position))
+                .collect(),
+            warnings,
+            knots: knots.iter().map(knot).collect(),
+        }
+    }
+
     /// The same curve as a clamped B-spline on [0, 1].
     pub fn spline(&self, dimension: usize) -> Spline {
         let degree = self.path.degree();
@@ -132,13 +140,8 @@ impl Fit {
         let mut knots = Vec::new();
         for (piece, &(value, is_corner)) in self.knots.iter().enumerate() {
             let is_end = piece == 0 || piece == pieces.len();
-            let repeats = if is_end {
-                degree + 1
-            } else if is_corner {
-                degree
-            } else {
-                1
-            };
+            let inner = if is_corner { degree } else { 1 };
+            let repeats = if is_end { degree + 1 } else { inner };
             knots.extend(std::iter::repeat_n((value, piece), repeats));
         }
         let width = |piece: &usize| self.knots[piece + 1].0 - self.knots[*piece].0;

@@ -1,171 +1,147 @@
-//! Puts a fitted spline into the user's terms.
+//! Measures a fitted spline against the list's own points, and says where it is a guess.
 
-use super::noise::Noise;
-use super::smoother::Smoother;
-use super::survey::Survey;
-use super::track::Point;
-use super::{Fit, accuracy, slack};
-use crate::definition::Points;
-use crate::path::Path;
+use super::bspline::Span;
+use super::knots::Smoothed;
+use super::noise::difference;
+use super::samples::Point;
+use super::track::{Guess, Track};
 
-/// Samples of the curve taken for each step when looking for the foot of a stray.
-const FOOT_SAMPLES: usize = 4;
+/// The largest error of a fit to noisy points, in standard deviations. The ends set it.
+const NOISE_ERROR: f64 = 2.5;
+/// Between sparse samples the error is up to this many times their scaled divided difference.
+const SPARSE_ERROR: f64 = 3.0;
 
-pub(super) fn summarize<const N: usize>(
-    list: &Points,
-    survey: &Survey,
-    smoother: &Smoother<N>,
-    noise: Noise,
-) -> Fit {
-    let frame = &survey.track.frame;
-    let (mut total, mut largest, mut count) = (0.0, 0.0_f64, 0);
-    for (offset, _) in smoother.offsets.iter().zip(&smoother.trusted).filter(|pair| *pair.1) {
-        let square = f64::from(offset.across.norm_squared());
-        (total, largest, count) = (total + square, largest.max(square), count + 1);
-    }
-    let spare = count as f64 - smoother.unknowns() as f64;
-    let sigma = if spare > 0.5 * count as f64 {
-        (total / (spare * noise.freedom.count())).sqrt().max(noise.bounds.0)
-    } else {
-        noise.sigma
-    };
-    let accuracy = accuracy::estimate(smoother, &survey.gaps, sigma);
-    let limit = noise.freedom.outlier_distance() * sigma.max(noise.sigma);
-    let outliers = outliers(list, survey, smoother, limit);
-    let mut fit = Fit {
-        path: path(survey, smoother),
-        breaks: breaks(survey, smoother),
-        sigma: list.sigma.unwrap_or(sigma * frame.scale),
-        accuracy: accuracy * frame.scale,
-        rms: (total / count.max(1) as f64).sqrt() * frame.scale,
-        largest_residual: largest.sqrt() * frame.scale,
-        slack: slack::nodes(list, survey, smoother, outliers.len()),
-        seam: slack::seam(list, survey, smoother),
-        outliers,
-        unsupported: Vec::new(),
-        warnings: slack::warnings(survey),
-        knots: unit_knots(survey, smoother),
-    };
-    if frame.reversed {
-        let (pieces, last) = (fit.path.piece_count() as f64, (frame.count - 1) as f64);
-        mirror(&mut fit.breaks, |index| (last - index).max(0.0));
-        mirror(&mut fit.knots, |(knot, is_corner)| (1.0 - knot, is_corner));
-        for nodes in [&mut fit.slack, &mut fit.seam] {
-            mirror(nodes, |(position, length)| (pieces - position, length));
+/// A point that had a say in the fit, with its foot on the curve and the parameter there.
+#[derive(Clone, Copy)]
+pub(super) struct Foot {
+    pub point: Point,
+    pub foot: Point,
+    pub t: f64,
+}
+
+/// Visits the foot of each distinct point of the list that is no outlier, in order.
+pub(super) fn feet<const N: usize>(
+    list: &[[f64; 3]],
+    track: &Track,
+    spline: &Smoothed<N>,
+    mut visit: impl FnMut(Foot),
+) {
+    let (samples, spans) = (&track.samples, &spline.spans);
+    let (start, end) = (samples[0].t, samples[samples.len() - 1].t);
+    let (mut outliers, mut span, mut sample) = (track.outliers.iter().peekable(), 0, 0);
+    for (index, &given) in list.iter().enumerate() {
+        if outliers.next_if_eq(&&index).is_some() || (index > 0 && given == list[index - 1]) {
+            continue;
         }
-    }
-    for nodes in [&fit.slack, &fit.seam] {
-        let loose = nodes.windows(2).filter(|pair| pair[0].1 + pair[1].1 > 0.0);
-        fit.unsupported.extend(loose.map(|pair| [pair[0].0, pair[1].0]));
-    }
-    fit.unsupported.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    fit
-}
-
-fn mirror<T: Copy>(items: &mut [T], image: impl Fn(T) -> T) {
-    items.reverse();
-    for item in items {
-        *item = image(*item);
-    }
-}
-
-fn path<const N: usize>(survey: &Survey, smoother: &Smoother<N>) -> Path {
-    let frame = &survey.track.frame;
-    let mut control = Vec::with_capacity(N * smoother.span_count());
-    for span in &smoother.spans {
-        let mut piece = span.bezier().map(|point| frame.global(point).push(1.0));
-        piece[0] = control.last().copied().unwrap_or(piece[0]);
-        control.extend(piece);
-    }
-    if survey.closed {
-        control[N * smoother.span_count() - 1] = control[0];
-    }
-    // A straight piece stands in for the points that outliers hid. Anything else could swing wide.
-    let ends = [(&smoother.spans[0], -1.0), (&smoother.spans[smoother.span_count() - 1], 1.0)];
-    for ((span, side), length) in ends.into_iter().zip(survey.overhang()).filter(|end| end.1 > 0.0)
-    {
-        let heading = span.jet(side).1.try_normalize(0.0).unwrap_or_default().push(0.0);
-        let stride = heading * (length * frame.scale / (N - 1) as f64);
-        let (at, tip, first) = if side < 0.0 {
-            (0, control[0], 1.0 - N as f64)
-        } else {
-            (control.len(), control[control.len() - 1], 0.0)
+        while samples.get(sample + 1).is_some_and(|next| next.first as usize <= index) {
+            sample += 1;
+        }
+        let mut jet = |t: f64| {
+            while span + 1 < spans.len() && t > spans[span].middle + spans[span].half {
+                span += 1;
+            }
+            while span > 0 && t < spans[span].middle - spans[span].half {
+                span -= 1;
+            }
+            spans[span].jet(t)
         };
-        control.splice(at..at, (0..N).map(|k| tip + stride * (first + k as f64)));
+        let (point, mut t) = (track.frame.local(given), samples[sample].t);
+        let (mut foot, mut velocity) = jet(t);
+        for _ in 0..if samples[sample].weight == 1.0 { 1 } else { 2 } {
+            let tried = t + (point - foot).dot(&velocity) / velocity.norm_squared();
+            let tried = if track.closed {
+                (tried - start).rem_euclid(end - start) + start
+            } else {
+                tried.max(start).min(end)
+            };
+            let (nearer, slope) = jet(tried);
+            if (point - nearer).norm_squared() < (point - foot).norm_squared() {
+                (t, foot, velocity) = (tried, nearer, slope);
+            }
+        }
+        visit(Foot { point, foot, t: samples[sample].t });
     }
-    if frame.reversed {
-        control.reverse();
-    }
-    Path::new(N - 1, control, survey.closed)
 }
 
-fn breaks<const N: usize>(survey: &Survey, smoother: &Smoother<N>) -> Vec<f64> {
-    let (places, count) = (&survey.track.places, survey.track.frame.count);
-    let place = |&knot: &usize| places.get(knot).map_or(0.0, |&place| f64::from(place));
-    let mut breaks: Vec<f64> = smoother.knots.iter().map(place).collect();
-    let [before, after] = survey.overhang();
-    if before > 0.0 {
-        breaks.insert(0, 0.0);
-    }
-    if after > 0.0 {
-        breaks.push(0.0);
-    }
+/// The larger of the error that noise causes and the error between sparse samples, guesses aside.
+pub(super) fn accuracy<const N: usize>(track: &Track, spline: &Smoothed<N>, sigma: f64) -> f64 {
+    let samples = &track.samples;
+    let error_after = |k: usize| {
+        let width = if N > 4 && samples.len() >= 7 { 7 } else { 5 };
+        let first = (k + 1).saturating_sub(width / 2).min(samples.len().checked_sub(width)?);
+        let corner = track.corners.get(track.corners.partition_point(|&corner| corner <= first));
+        let guess = track.guesses.get(track.guesses.partition_point(|guess| guess.0 < first));
+        let is_broken =
+            corner.into_iter().chain(guess.map(|guess| &guess.0)).any(|&k| k + 1 < first + width);
+        let difference = if width == 7 { difference::<7> } else { difference::<5> };
+        let chord = samples[k + 1].point - samples[k].point;
+        let across =
+            |by_index| difference(&samples[first..], by_index).cross(&chord).norm() / chord.norm();
+        let error = SPARSE_ERROR * (across(false).min(across(true)) - NOISE_ERROR * sigma);
+        (!is_broken).then(|| error.min(0.5 * chord.norm()))
+    };
+    // A span with more than a few samples is checked by its residuals.
+    let sparse = spline
+        .knots
+        .array_windows()
+        .filter(|[start, end]| end - start <= N / 2 || samples.len() < 3 * N);
+    sparse
+        .flat_map(|&[start, end]| start..end)
+        .filter_map(error_after)
+        .fold(NOISE_ERROR * sigma, f64::max)
+}
+
+/// Whether some span's control polygon is far longer than the path through its samples.
+pub(super) fn swings<const N: usize>(track: &Track, spline: &Smoothed<N>) -> bool {
+    let is_wide = |(span, &[start, end]): (&Span<N>, &[usize; 2])| {
+        let polygon: f64 = span.bezier().array_windows().map(|[a, b]| (b - a).norm()).sum();
+        let steps = track.samples[start..=end].array_windows();
+        end - start <= N
+            && polygon > 1.2 * steps.map(|[a, b]| (b.point - a.point).norm()).sum::<f64>()
+    };
+    spline.spans.iter().zip(spline.knots.array_windows()).any(is_wide)
+}
+
+/// The index in a list of `count` points at each knot, strictly ascending from first to last.
+pub(super) fn breaks(track: &Track, knots: &[usize], count: usize) -> Vec<f64> {
+    let first = |k: usize| track.samples.get(k).map_or(count as f64, |sample| sample.first.into());
+    let middle = |k: usize| {
+        let [start, end] =
+            [k, k + 1].map(|k| track.outliers.partition_point(|&index| (index as f64) < first(k)));
+        0.5 * (first(k) + first(k + 1) - 1.0 - (end - start) as f64)
+    };
+    let mut breaks: Vec<f64> = knots.iter().map(|&k| middle(k)).collect();
     let last = breaks.len() - 1;
     (breaks[0], breaks[last]) = (0.0, (count - 1) as f64);
+    (1..last).for_each(|k| breaks[k] = breaks[k].max(breaks[k - 1] + 0.1));
+    (1..last).rev().for_each(|k| breaks[k] = breaks[k].min(breaks[k + 1] - 0.1));
     breaks
 }
 
-fn unit_knots<const N: usize>(survey: &Survey, smoother: &Smoother<N>) -> Vec<(f64, bool)> {
-    let (last, [before, after]) = (smoother.span_count(), survey.overhang());
-    let (start, end) = (smoother.breakpoints[0] - before, smoother.breakpoints[last] + after);
-    let is_corner =
-        |k: usize| k == 0 || k == last || smoother.corner_at(smoother.knots[k]).is_some();
-    let fitted = (0..=last).map(|k| (smoother.breakpoints[k], is_corner(k)));
-    let knots = (before > 0.0)
-        .then_some((start, true))
-        .into_iter()
-        .chain(fitted)
-        .chain((after > 0.0).then_some((end, true)));
-    knots.map(|(t, is_corner)| ((t - start) / (end - start), is_corner)).collect()
-}
-
-/// The indices of the points that had no say in the fit and lie farther than `limit` from it.
-fn outliers<const N: usize>(
-    list: &Points,
-    survey: &Survey,
-    smoother: &Smoother<N>,
-    limit: f64,
-) -> Vec<usize> {
-    let (track, frame) = (&survey.track, &survey.track.frame);
-    let given = |place: usize| list.points[frame.index(place)];
-    let is_far = |&place: &usize| {
-        let next = track.places.partition_point(|&kept| (kept as usize) < place);
-        let inside = 0 < next && next < track.places.len();
-        !inside || distance_between(smoother, frame.local(given(place)), next) > limit
-    };
-    let distrusted = track.places.iter().zip(&smoother.trusted).filter(|pair| !*pair.1);
-    let places = survey.track.strays.iter().copied().filter(is_far);
-    let with_repeats =
-        |place: usize| (place..frame.count).take_while(move |&other| given(other) == given(place));
-    let mut indices: Vec<usize> = places
-        .chain(distrusted.map(|pair| *pair.0 as usize))
-        .flat_map(with_repeats)
-        .map(|place| frame.index(place))
-        .collect();
-    indices.sort_unstable();
-    indices
-}
-
-/// The distance from a point to the stretch of curve that leads up to the track's point `next`.
-fn distance_between<const N: usize>(smoother: &Smoother<N>, point: Point, next: usize) -> f64 {
-    let (start, end) = (smoother.parameters[next - 1], smoother.parameters[next]);
-    let sample =
-        |k: usize| smoother.point_at(start + (end - start) * k as f64 / FOOT_SAMPLES as f64);
-    let samples: [Point; FOOT_SAMPLES + 1] = std::array::from_fn(sample);
-    let distance = |pair: &[Point]| {
-        let (chord, offset) = (pair[1] - pair[0], point - pair[0]);
-        let share = offset.dot(&chord) / chord.norm_squared().max(f64::MIN_POSITIVE);
-        (offset - chord * share.clamp(0.0, 1.0)).norm()
-    };
-    samples.windows(2).map(distance).fold(f64::INFINITY, f64::min)
+pub(super) fn warnings(track: &Track) -> Vec<String> {
+    let (samples, mut warnings) = (&track.samples, Vec::new());
+    for &(k, guess) in &track.guesses {
+        let (side, number) = match guess {
+            Guess::Start => ("before", samples[k + 1].first + 1),
+            Guess::End => ("after", samples[k + 1].first),
+            Guess::Gap | Guess::Closing => continue,
+        };
+        warnings.push(format!(
+            "every point {side} point {number} is an outlier, so that end of the curve is a guess"
+        ));
+    }
+    let gaps = track.guesses.iter().filter(|guess| guess.1 == Guess::Gap).map(|guess| guess.0);
+    let length = |k: &usize| (samples[k + 1].point - samples[*k].point).norm();
+    if let Some(k) = gaps.clone().max_by(|a, b| length(a).total_cmp(&length(b))) {
+        let before = samples[k + 1].first;
+        let after = if track.closed && k + 2 == samples.len() { 1 } else { before + 1 };
+        let others = match gaps.count() {
+            1 => String::new(),
+            count => format!(", the longest of {count}"),
+        };
+        warnings.push(format!(
+            "there is a gap between points {before} and {after}{others}; the curve across a gap is a guess"
+        ));
+    }
+    warnings
 }

@@ -1,231 +1,213 @@
-//! A point list in the form that fitting works on: centred, scaled, and without repeats.
+//! From a point list to samples that are ready for least squares: no outliers, each step clear of
+//! the noise, and a first parametrisation.
 
-use super::sieve::Columns;
+use super::noise::{Noise, difference};
+use super::order::{closes, disorder};
+use super::samples::{FEWEST_POINTS, Frame, Point, Sample, distinct, quantile};
+use super::{corners, outliers};
 use crate::definition::Points;
 use crate::error::{Error, Result};
-use crate::limits;
-use nalgebra::{Matrix3, Vector3};
 
-pub(super) type Point = Vector3<f64>;
+/// The least noise assumed, as a share of the curve's size. The normal equations resolve no more.
+const LEAST_SIGMA: f64 = 1e-10;
+/// Under this share of the curve's size, noise is the rounding of clean points.
+const CLEAN: f64 = 1e-5;
+/// Few points cannot tell noise from bends. It takes this many to show noise as wide as the curve,
+/// and the noise that fewer can show falls with the cube of their number.
+const ENOUGH_POINTS: f64 = 120.0;
+/// Neighbours are pooled unless their distance is this many standard deviations.
+const DISTINCT: f64 = 5.0;
+/// A gap is a step this many times as long as most of those around it.
+const GAP: f64 = 10.0;
 
-/// One more than a cubic can pass through, so that something is left to judge the noise by.
-const FEWEST_POINTS: usize = 5;
-/// In a shorter list no point is called a stray.
-pub(super) const FEWEST_TO_SCREEN: usize = 12;
-/// The longest run of outliers. More points in a row are taken to be part of the curve.
-pub(super) const LONGEST_RUN: usize = 5;
-/// A point is remote when it is this many times as far out as most.
-const REMOTE: f64 = 1000.0;
-
-/// Distinct points in order, with their mean at the origin and a size of 1.
-///
-/// The direction of travel is chosen by the shape, so a list and its reverse give the same track.
+/// Lengths are in the frame's units, in which the curve's radius is 1.
 pub(super) struct Track {
-    pub points: Vec<Point>,
-    /// The same points, for vector instructions.
-    pub columns: Columns,
-    /// Where each point stands in the user's list, counted in the track's direction.
-    pub places: Vec<u32>,
-    /// The places of the points that were dropped as outliers, in order.
-    pub strays: Vec<usize>,
+    /// The last sample of a loop is a copy of the first, with no weight.
+    pub samples: Vec<Sample>,
     pub frame: Frame,
+    pub noise: Noise,
+    pub closed: bool,
+    /// Positions among the samples, ascending.
+    pub corners: Vec<usize>,
+    /// The samples that start a step which no point supports, and what kind of step it is.
+    pub guesses: Vec<(usize, Guess)>,
+    /// Indices in the list, ascending.
+    pub outliers: Vec<usize>,
 }
 
-/// The way back from a track to the user's list.
-#[derive(Clone, Copy)]
-pub(super) struct Frame {
-    pub centre: Point,
-    /// The root-mean-square distance from the centre, which is the track's unit of length.
-    pub scale: f64,
-    pub reversed: bool,
-    /// The length of the user's list.
-    pub count: usize,
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Guess {
+    Gap,
+    Start,
+    End,
+    Closing,
 }
 
 impl Track {
     pub fn new(list: &Points) -> Result<Self> {
-        check(list)?;
-        let remote = remote(&list.points);
-        let frame = Frame::of(&list.points, &remote);
-        let mut points = Vec::with_capacity(frame.count);
-        let mut places = Vec::with_capacity(frame.count);
-        let mut strays = Vec::new();
-        for place in 0..frame.count {
-            let index = frame.index(place);
-            let point = frame.local(list.points[index]);
-            if !remote.is_empty() && remote.binary_search(&index).is_ok() {
-                strays.push(place);
-            } else if points.last() != Some(&point) {
-                points.push(point);
-                places.push(place as u32);
+        let (mut samples, mut frame) = distinct(list)?;
+        if let Some(evidence) = disorder(list) {
+            return Err(Error::input(
+                format_args!("the points are not in order along a curve: {evidence}"),
+                "list them in the order in which the curve passes through them",
+            ));
+        }
+        let mut noise = Noise::of(&samples, list.dimension);
+        let screen = list.sigma.map_or(0.0, |sigma| sigma / frame.scale).max(noise.sigma);
+        let outliers = outliers::remove(&mut samples, screen.max(CLEAN), list.points.len());
+        if !outliers.is_empty() {
+            noise = Noise::of(&samples, list.dimension);
+        }
+        let radius = frame.normalise(&mut samples);
+        (noise.sigma, noise.rounding) = (noise.sigma / radius, noise.rounding / radius);
+        let credible = (samples.len() as f64 / ENOUGH_POINTS).powi(3);
+        if noise.sigma > credible {
+            (noise.sigma, noise.is_precise) = (credible * (credible / noise.sigma).max(0.3), false);
+        }
+        let least = LEAST_SIGMA.max(f64::EPSILON * frame.centre.amax() / frame.scale);
+        noise.sigma =
+            list.sigma.map_or(noise.sigma, |sigma| sigma / frame.scale).max(least).min(1.0);
+        noise.is_precise |= noise.sigma < CLEAN;
+
+        let ends_meet =
+            (samples[0].point - samples[samples.len() - 1].point).norm() < DISTINCT * noise.sigma;
+        let is_kept = |index: &usize| outliers.binary_search(index).is_err();
+        let indices = 0..list.points.len();
+        let lost =
+            [indices.clone().position(|k| is_kept(&k)), indices.rev().position(|k| is_kept(&k))];
+        let lost = lost.map(|count| count.unwrap_or(0));
+        let tips = [samples[0].point, samples[samples.len() - 1].point];
+        pool(&mut samples, noise.sigma);
+        let closed =
+            list.closed.unwrap_or_else(|| ends_meet || closes(&samples, lost[0] + lost[1]));
+        let (corners, guesses) = (Vec::new(), Vec::new());
+        let mut track = Self { samples, frame, noise, closed, corners, guesses, outliers };
+        let end = list.points.len() as u32;
+        if closed {
+            track.close(end);
+        }
+        parametrise(&mut track.samples, noise.is_precise);
+        if !closed {
+            track.extend(tips, lost, end);
+        }
+        track.corners = corners::mark(&mut track.samples, closed, noise.sigma);
+        track.list_guesses(lost, list.closed.is_none() && !ends_meet);
+        Ok(track)
+    }
+
+    /// Whether a sample ends a smooth stretch.
+    pub fn is_end(&self, sample: usize) -> bool {
+        let sample = if sample + 1 == self.samples.len() { 0 } else { sample };
+        (sample == 0 && !self.closed) || self.corners.binary_search(&sample).is_ok()
+    }
+
+    /// Ends the samples with a copy of the first, which replaces a last one that is as good as that.
+    fn close(&mut self, end: u32) {
+        let (first, count) = (self.samples[0], self.samples.len());
+        if count > 3 && are_alike(&first, &self.samples[count - 1], self.noise.sigma) {
+            self.samples[count - 1].point = first.point;
+            self.samples[count - 1].weight = 0.0;
+        } else {
+            self.samples.push(Sample { first: end, weight: 0.0, ..first });
+        }
+    }
+
+    /// Carries each end on past its sample: straight on by a step for each outlier that was `lost`
+    /// there, or else from the middle of its pool as far as the list's own tip.
+    fn extend(&mut self, tips: [Point; 2], lost: [usize; 2], end: u32) {
+        for side in [1, 0] {
+            let last = self.samples.len() - 1;
+            let inward = |k: usize| self.samples[if side == 0 { k } else { last - k }];
+            let (outer, inner) = (inward(0), inward(2.min(last)));
+            let (way, span) = (outer.point - inner.point, outer.t - inner.t);
+            let share = if lost[side] > 0 {
+                let beyond = lost[side] as f64 + 0.5 * f64::from(outer.weight - 1.0);
+                beyond / f64::from(outer.weight.midpoint(inner.weight) + inward(1).weight)
+            } else {
+                // The tip is one noisy point, and even steps are a guess, so take the nearer.
+                let even =
+                    (outer.weight - 1.0) / (outer.weight + inner.weight + 2.0 * inward(1).weight);
+                let seen = (tips[side] - outer.point).dot(&way) + self.noise.sigma * way.norm();
+                f64::from(even).min(seen / way.norm_squared())
+            };
+            if share > 0.0 {
+                let (point, t) = (outer.point + way * share, outer.t + span * share);
+                let weight = f32::from(lost[side] > 0);
+                let first = [0, end - lost[1] as u32][side];
+                self.samples.insert(side * (last + 1), Sample { point, t, first, weight });
             }
         }
-        if points.len() < FEWEST_POINTS {
-            return Err(too_few(points.len(), "distinct points"));
+    }
+
+    fn list_guesses(&mut self, lost: [usize; 2], is_closing_guessed: bool) {
+        let (samples, steps) = (&self.samples, self.samples.len() - 1);
+        let square = |k: usize| (samples[k + 1].point - samples[k].point).norm_squared();
+        let is_gap = |k: usize| {
+            let around = || (k.saturating_sub(4)..steps.min(k + 5)).map(square).collect::<Vec<_>>();
+            let is_long = |usual: f64| square(k) > GAP * GAP * usual;
+            is_long(square(k.max(1) - 1).min(square((k + 1).min(steps - 1))))
+                && is_long(quantile(&mut around(), 0.5))
+        };
+        for k in 0..steps {
+            let guess = match (self.closed, k == 0, k + 1 == steps) {
+                (false, true, _) if lost[0] > 0 => Guess::Start,
+                (false, _, true) if lost[1] > 0 => Guess::End,
+                (true, ..)
+                    if is_closing_guessed && samples[k + 1].first == samples[steps].first =>
+                {
+                    Guess::Closing
+                }
+                _ if is_gap(k) => Guess::Gap,
+                _ => continue,
+            };
+            self.guesses.push((k, guess));
+            self.corners.extend((guess == Guess::Start).then_some(1));
+            self.corners.extend((guess == Guess::End).then_some(k));
         }
-        Ok(Self { columns: Columns::new(&points), points, places, strays, frame })
-    }
-
-    /// Drops the points at the given sorted positions as outliers, and says whether it did.
-    pub fn drop_strays(&mut self, positions: &[usize]) -> bool {
-        let count = self.points.len();
-        if positions.is_empty()
-            || count < FEWEST_TO_SCREEN
-            || count - positions.len() <= FEWEST_POINTS
-        {
-            return false;
-        }
-        self.strays.extend(positions.iter().map(|&k| self.places[k] as usize));
-        self.strays.sort_unstable();
-        self.remove(positions);
-        true
-    }
-
-    /// How many strays came before the point at `first`, and how many after the one at `last`.
-    pub fn strays_outside(&self, first: usize, last: usize) -> [usize; 2] {
-        let before =
-            |k: usize| self.strays.partition_point(|&place| place < self.places[k] as usize);
-        [before(first), self.strays.len() - before(last)]
-    }
-
-    /// How many strays came between the point at `k` and the next, which after the last is the
-    /// first.
-    pub fn strays_after(&self, k: usize) -> usize {
-        let next = (k + 1) % self.points.len();
-        let [before_next, after] = self.strays_outside(next, k);
-        before_next + after - if next == 0 { 0 } else { self.strays.len() }
-    }
-
-    /// Removes the points at the given sorted positions.
-    pub fn remove(&mut self, positions: &[usize]) {
-        remove_from(&mut self.points, positions);
-        remove_from(&mut self.places, positions);
-        self.columns = Columns::new(&self.points);
-    }
-
-    /// The root-mean-square distance of the points from their best plane.
-    pub fn thickness(&self) -> f64 {
-        /// Enough to measure it within a tenth.
-        const SAMPLES: usize = 64;
-        let samples = self.points.iter().step_by((self.points.len() / SAMPLES).max(1));
-        let count = samples.len() as f64;
-        let mean = samples.clone().sum::<Point>() / count;
-        let offsets = || samples.clone().map(|point| point - mean);
-        let scatter: Matrix3<f64> = offsets().map(|offset| offset * offset.transpose()).sum();
-        // The scatter of flat points has rank two, so any two of its columns span their plane.
-        let normals = [0, 1, 2].map(|k| scatter.column(k).cross(&scatter.column((k + 1) % 3)));
-        let best = normals.iter().max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()));
-        best.and_then(|normal| normal.try_normalize(0.0)).map_or(0.0, |normal| {
-            (offsets().map(|offset| offset.dot(&normal).powi(2)).sum::<f64>() / count).sqrt()
-        })
+        self.corners.sort_unstable();
+        self.corners.dedup();
     }
 }
 
-impl Frame {
-    /// The frame of all the points but those with the given sorted indices.
-    fn of(points: &[[f64; 3]], left_out: &[usize]) -> Self {
-        let count = points.len();
-        let is_kept = |k: &usize| left_out.is_empty() || left_out.binary_search(k).is_err();
-        let kept = || points.iter().enumerate().filter(|(k, _)| is_kept(k));
-        let first = kept().next().map_or(Point::zeros(), |(_, &point)| point.into());
-        let offsets = || kept().map(|(index, &point)| (index, Point::from(point) - first));
-        let (mut sum, mut largest) = (Point::zeros(), f64::MIN_POSITIVE);
-        for (_, offset) in offsets() {
-            sum += offset;
-            largest = largest.max(offset.abs().sum());
-        }
-        let size = (count - left_out.len()) as f64;
-        // Dividing by the largest offset first keeps the squares of tiny units from vanishing.
-        let (mean, shrink) = (sum / size, 1.0 / largest);
-        let (mut spread, mut lean) = (0.0, 0.0);
-        for (index, offset) in offsets() {
-            let square = ((offset - mean) * shrink).norm_squared();
-            spread += square;
-            lean += square * (index as f64 - 0.5 * (count - 1) as f64);
-        }
-        let scale = ((spread / size).sqrt() * largest).max(f64::MIN_POSITIVE);
-        Self { centre: first + mean, scale, reversed: lean < 0.0, count }
-    }
-
-    /// The index in the user's list of a place on the track, and the other way round.
-    pub fn index(&self, place: usize) -> usize {
-        if self.reversed { self.count - 1 - place } else { place }
-    }
-
-    pub fn local(&self, point: [f64; 3]) -> Point {
-        (Point::from(point) - self.centre) * (1.0 / self.scale)
-    }
-
-    pub fn global(&self, point: Point) -> Point {
-        self.centre + point * self.scale
-    }
-
-    /// The noise that floating point alone leaves on a track's coordinates.
-    pub fn rounding(&self) -> f64 {
-        f64::EPSILON * (1.0 + self.centre.norm() / self.scale)
-    }
+fn are_alike(a: &Sample, b: &Sample, sigma: f64) -> bool {
+    let (first, second) = (f64::from(a.weight), f64::from(b.weight));
+    (a.point - b.point).norm_squared() * first * second
+        < (DISTINCT * sigma).powi(2) * (first + second)
 }
 
-/// The indices of points so far from the rest that they would swamp the frame, as a marker for a
-/// missing value does.
-fn remote(points: &[[f64; 3]]) -> Vec<usize> {
-    if points.len() < FEWEST_TO_SCREEN {
-        return Vec::new();
-    }
-    let samples: [[f64; 3]; 9] = std::array::from_fn(|k| points[k * (points.len() - 1) / 8]);
-    let ranked =
-        |rank: usize, mut values: [f64; 9]| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
-    let centre = Point::from_fn(|axis, _| ranked(4, samples.map(|sample| sample[axis])));
-    let distance = |point: [f64; 3]| (Point::from(point) - centre).abs().sum();
-    let limit = REMOTE * ranked(6, samples.map(distance));
-    let found: Vec<usize> = (0..points.len()).filter(|&k| distance(points[k]) > limit).collect();
-    // Many of them, or a long run, are the part of the curve where the object was moving.
-    let has_long_run =
-        found.windows(LONGEST_RUN + 1).any(|run| run[LONGEST_RUN] - run[0] == LONGEST_RUN);
-    if has_long_run || 5 * found.len() > points.len() { Vec::new() } else { found }
-}
-
-fn check(list: &Points) -> Result<()> {
-    let points = &list.points;
-    if points.len() < FEWEST_POINTS {
-        return Err(too_few(points.len(), "points"));
-    }
-    if points.len() > limits::POINTS {
-        return Err(Error::limit("the number of points", limits::POINTS, "thin the list"));
-    }
-    let usable = |point: &[f64; 3]| point.iter().all(|x| x.abs() <= limits::COORDINATE);
-    if let Some(index) = points.iter().position(|point| !usable(point)) {
-        let number = index + 1;
-        return Err(if points[index].iter().all(|x| x.is_finite()) {
-            let what = format!("a coordinate of point {number}");
-            Error::limit(what, format_args!("{:e}", limits::COORDINATE), "use larger units")
-        } else {
-            Error::input(format_args!("point {number} is not finite"), "remove or correct it")
+/// Replaces neighbours that noise cannot tell apart by their mean, pair by pair, until none are
+/// left. Crowded points and standing still then add no length.
+fn pool(samples: &mut Vec<Sample>, sigma: f64) {
+    for _ in 0..u32::BITS {
+        let (count, mut is_fresh) = (samples.len(), false);
+        let mut spare = count.saturating_sub(FEWEST_POINTS);
+        samples.dedup_by(|next, kept| {
+            is_fresh = !is_fresh && spare > 0 && are_alike(kept, next, sigma);
+            if is_fresh {
+                (kept.weight, spare) = (kept.weight + next.weight, spare - 1);
+                kept.point += (next.point - kept.point) * f64::from(next.weight / kept.weight);
+            }
+            is_fresh
         });
+        if samples.len() == count {
+            break;
+        }
     }
-    if points.iter().all(|point| *point == points[0]) {
-        return Err(Error::input("all the points are equal", "give points along a curve"));
-    }
-    if list.sigma.is_some_and(|sigma| !(0.0..=limits::COORDINATE).contains(&sigma)) {
-        return Err(Error::input(
-            "sigma is negative or not finite",
-            "give the standard deviation of one coordinate, or leave it out to have it estimated",
-        ));
-    }
-    Ok(())
 }
 
-fn too_few(count: usize, what: &str) -> Error {
-    Error::input(
-        format_args!("too few {what} to fit a curve: {count}"),
-        format_args!("give at least {FEWEST_POINTS}, in order along the curve"),
-    )
-}
-
-fn remove_from<T: Copy>(items: &mut Vec<T>, positions: &[usize]) {
-    for (rank, &position) in positions.iter().enumerate() {
-        let end = positions.get(rank + 1).copied().unwrap_or(items.len());
-        items.copy_within(position + 1..end, position - rank);
+/// By the length of the chords, or by the index if precise points are smoother in that, as a
+/// formula's samples are.
+fn parametrise(samples: &mut [Sample], is_precise: bool) {
+    let roughness = |by_index: bool| -> f64 {
+        samples.windows(5).map(|window| difference::<5>(window, by_index).norm()).sum()
+    };
+    let by_index = is_precise && roughness(true) < roughness(false);
+    let chord = |samples: &[Sample], k: usize| (samples[k].point - samples[k - 1].point).norm();
+    let steps = 1..samples.len();
+    let even = by_index
+        .then(|| steps.clone().map(|k| chord(samples, k)).sum::<f64>() / steps.len() as f64);
+    for k in steps {
+        samples[k].t =
+            samples[k - 1].t + even.unwrap_or_else(|| chord(samples, k).max(LEAST_SIGMA));
     }
-    items.truncate(items.len() - positions.len());
 }

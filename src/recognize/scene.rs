@@ -201,14 +201,9 @@ fn blur(curve: &Curve, extent: &Extent) -> f64 {
     noise.max(NEGLIGIBLE * extent.rounding()).min(extent.ball.radius / 2.0)
 }
 
-/// Beside an open `partner`, a list that only looks like a loop may be open too.
-fn slack(curve: &Curve, partner: &Curve, scale: f64) -> Vec<(f64, f64)> {
-    let Some((_, fit)) = curve.measured() else { return Vec::new() };
-    let seam = if partner.path().is_closed() { &[][..] } else { &fit.seam };
-    let mut nodes: Vec<_> =
-        fit.slack.iter().chain(seam).map(|&(at, length)| (at, length * scale)).collect();
-    nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    nodes
+/// A fit makes no allowances.
+fn slack(_: &Curve, _: &Curve, _: f64) -> Vec<(f64, f64)> {
+    Vec::new()
 }
 
 /// The disc in which a ball meets the image's plane.

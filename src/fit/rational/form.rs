@@ -2,8 +2,9 @@
 //!
 //! In the angle a whole curve is periodic and t = ∞ is a point like any other.
 
-use super::super::span::to_bernstein;
-use super::super::track::Point;
+use super::super::bspline::to_bernstein;
+use super::super::samples::Point;
+use crate::poly::bernstein::{binomials, halve};
 use nalgebra::Vector4;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
@@ -24,9 +25,9 @@ pub(super) struct Form {
 impl Form {
     /// A curve that stays at the origin, with no pole at any angle if it is whole.
     pub fn origin(degree: usize, whole: bool) -> Self {
-        let scales: Vec<f64> = (0..=degree).map(|k| binomial(degree, k).sqrt()).collect();
+        let scales: Vec<f64> = (0..=degree).map(|k| binomials(degree)[k].sqrt()).collect();
         let weight = |k: usize| match (whole, k % 2) {
-            (true, 0) => binomial(degree / 2, k / 2) / scales[k],
+            (true, 0) => binomials(degree / 2)[k / 2] / scales[k],
             _ => f64::from(u8::from(k == 0)),
         };
         let coefficients = (0..=degree).map(|k| Vector4::w() * weight(k)).collect();
@@ -96,10 +97,6 @@ fn bernstein(powers: &[f64]) -> Vec<f64> {
     row
 }
 
-fn binomial(n: usize, k: usize) -> f64 {
-    (0..k).fold(1.0, |product, j| product * (n - j) as f64 / (j + 1) as f64)
-}
-
 fn is_positive(mut row: Vec<f64>, halvings: usize) -> bool {
     if row.iter().all(|&value| value > 0.0) {
         return true;
@@ -107,12 +104,7 @@ fn is_positive(mut row: Vec<f64>, halvings: usize) -> bool {
     if halvings == 0 || !(row[0] > 0.0 && row[row.len() - 1] > 0.0) {
         return false;
     }
-    let mut left = Vec::with_capacity(row.len());
-    for level in (0..row.len()).rev() {
-        left.push(row[0]);
-        for k in 0..level {
-            row[k] = row[k].midpoint(row[k + 1]);
-        }
-    }
-    is_positive(left, halvings - 1) && is_positive(row, halvings - 1)
+    let mut rest = row.clone();
+    halve(&mut row, &mut rest);
+    is_positive(row, halvings - 1) && is_positive(rest, halvings - 1)
 }

@@ -4,17 +4,18 @@
 //! along the curve. Several starts then descend on a sample of those feet, since the distance to a
 //! rational curve has many local minima, and the best is finished on the points themselves.
 
-mod descent;
 mod form;
+mod trial;
 
-use super::survey::Survey;
-use super::track::{Frame, Point};
-use super::{Station, fit_surveyed};
+use super::fit_track;
+use super::samples::{Frame, Point};
+use super::summary::Foot;
+use super::track::Track;
 use crate::algebra::Number;
 use crate::definition::{Points, Rational};
 use crate::error::{Error, Result};
-use descent::Descent;
 use form::Form;
+use trial::Trial;
 
 /// Past this degree the powers in which the curve is written lose half their digits.
 const HIGHEST_DEGREE: usize = 30;
@@ -24,8 +25,7 @@ const SEARCH_POINTS: usize = 16;
 /// a tenth of the noise.
 const FINISH_POINTS: usize = 4000;
 /// Most steps of descent for each start, and for the finish.
-const SEARCH_STEPS: usize = 150;
-const FINISH_STEPS: usize = 200;
+const MOST_STEPS: usize = 300;
 /// Each start spaces the parameter by length, by count and by turning, in these proportions.
 const SPACINGS: [[f64; 3]; 4] =
     [[1.0, 0.0, 0.0], [0.1, 1.0, 0.0], [1.0, 0.0, 1.0], [0.3, 0.0, 1.0]];
@@ -52,75 +52,64 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
         let fix = "ask for a lower one, or fit a spline";
         return Err(Error::limit("the degree of a fitted curve", HIGHEST_DEGREE, fix));
     }
-    let (mut survey, mut stations) = (Survey::new(list)?, Vec::new());
-    let spline = fit_surveyed(list, &mut survey, Some(&mut stations))?;
-    let frame = survey.track.frame;
-    if stations.len() <= degree {
+    let (track, mut feet) = (Track::new(list)?, Vec::new());
+    let spline = fit_track(list, &track, |foot| feet.push(foot))?;
+    let (frame, count) = (track.frame, feet.len());
+    if feet.len() <= degree {
         return Err(Error::input(
-            format_args!("{} points are too few to fix a curve of degree {degree}", stations.len()),
+            format_args!("{} points are too few to fix a curve of degree {degree}", feet.len()),
             "give more points, or ask for a lower degree",
         ));
     }
     // A whole curve of odd degree has a pole, so a loop of odd degree is an arc whose ends meet.
     let whole = spline.path.is_closed() && degree.is_multiple_of(2);
-    let count = stations.len() - usize::from(spline.path.is_closed());
-    let sample = thinned(&stations, SEARCH_POINTS * (degree + 1));
+    if track.closed {
+        feet.push(Foot { t: track.samples[track.samples.len() - 1].t, ..feet[0] });
+    }
+    let sample = thinned(&feet, SEARCH_POINTS * (degree + 1));
     let best = search(&sample, degree, whole, spline.sigma / frame.scale);
 
-    let finishing = thinned(&stations, FINISH_POINTS);
-    let mut finish = carry_over(&best, &sample, &finishing);
-    finish.descend(FINISH_STEPS, 0.0);
-    stations.truncate(count);
-    let distances = carry_over(&finish, &finishing, &stations).distances();
+    let finishing = thinned(&feet, FINISH_POINTS);
+    let finish = carry_over(&best, &sample, &finishing).improved(MOST_STEPS, 0.0);
+    feet.truncate(count);
+    let distances = carry_over(&finish, &finishing, &feet).distances();
     let mean_square = distances.iter().map(|d| d * d).sum::<f64>() / count as f64;
     Ok(RationalFit {
         curve: in_powers(&finish.form, &frame, list.dimension),
-
         rms: mean_square.sqrt() * frame.scale,
         largest_residual: distances.into_iter().fold(0.0, f64::max) * frame.scale,
         outliers: spline.outliers,
     })
 }
 
-/// At most `most` stations, the first and last among them, spread both by length and by count.
-fn thinned(stations: &[Station], most: usize) -> Vec<Station> {
-    if stations.len() <= most {
-        return stations.to_vec();
+/// At most `most` feet, the first and last among them, spread both by length and by count.
+fn thinned(feet: &[Foot], most: usize) -> Vec<Foot> {
+    if feet.len() <= most {
+        return feet.to_vec();
     }
-    let last = stations.len() - 1;
-    let (start, end) = (stations[0].along, stations[last].along);
+    let last = feet.len() - 1;
+    let (start, end) = (feet[0].t, feet[last].t);
     let slot = |k: usize| {
-        let progress = k as f64 / last as f64 + (stations[k].along - start) / (end - start);
+        let progress = k as f64 / last as f64 + (feet[k].t - start) / (end - start);
         (0.5 * progress * (most - 2) as f64) as usize
     };
     let is_chosen = |&k: &usize| k == 0 || k == last || slot(k) != slot(k - 1);
-    (0..=last).filter(is_chosen).map(|k| stations[k]).collect()
+    (0..=last).filter(is_chosen).map(|k| feet[k]).collect()
 }
 
 /// The best of several starts on the feet of `sample`. It stops at one that is well within `sigma`.
-fn search(sample: &[Station], degree: usize, whole: bool, sigma: f64) -> Descent {
-    let feet: Vec<Point> = sample.iter().map(|station| station.foot).collect();
+fn search(sample: &[Foot], degree: usize, whole: bool, sigma: f64) -> Trial {
+    let feet: Vec<Point> = sample.iter().map(|foot| foot.foot).collect();
     let good_enough = 0.1 * sigma * sigma * feet.len() as f64;
-    let descend = |mut start: Descent| {
-        start.descend(SEARCH_STEPS, good_enough);
-        start
-    };
-    let start = |spacing: &[f64; 3]| {
+    let descend = |spacing: &[f64; 3]| {
         let reach = Form::reach(whole);
         let angles = progress(&feet, spacing).iter().map(|p| reach * (2.0 * p - 1.0)).collect();
-        Descent::from_scratch(feet.clone(), angles, degree, whole)
+        Trial::from_scratch(feet.clone(), angles, degree, whole).improved(MOST_STEPS, good_enough)
     };
-    let mut best = descend(start(&SPACINGS[0]));
-    for spacing in &SPACINGS[1..] {
-        if best.cost() <= good_enough {
-            break;
-        }
-        let rival = descend(start(spacing));
-        if rival.cost() < best.cost() {
-            best = rival;
-        }
-    }
-    best
+    SPACINGS[1..].iter().fold(descend(&SPACINGS[0]), |best, spacing| {
+        let rival = (best.cost > good_enough).then(|| descend(spacing));
+        rival.filter(|rival| rival.cost < best.cost).unwrap_or(best)
+    })
 }
 
 /// How far along each point is, from 0 to 1, by a blend of length, count and turning.
@@ -140,25 +129,24 @@ fn progress(points: &[Point], blend: &[f64; 3]) -> Vec<f64> {
     progress.iter().map(|p| p / total).collect()
 }
 
-/// The same curve on the points of other stations, with their angles read off from `known`.
-fn carry_over(descent: &Descent, known: &[Station], stations: &[Station]) -> Descent {
-    let angle = |station: &Station| {
-        let k = known[1..known.len() - 1].partition_point(|other| other.along <= station.along);
-        let extent = (known[k + 1].along - known[k].along).max(f64::MIN_POSITIVE);
-        let share = (station.along - known[k].along) / extent;
-        descent.angles[k] + share * (descent.angles[k + 1] - descent.angles[k])
+/// The same curve on the points of other feet, with their angles read off from `known`.
+fn carry_over(trial: &Trial, known: &[Foot], feet: &[Foot]) -> Trial {
+    let angle = |foot: &Foot| {
+        let k = known[1..known.len() - 1].partition_point(|other| other.t <= foot.t);
+        let extent = (known[k + 1].t - known[k].t).max(f64::MIN_POSITIVE);
+        let share = (foot.t - known[k].t) / extent;
+        trial.angles[k] + share * (trial.angles[k + 1] - trial.angles[k])
     };
-    let points = stations.iter().map(|station| station.point).collect();
-    descent.on_points(points, stations.iter().map(angle).collect())
+    let points = feet.iter().map(|foot| foot.point).collect();
+    trial.on_points(points, feet.iter().map(angle).collect())
 }
 
-/// The curve in the user's coordinates and direction of travel, with w = 1 at t = 0.
+/// The curve in the user's coordinates, with w = 1 at t = 0.
 fn in_powers(form: &Form, frame: &Frame, dimension: usize) -> Rational {
     let mut powers = form.powers();
     let unit = powers[0].w;
-    for (exponent, power) in powers.iter_mut().enumerate() {
-        let sign = if frame.reversed && exponent % 2 == 1 { -1.0 } else { 1.0 };
-        *power = (power.xyz() * frame.scale + frame.centre * power.w).push(power.w) * (sign / unit);
+    for power in &mut powers {
+        *power = (power.xyz() * frame.scale + frame.centre * power.w).push(power.w) / unit;
     }
     Rational {
         dimension,

@@ -1,15 +1,14 @@
-//! Levenberg-Marquardt descent on the distances from points to a rational curve.
+//! The distances from points to a rational curve, as a cost to descend on.
 
-use super::super::track::Point;
+use super::super::samples::Point;
 use super::form::Form;
+use crate::optimize::descent::{Objective, Stopping, descend};
 use nalgebra::{DMatrix, DVector, Matrix3, Matrix3x4, Vector4};
 
-/// Damping, as a share of the largest curvature of the cost: at first, at least, and when to give
-/// up.
-const FIRST_DAMPING: f64 = 1e-4;
-const LEAST_DAMPING: f64 = 1e-16;
-const MOST_DAMPING: f64 = 1e4;
-/// A step that lowers the cost by less than this share ends the descent.
+/// The least damping, as a share of the normal matrix's size. A curve has many parametrisations, so
+/// that matrix is singular.
+const LEAST_DAMPING: f64 = 1e-15;
+/// A step that promises to lower the cost by less than this share ends the descent.
 const SETTLED: f64 = 1e-6;
 /// Gauss-Newton steps towards each point's foot after the curve has moved.
 const FOOT_STEPS: usize = 4;
@@ -19,14 +18,16 @@ const LONGEST: f64 = 1.2;
 
 /// A curve, the points that it is being fitted to, and the angle of each one's foot.
 #[derive(Clone)]
-pub(super) struct Descent {
+pub(super) struct Trial {
     pub form: Form,
     pub angles: Vec<f64>,
     points: Vec<Point>,
+    /// The sum of the squared distances.
+    pub cost: f64,
     longest: f64,
 }
 
-impl Descent {
+impl Trial {
     /// Starts from the best curve with a fixed denominator that has the points at these angles.
     pub fn from_scratch(points: Vec<Point>, angles: Vec<f64>, degree: usize, whole: bool) -> Self {
         let mut form = Form::origin(degree, whole);
@@ -45,14 +46,15 @@ impl Descent {
             }
         }
         let polygon: f64 = points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
-        let mut start = Self { form, angles, points, longest: LONGEST * polygon };
+        let mut start = Self { form, angles, points, cost: 0.0, longest: LONGEST * polygon };
         start.find_feet();
         start
     }
 
     /// The same curve on other points, whose feet lie near the given angles.
     pub fn on_points(&self, points: Vec<Point>, angles: Vec<f64>) -> Self {
-        let mut moved = Self { form: self.form.clone(), angles, points, longest: self.longest };
+        let mut moved =
+            Self { form: self.form.clone(), angles, points, cost: 0.0, longest: self.longest };
         moved.find_feet();
         moved
     }
@@ -62,34 +64,11 @@ impl Descent {
         located.map(|(point, &angle)| (point - self.form.jet(angle).0).norm()).collect()
     }
 
-    /// The sum of the squared distances.
-    pub fn cost(&self) -> f64 {
-        self.distances().iter().map(|distance| distance * distance).sum()
-    }
-
-    /// Takes at most `steps` steps, and stops early once the cost is under `good_enough`.
-    pub fn descend(&mut self, steps: usize, good_enough: f64) {
-        let (mut cost, mut damping) = (self.cost(), FIRST_DAMPING);
-        for _ in 0..steps {
-            let (curvature, gradient) = self.normal_equations();
-            let longest = self.longest.max(self.form.length());
-            let (trial, lower) = loop {
-                if damping > MOST_DAMPING || cost <= good_enough {
-                    return;
-                }
-                let step = damped(&curvature, damping).cholesky().map(|c| c.solve(&gradient));
-                let trial = step.and_then(|step| self.stepped(&step, longest));
-                match trial.map(|trial| (trial.cost(), trial)) {
-                    Some((lower, trial)) if lower < cost => break (trial, lower),
-                    _ => damping *= 4.0,
-                }
-            };
-            *self = trial;
-            if cost - lower < SETTLED * cost {
-                return;
-            }
-            (cost, damping) = (lower, (damping / 5.0).max(LEAST_DAMPING));
-        }
+    /// Takes at most `max_steps` steps, and stops early once the cost is under `good_enough`.
+    pub fn improved(self, max_steps: usize, good_enough: f64) -> Self {
+        let stopping =
+            Stopping { least_gain: SETTLED, good_enough, hopeless: f64::INFINITY, max_steps };
+        descend(&mut Distances, self, stopping).state
     }
 
     /// The ends of an arc stay with the first and last points, so that it stops where they do.
@@ -126,18 +105,6 @@ impl Descent {
         (curvature, gradient)
     }
 
-    /// The state after a step, unless that puts a pole on the curve or makes it too long.
-    fn stepped(&self, step: &DVector<f64>, longest: f64) -> Option<Self> {
-        let mut trial = self.clone();
-        for (k, coefficient) in trial.form.coefficients.iter_mut().enumerate() {
-            *coefficient += step.fixed_rows::<4>(4 * k);
-        }
-        (trial.form.is_free_of_poles() && trial.form.length() <= longest).then(|| {
-            trial.find_feet();
-            trial
-        })
-    }
-
     fn find_feet(&mut self) {
         let bound = if self.form.whole { f64::INFINITY } else { Form::reach(false) };
         // A longer stride could land on another part of the curve.
@@ -160,6 +127,38 @@ impl Descent {
                 }
             }
         }
+        self.cost = self.distances().iter().map(|distance| distance * distance).sum();
+    }
+}
+
+struct Distances;
+
+impl Objective for Distances {
+    type State = Trial;
+    type Step = DVector<f64>;
+
+    fn cost(&self, trial: &Trial) -> f64 {
+        trial.cost
+    }
+
+    fn propose(&mut self, trial: &Trial, damping: f64) -> Option<(Self::Step, f64)> {
+        let (curvature, gradient) = trial.normal_equations();
+        let step = damped(&curvature, damping.max(LEAST_DAMPING)).cholesky()?.solve(&gradient);
+        let gain = step.dot(&gradient) / trial.cost;
+        Some((step, gain))
+    }
+
+    /// A step may neither put a pole on the curve nor make it too long.
+    fn take(&mut self, trial: &Trial, step: &Self::Step) -> Option<Trial> {
+        let mut next = trial.clone();
+        for (k, coefficient) in next.form.coefficients.iter_mut().enumerate() {
+            *coefficient += step.fixed_rows::<4>(4 * k);
+        }
+        let longest = trial.longest.max(trial.form.length());
+        (next.form.is_free_of_poles() && next.form.length() <= longest).then(|| {
+            next.find_feet();
+            next
+        })
     }
 }
 

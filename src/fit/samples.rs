@@ -1,0 +1,141 @@
+//! A point list in the form that fitting works on: checked, scaled, and without repeats.
+
+use crate::definition::Points;
+use crate::error::{Error, Result};
+use crate::limits;
+use nalgebra::Vector3;
+
+pub(super) type Point = Vector3<f64>;
+
+/// One more than a cubic can pass through, so that something is left to judge the noise by.
+pub(super) const FEWEST_POINTS: usize = 5;
+/// A statistic is taken at about this many places, which gives it within a tenth or so.
+const PROBES: usize = 64;
+
+/// In a long list, a point this near to the last, in usual steps, repeats it. Cells of a grid that
+/// went through a lens model are no longer equal.
+const REPEAT: f64 = 0.03;
+
+/// The mean of a run of the list's points, or a place that the fit adds between two runs.
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    pub point: Point,
+    /// The spline's parameter.
+    pub t: f64,
+    /// The index in the list at which the run starts. It ends where the next sample's starts.
+    pub first: u32,
+    /// How many distinct points the run holds.
+    pub weight: f32,
+}
+
+/// The map from the samples' coordinates to the list's.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    pub centre: Point,
+    pub scale: f64,
+}
+
+impl Frame {
+    pub fn local(&self, point: [f64; 3]) -> Point {
+        (Point::from(point) - self.centre) * (1.0 / self.scale)
+    }
+
+    /// Moves the samples' mean to the origin, and makes their root-mean-square radius 1. Returns
+    /// that radius as it was.
+    pub fn normalise(&mut self, samples: &mut [Sample]) -> f64 {
+        let count = samples.len() as f64;
+        let mean = samples.iter().map(|sample| sample.point).sum::<Point>() / count;
+        let spread: f64 = samples.iter().map(|sample| (sample.point - mean).norm_squared()).sum();
+        let radius = (spread / count).sqrt();
+        samples.iter_mut().for_each(|sample| sample.point = (sample.point - mean) * radius.recip());
+        (self.centre, self.scale) = (self.centre + mean * self.scale, self.scale * radius);
+        radius
+    }
+}
+
+/// One sample for each distinct point, in units of a usual step, which no outlier can upset.
+pub(super) fn distinct(list: &Points) -> Result<(Vec<Sample>, Frame)> {
+    check(list)?;
+    let points = &list.points;
+    let step = |k: usize| (Point::from(points[k + 1]) - Point::from(points[k])).map(f64::abs);
+    // `hypot` keeps the squares of tiny units from vanishing.
+    let lengths = probes(points.len() - 1).map(|k| step(k).fold(0.0, f64::hypot));
+    let mut lengths: Vec<f64> = lengths.filter(|&length| length > 0.0).collect();
+    let usual = quantile(&mut lengths, 0.7);
+    let reach = || (0..points.len() - 1).map(|k| step(k).max()).fold(f64::MIN_POSITIVE, f64::max);
+    let frame =
+        Frame { centre: Point::zeros(), scale: if usual.is_normal() { usual } else { reach() } };
+    let least = if lengths.len() < PROBES / 2 { 0.0 } else { REPEAT * REPEAT };
+    let mut samples: Vec<Sample> = Vec::with_capacity(points.len() + 2);
+    for (index, &point) in points.iter().enumerate() {
+        let point = frame.local(point);
+        if samples.last().is_none_or(|last| (point - last.point).norm_squared() > least) {
+            samples.push(Sample { point, t: 0.0, first: index as u32, weight: 1.0 });
+        }
+    }
+    if samples.len() == 1 {
+        return Err(Error::input("all the points are equal", "give points along a curve"));
+    } else if samples.len() < FEWEST_POINTS {
+        return Err(too_few(samples.len(), "distinct points"));
+    }
+    Ok((samples, frame))
+}
+
+fn check(list: &Points) -> Result<()> {
+    let points = &list.points;
+    if points.len() < FEWEST_POINTS {
+        return Err(too_few(points.len(), "points"));
+    }
+    if points.len() > limits::POINTS {
+        return Err(Error::limit("the number of points", limits::POINTS, "thin the list"));
+    }
+    let usable = |point: &[f64; 3]| point.iter().all(|x| x.abs() <= limits::COORDINATE);
+    if let Some(index) = points.iter().position(|point| !usable(point)) {
+        let number = index + 1;
+        return Err(if points[index].iter().all(|x| x.is_finite()) {
+            let what = format!("a coordinate of point {number}");
+            Error::limit(what, format_args!("{:e}", limits::COORDINATE), "use larger units")
+        } else {
+            Error::input(format_args!("point {number} is not finite"), "remove or correct it")
+        });
+    }
+    if list.sigma.is_some_and(|sigma| !(0.0..=limits::COORDINATE).contains(&sigma)) {
+        return Err(Error::input(
+            "sigma is negative or not finite",
+            "give the standard deviation of one coordinate, or leave it out to have it estimated",
+        ));
+    }
+    Ok(())
+}
+
+fn too_few(count: usize, what: &str) -> Error {
+    Error::input(
+        format_args!("too few {what} to fit a curve: {count}"),
+        format_args!("give at least {FEWEST_POINTS}, in order along the curve"),
+    )
+}
+
+/// Evenly spread indices below `count`. A long list can afford more of them.
+pub(super) fn probes(count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
+    let taken = count.min(PROBES.max(count.isqrt() * 2));
+    let stride = count as f64 / taken as f64;
+    (0..taken).map(move |k| (k as f64 * stride) as usize)
+}
+
+/// The value that the given share of `values` lies below, or zero if there are none. None of them
+/// may be negative.
+pub(super) fn quantile(values: &mut [f64], share: f64) -> f64 {
+    let rank = (share * values.len() as f64) as usize;
+    if values.is_empty() {
+        0.0
+    } else {
+        *values.select_nth_unstable_by_key(rank, |x| x.to_bits()).1
+    }
+}
+
+/// The distance from a point to a line segment.
+pub(super) fn off_segment(point: Point, start: Point, end: Point) -> f64 {
+    let (chord, offset) = (end - start, point - start);
+    let share = offset.dot(&chord) / chord.norm_squared().max(f64::MIN_POSITIVE);
+    (offset - chord * share.clamp(0.0, 1.0)).norm()
+}
