@@ -12,7 +12,9 @@ const LONG_STEP: f64 = 0.2;
 /// A sorted list comes back within this many points to the branch that it has left.
 const RETURN_WITHIN: usize = 32;
 /// A point is near an end or the middle of a step if it is within this share of the step's length.
-const NEAR: f64 = 0.15;
+const NEAR: f64 = 0.25;
+/// Outliers and noise make fewer hops than this share of the steps.
+const HOPPING_SHARE: f64 = 0.1;
 /// A closing step may be this many times the longest of the steps beside it.
 const CLOSING_STEP: f64 = 1.7;
 /// The cosine of the sharpest turn into or out of a closing step on a smooth curve.
@@ -49,7 +51,7 @@ fn is_shuffled(points: &[[f64; 3]]) -> bool {
     reversals.filter(|&k| step(k).norm() > LONG_STEP * reach).count() as f64 > needed
 }
 
-/// Whether one coordinate never turns back, while most of the length is in hops: steps over empty
+/// Whether one coordinate never turns back, while many steps are hops: they cross empty
 /// space, with other points of the list near both their ends.
 fn is_sorted_across_branches(points: &[[f64; 3]]) -> bool {
     let is_sorted = |axis: usize| {
@@ -60,23 +62,19 @@ fn is_sorted_across_branches(points: &[[f64; 3]]) -> bool {
     if !(0..3).any(is_sorted) {
         return false;
     }
-    let (mut hops, mut hopped, mut total) = (0, 0.0, 0.0);
     let starts = (1..points.len()).step_by(points.len().div_ceil(RETURN_WITHIN.pow(2)) | 1);
-    for k in starts {
+    let is_hop = |&k: &usize| {
         let (from, to) = (Point::from(points[k - 1]), Point::from(points[k]));
-        let length = (to - from).norm();
         let visits = |others: &[[f64; 3]], place: Point| {
-            others.iter().any(|&other| (Point::from(other) - place).norm() < NEAR * length)
+            let limit = NEAR * NEAR * (to - from).norm_squared();
+            others.iter().any(|&other| (Point::from(other) - place).norm_squared() < limit)
         };
         let earlier = &points[k.saturating_sub(RETURN_WITHIN)..k];
         let later = &points[k..points.len().min(k + RETURN_WITHIN)];
         let is_empty = |others| !visits(others, from.lerp(&to, 0.5));
-        if visits(later, from) && visits(earlier, to) && is_empty(earlier) && is_empty(later) {
-            (hops, hopped) = (hops + 1, hopped + length);
-        }
-        total += length;
-    }
-    2 * hops >= FEWEST_TO_JUDGE && 3.0 * hopped > total
+        visits(later, from) && visits(earlier, to) && is_empty(earlier) && is_empty(later)
+    };
+    starts.clone().filter(is_hop).count() as f64 > HOPPING_SHARE * starts.len() as f64 + 2.0
 }
 
 /// Whether the step from the last sample to the first is like its neighbours, given that `missing`

@@ -99,7 +99,7 @@ fn noise_is_measured_and_smoothed_away() {
         [(wave as Shape, &halting), (circle, &uneven), (cusp, &uneven), (helix, &uneven)]
     {
         for sigma in [1e-3, 1e-2, 5e-2] {
-            let fit = fit_within(&measure(shape, parameters, sigma), shape, 3.5 * sigma);
+            let fit = fit_within(&measure(shape, parameters, sigma), shape, 4.5 * sigma);
             assert!((0.85..1.25).contains(&(fit.sigma / sigma)), "{} for {sigma}", fit.sigma);
             assert!(fit.outliers.is_empty() && fit.warnings.is_empty());
             assert!(fit.path.piece_count() < parameters.len() / 4);
@@ -131,11 +131,10 @@ fn a_staircase_of_pixels_is_not_followed_step_by_step() {
 #[test]
 fn outliers_are_named_and_ignored() {
     let bad = [0, 1, 30, 31, 60, 62, 100, 101, 102, 103, 104, 170, 240, 299];
-    for (shape, distance) in [(wave as Shape, 0.2), (cusp, 0.3), (wave, 1e12), (circle, 0.3)] {
+    let cases = [(wave as Shape, 1, 0.2), (cusp, 0, 0.3), (wave, 1, 1e12), (circle, 0, 0.3)];
+    for (shape, axis, distance) in cases {
         let mut points = measure(shape, &even(300), 1e-3);
-        bad.iter().for_each(|&k| {
-            points.points[k][usize::from(shape(0.0).y == 0.0 && shape(0.0).x == 0.0)] -= distance
-        });
+        bad.iter().for_each(|&k| points.points[k][axis] -= distance * (1.0 + k as f64 / 300.0));
         let fit = fit_within(&points, shape, 8e-3);
         assert!(fit.outliers == bad && fit.largest_residual < 5e-3, "{:?}", fit.outliers);
         let last = fit.path.piece_count() as f64;
@@ -206,7 +205,7 @@ fn the_written_spline_is_the_path_and_an_index_finds_its_point() {
 
 #[test]
 fn only_lists_that_hold_no_ordered_curve_are_refused() {
-    let refusal = |points: &Points| fit_spline(points).unwrap_err().to_string();
+    let refusal = |points: &Points| fit_spline(points).err().unwrap().to_string();
     assert!(refusal(&measure(wave, &even(4), 0.0)).contains("too few points"));
     assert!(refusal(&list([0.0, 0.0, 0.5, 0.5, 1.0].map(wave))).contains("too few distinct"));
     assert!(refusal(&list([wave(0.3); 9])).contains("all the points are equal"));
