@@ -54,6 +54,7 @@ mod input;
 mod lanes;
 mod limits;
 mod optimize;
+mod output;
 mod path;
 #[cfg(feature = "plot")]
 mod plot;

@@ -62,6 +62,7 @@ impl Batch {
 }
 
 fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
+    input::watch::announce_input(path).map_err(|error| error.at(path.display()))?;
     if path == Path::new("-") {
         #[cfg(target_os = "linux")]
         widen_input_pipe();

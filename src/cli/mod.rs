@@ -5,6 +5,7 @@ mod distance;
 mod find;
 mod fit;
 mod flags;
+mod ledger;
 mod output;
 mod plot;
 mod project;
@@ -91,6 +92,7 @@ fn keep_freed_memory() {
 }
 
 fn run(cli: Cli) -> Outcome {
+    ledger::open();
     if let Some(jobs) = cli.jobs {
         flags::limit_threads(jobs.get().into())?;
     }

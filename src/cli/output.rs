@@ -1,12 +1,18 @@
 //! Where results go: standard output, standard error, and files that are written whole or not at all.
 
+use super::ledger;
 use crate::definition::Definition;
 use crate::error::{Error, ErrorKind, Result};
-use crate::input::{CurveFormat, write_curve};
+use crate::output::curve::{CurveFormat, write_curve};
+use crate::output::format::FileFormat;
 use std::fmt::Display;
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
+
+/// Links followed from one name, as in Linux.
+const MOST_LINKS: usize = 40;
 
 /// Why a command stopped early.
 pub(super) enum Failure {
@@ -40,6 +46,7 @@ fn unwritable(error: impl Display) -> Error {
 fn cause(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "its folder does not exist".into(),
+        io::ErrorKind::Other => error.to_string(),
         kind => kind.to_string(),
     }
 }
@@ -60,64 +67,131 @@ pub(super) fn warn(warnings: &[String]) {
 }
 
 /// A file that is reserved before the work, so that a bad path fails at once, and that replaces
-/// what was there only when it is complete.
+/// what was there only when it is complete. It is never one of the run's inputs.
 pub(super) struct OutputFile {
-    path: PathBuf,
-    /// With the file that it replaces. A device or a pipe has none, and is written directly.
-    draft: Option<(NamedTempFile, PathBuf)>,
+    name: PathBuf,
+    /// Where the name's links lead, whether or not a file is there.
+    target: PathBuf,
+    /// A device, a pipe or an open descriptor is appended to, where a file is replaced.
+    is_stream: bool,
 }
 
 impl OutputFile {
     pub fn reserve(path: &Path) -> Result<Self> {
-        let draft =
-            draft_for(path).map_err(|error| unwritable(cause(&error)).at(path.display()))?;
-        Ok(Self { path: path.into(), draft })
+        let file = Self::locate(path).map_err(|error| failure(path, &error))?;
+        ledger::enter_output(path, &file.target, file.is_stream)?;
+        Ok(file)
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
+    fn locate(path: &Path) -> io::Result<Self> {
+        let existing = path.metadata().ok();
+        if existing.as_ref().is_some_and(|file| file.is_dir()) {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
+        let target = follow_links(path)?;
+        let is_stream = is_descriptor(&target) || existing.as_ref().is_some_and(|f| !f.is_file());
+        if !is_stream {
+            if existing.is_some_and(|file| file.permissions().readonly()) {
+                return Err(io::ErrorKind::PermissionDenied.into());
+            }
+            // Only a trial: a draft that was kept during the work would outlive a killed run.
+            tempfile::tempfile_in(folder(&target))?;
+        }
+        Ok(Self { name: path.into(), target, is_stream })
     }
 
     pub fn write(self, bytes: &[u8]) -> Result<()> {
-        let written = match self.draft {
-            None => std::fs::write(&self.path, bytes),
-            Some((mut draft, target)) => (draft.write_all(bytes))
-                .and_then(|()| draft.as_file().sync_all())
-                .and_then(|()| draft.persist(target).map(drop).map_err(|failure| failure.error)),
-        };
-        written.map_err(|error| unwritable(cause(&error)).at(self.path.display()))
+        let write = if self.is_stream { append } else { replace };
+        write(&self.target, bytes).map_err(|error| failure(&self.name, &error))
     }
 }
 
-fn draft_for(path: &Path) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
-    let existing = path.metadata().ok();
-    if existing.as_ref().is_some_and(|file| file.is_dir()) || path.file_name().is_none() {
-        return Err(io::ErrorKind::IsADirectory.into());
+fn failure(path: &Path, error: &io::Error) -> Error {
+    unwritable(cause(error)).at(path.display())
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+/// Follows links as far as a name that is none, or that stands for an open descriptor.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let is_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+        let name = path.file_name().filter(|_| !is_folder).ok_or(io::ErrorKind::IsADirectory)?;
+        path = folder(&path).canonicalize()?.join(name);
+        match path.read_link() {
+            Ok(next) if !is_descriptor(&path) => path = folder(&path).join(next),
+            _ => return Ok(path),
+        }
     }
-    if existing.as_ref().is_some_and(|file| !file.is_file()) {
-        return Ok(None);
+    Err(io::Error::other("its links form a loop"))
+}
+
+/// `/dev/stdout` and its like lead to such a name.
+fn is_descriptor(target: &Path) -> bool {
+    folder(target).ends_with("fd") && (target.starts_with("/proc") || target.starts_with("/dev"))
+}
+
+fn append(target: &Path, bytes: &[u8]) -> io::Result<()> {
+    let is_own = Path::new("/dev/fd").canonicalize().is_ok_and(|own| own == folder(target));
+    // Opened again, a standard stream would have two positions that write over each other.
+    let mut stream: Box<dyn Write> = match target.file_name().and_then(|name| name.to_str()) {
+        Some("1") if is_own => Box::new(io::stdout()),
+        Some("2") if is_own => Box::new(io::stderr()),
+        _ => Box::new(File::options().append(true).open(target)?),
+    };
+    stream.write_all(bytes).and_then(|()| stream.flush())
+}
+
+fn replace(target: &Path, bytes: &[u8]) -> io::Result<()> {
+    let fill = |mut file: &File| {
+        if let Ok(old) = target.metadata() {
+            file.set_permissions(old.permissions())?;
+        }
+        file.write_all(bytes).and_then(|()| file.sync_all())
+    };
+    #[cfg(target_os = "linux")]
+    if let Ok(draft) = nameless_draft(folder(target), fill) {
+        return Ok(draft.persist(target)?);
     }
-    if existing.as_ref().is_some_and(|file| file.permissions().readonly()) {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    // Through a link, it is the file linked to that is replaced.
-    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     // A plain `create` gives the usual permissions, where a temporary file's are private.
-    let create = |path: &Path| std::fs::File::create_new(path);
-    let folder = target.parent().unwrap_or(&target);
-    let draft = tempfile::Builder::new().prefix(".eyepoint").make_in(folder, create)?;
-    if let Some(file) = existing {
-        draft.as_file().set_permissions(file.permissions())?;
-    }
-    Ok(Some((draft, target)))
+    let draft = draft_in(folder(target), |path| File::create_new(path))?;
+    fill(draft.as_file())?;
+    Ok(draft.into_temp_path().persist(target)?)
+}
+
+fn draft_in<T>(
+    folder: &Path,
+    create: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<NamedTempFile<T>> {
+    tempfile::Builder::new().prefix(".eyepoint").make_in(folder, create)
+}
+
+/// A draft that gets its name only when it is full, so that a run killed while it writes leaves
+/// nothing. Not every file system has such files.
+#[cfg(target_os = "linux")]
+fn nameless_draft(
+    folder: &Path,
+    fill: impl Fn(&File) -> io::Result<()>,
+) -> io::Result<tempfile::TempPath> {
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+    use std::os::fd::AsRawFd;
+    let file = File::from(open(folder, OFlags::TMPFILE | OFlags::WRONLY, Mode::from(0o666))?);
+    fill(&file)?;
+    let own = format!("/proc/self/fd/{}", file.as_raw_fd());
+    let link = |path: &Path| Ok(linkat(CWD, &own, CWD, path, AtFlags::SYMLINK_FOLLOW)?);
+    Ok(draft_in(folder, link)?.into_temp_path())
 }
 
 /// Where a curve file goes: to a file, in the format of its extension, or to standard output.
-pub(super) struct CurveOutput(Option<OutputFile>);
+pub(super) struct CurveOutput(Option<(FileFormat, OutputFile)>);
 
 impl CurveOutput {
     pub fn reserve(path: Option<&Path>) -> Result<Self> {
-        path.filter(|path| *path != Path::new("-")).map(OutputFile::reserve).transpose().map(Self)
+        let reserve = |path| Ok((FileFormat::of(path)?, OutputFile::reserve(path)?));
+        path.filter(|path| *path != Path::new("-")).map(reserve).transpose().map(Self)
     }
 
     pub fn is_file(&self) -> bool {
@@ -127,14 +201,14 @@ impl CurveOutput {
     /// On standard output, points are a table unless `json` is set, and other curves are JSON.
     pub fn write(self, curve: &Definition, json: bool) -> std::result::Result<(), Failure> {
         match self.0 {
-            Some(file) => {
-                let text = write_curve(curve, CurveFormat::for_path(file.path()));
-                Ok(file.write(text.as_bytes())?)
+            Some((format, file)) => {
+                let bytes = format.encode(curve).map_err(|error| error.at(file.name.display()))?;
+                Ok(file.write(&bytes)?)
             }
             None if json || !matches!(curve, Definition::Points(_)) => {
                 print(write_curve(curve, CurveFormat::Json))
             }
-            None => print(write_curve(curve, CurveFormat::for_path(Path::new("points.csv")))),
+            None => print(write_curve(curve, CurveFormat::Csv)),
         }
     }
 }

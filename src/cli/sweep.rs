@@ -101,6 +101,7 @@ impl Sweep {
         let options = self.options()?;
         let subject = if options.noise.is_empty() { Subject::Tolerances } else { Subject::Noise };
         let path = self.output.as_deref().filter(|path| *path != Path::new("-"));
+        path.map(crate::output::format::check_report_name).transpose()?;
         let (file, plot) = (
             path.map(OutputFile::reserve).transpose()?,
             self.plot.reserve(subject, &self.problem.name())?,

@@ -30,6 +30,7 @@ impl<'a> Source<'a> {
 
 /// The bytes of a file, or of standard input for `-`.
 pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
+    super::watch::announce_input(path)?;
     let unreadable = |error: io::Error| {
         let fix = match error.kind() {
             io::ErrorKind::NotFound => "check the name and the folder",

@@ -3,10 +3,10 @@
 
 use super::options::{ReadOptions, Request, Role};
 use super::reading::Reading;
-use super::write::{CurveFormat, write_curve};
 use super::{format, formula, table, text};
 use crate::error::Result;
 use crate::limits;
+use crate::output::curve::{CurveFormat, write_curve};
 use std::path::Path;
 
 /// Reads formulas.

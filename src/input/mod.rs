@@ -1,4 +1,4 @@
-//! Files and text in: problems, curves and numbers. Curve files out.
+//! Files and text in: problems, curves and numbers.
 //!
 //! Readers settle syntax and meaning. The mathematical checks belong to [`Curve::new`].
 
@@ -13,20 +13,19 @@ mod formula;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod lines;
-mod number;
+pub(crate) mod number;
 mod options;
 mod reading;
-mod table;
+pub(crate) mod table;
 #[cfg(test)]
 mod tests;
 mod text;
-mod version;
-mod write;
+pub(crate) mod version;
+pub(crate) mod watch;
 
 pub(crate) use constant::{parse_number, parse_numbers};
 pub(crate) use lines::{Line, Lines, read_lines};
 pub(crate) use options::{DecimalMark, PlacementKind, ReadOptions, Role};
-pub(crate) use write::{CurveFormat, write_curve};
 
 use crate::curve::Curve;
 use crate::error::Result;
@@ -169,16 +168,5 @@ impl Curve {
     /// A formula is malformed, ambiguous, not rational or past a limit.
     pub fn from_formulas(formulas: &str) -> Result<Self> {
         parse_formulas(formulas)
-    }
-
-    /// The curve as it was given, as the text of a JSON curve file. Fractions stay exact.
-    ///
-    /// ```
-    /// let parabola = eyepoint::Curve::from_formulas("t/3, t^2")?;
-    /// assert!(parabola.to_json().contains(r#""x": [0, "1/3"]"#));
-    /// # Ok::<(), eyepoint::Error>(())
-    /// ```
-    pub fn to_json(&self) -> String {
-        write_curve(self.definition(), CurveFormat::Json)
     }
 }

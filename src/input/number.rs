@@ -49,7 +49,7 @@ pub(super) fn exact(literal: &str, nearest: f64) -> Result<Number> {
 }
 
 /// The value of a decimal literal of any magnitude.
-pub(super) fn ratio(literal: &str) -> Result<RBig> {
+pub(crate) fn ratio(literal: &str) -> Result<RBig> {
     let (mantissa, exponent) = literal.split_once(['e', 'E']).unwrap_or((literal, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     if whole.trim_start_matches(['+', '-']).len() + fraction.len() > limits::DIGITS {

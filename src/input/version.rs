@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 
 /// The newest version of the file format that this release reads, and the one that it writes.
-pub(super) const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 1;
 
 /// Refuses a `format` that this release cannot read.
 pub(super) fn check_format(version: f64) -> Result<()> {

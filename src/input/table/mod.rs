@@ -21,7 +21,7 @@ use layout::Layout;
 use split::{Content, Separator, content};
 
 /// Starts a comment that sets `closed` or `sigma`, and that other programs skip.
-pub(super) const SETTING_PREFIX: &str = "# eyepoint:";
+pub(crate) const SETTING_PREFIX: &str = "# eyepoint:";
 /// A table of two or three rows that is this wide has a point in each column.
 pub(super) const TRANSPOSED_WIDTH: usize = 6;
 

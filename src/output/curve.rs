@@ -1,49 +1,69 @@
 //! Curve files that read back to the same curve.
 
-use super::file::has_extension;
-use super::{number, table};
 use crate::algebra::Number;
+use crate::curve::Curve;
 use crate::definition::{Definition, Points, Rational, Spline};
+use crate::input::number;
+use crate::input::table::SETTING_PREFIX;
+use crate::input::version::FORMAT;
 use dashu_ratio::RBig;
-use std::path::Path;
 
-/// The forms in which a curve can be written.
+/// eyepoint's own forms of a curve file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum CurveFormat {
     Json,
     Toml,
-    /// `x = ...` lines, or a table separated by spaces. A spline has no such form and is TOML.
+    /// `x = ...` lines, or a table separated by spaces. Other curves have no such form and are TOML.
     Text,
     /// As `Text`, but a table is separated by commas.
     Csv,
+    /// As `Text`, but a table is separated by tabs.
+    Tsv,
 }
 
-impl CurveFormat {
-    /// The format that a file's extension asks for.
-    pub fn for_path(path: &Path) -> Self {
-        let known = [("json", Self::Json), ("toml", Self::Toml), ("csv", Self::Csv)];
-        let found = known.into_iter().find(|(extension, _)| has_extension(path, extension));
-        found.map_or(Self::Text, |(_, format)| format)
+impl Curve {
+    /// The curve as it was given, as the text of a JSON curve file. Fractions stay exact.
+    ///
+    /// ```
+    /// let parabola = eyepoint::Curve::from_formulas("t/3, t^2")?;
+    /// assert!(parabola.to_json().contains(r#""x": [0, "1/3"]"#));
+    /// # Ok::<(), eyepoint::Error>(())
+    /// ```
+    pub fn to_json(&self) -> String {
+        write_curve(self.definition(), CurveFormat::Json)
     }
 }
 
 /// The text of a curve file. An exact number stays exact, and a double keeps its bits.
 pub(crate) fn write_curve(definition: &Definition, format: CurveFormat) -> String {
-    use CurveFormat::{Csv, Json, Text};
-    let entries = match (definition, format) {
-        (Definition::Rational(curve), Text | Csv) => return formula_lines(curve),
-        (Definition::Points(curve), Text) => return point_table(curve, " "),
-        (Definition::Points(curve), Csv) => return point_table(curve, ","),
-        (Definition::Rational(curve), _) => rational_entries(curve),
-        (Definition::Spline(curve), _) => spline_entries(curve),
-        (Definition::Points(curve) | Definition::Loose(curve), _) => point_entries(curve),
-        (Definition::Several(_), _) => Vec::new(),
+    use CurveFormat::{Csv, Json, Text, Tsv};
+    let all = || {
+        let version = ("format", Value::Plain(FORMAT.to_string()));
+        [version].into_iter().chain(entries(definition)).collect::<Vec<_>>()
     };
-    let entries: Vec<_> = [("format", Value::Plain(super::version::FORMAT.to_string()))]
-        .into_iter()
-        .chain(entries)
-        .collect();
-    if format == Json { json_object(&entries, "") + "\n" } else { toml_table(&entries) }
+    match (definition, format) {
+        (Definition::Rational(curve), Text | Csv | Tsv) => formula_lines(curve),
+        (Definition::Points(curve), Text) => point_table(curve, " "),
+        (Definition::Points(curve), Csv) => point_table(curve, ","),
+        (Definition::Points(curve), Tsv) => point_table(curve, "\t"),
+        (_, Json) => json_object(&all(), "") + "\n",
+        _ => toml_table(&all(), ""),
+    }
+}
+
+fn entries(definition: &Definition) -> Vec<Entry> {
+    match definition {
+        Definition::Rational(curve) => rational_entries(curve),
+        Definition::Spline(curve) => spline_entries(curve),
+        Definition::Points(curve) => point_entries(curve),
+        Definition::Loose(curve) => {
+            let rest = point_entries(curve).into_iter().filter(|(key, _)| *key != "closed");
+            [("ordered", Value::Plain("false".into()))].into_iter().chain(rest).collect()
+        }
+        Definition::Several(parts) => {
+            vec![("curves", Value::Tables(parts.iter().map(entries).collect()))]
+        }
+    }
 }
 
 type Entry = (&'static str, Value);
@@ -55,6 +75,8 @@ enum Value {
     Rows(Vec<String>),
     /// Last among its entries, as TOML demands.
     Table(Vec<Entry>),
+    /// A list of tables, last too.
+    Tables(Vec<Vec<Entry>>),
 }
 
 fn json_object(entries: &[Entry], outer: &str) -> String {
@@ -63,15 +85,24 @@ fn json_object(entries: &[Entry], outer: &str) -> String {
         Value::Plain(text) => format!("{indent}\"{key}\": {text}"),
         Value::Rows(rows) => format!("{indent}\"{key}\": {}", tall_list(rows, &indent)),
         Value::Table(inner) => format!("{indent}\"{key}\": {}", json_object(inner, &indent)),
+        Value::Tables(tables) => {
+            let deeper = format!("{indent}  ");
+            let rows: Vec<_> = tables.iter().map(|inner| json_object(inner, &deeper)).collect();
+            format!("{indent}\"{key}\": {}", tall_list(&rows, &indent))
+        }
     };
     format!("{{\n{}\n{outer}}}", entries.iter().map(line).collect::<Vec<_>>().join(",\n"))
 }
 
-fn toml_table(entries: &[Entry]) -> String {
+/// `outer` is the dotted name of the table, with its last dot.
+fn toml_table(entries: &[Entry], outer: &str) -> String {
     let line = |(key, value): &Entry| match value {
         Value::Plain(text) => format!("{key} = {text}\n"),
         Value::Rows(rows) => format!("{key} = {}\n", tall_list(rows, "")),
-        Value::Table(inner) => format!("\n[{key}]\n{}", toml_table(inner)),
+        Value::Table(inner) => format!("\n[{outer}{key}]\n{}", toml_table(inner, "")),
+        Value::Tables(tables) => (tables.iter())
+            .map(|inner| format!("\n[[{key}]]\n{}", toml_table(inner, &format!("{key}."))))
+            .collect(),
     };
     entries.iter().map(line).collect()
 }
@@ -121,8 +152,8 @@ fn point_entries(curve: &Points) -> Vec<Entry> {
 }
 
 fn point_table(curve: &Points, separator: &str) -> String {
-    let settings = point_settings(curve)
-        .map(|(key, value)| format!("{} {key} = {value}", table::SETTING_PREFIX));
+    let settings =
+        point_settings(curve).map(|(key, value)| format!("{SETTING_PREFIX} {key} = {value}"));
     // Tools that read space-separated numbers skip a comment, but not a header.
     let marker = if separator == " " { "# " } else { "" };
     let header = format!("{marker}{}", ["x", "y", "z"][..curve.dimension].join(separator));
@@ -193,7 +224,8 @@ fn spelling(number: &Number) -> String {
     if number::ratio(&short).is_ok_and(|read| read == ratio) { short } else { ratio.to_string() }
 }
 
-fn double(value: f64) -> String {
+/// The shortest text that reads back to the same bits.
+pub(super) fn double(value: f64) -> String {
     let text = format!("{value:?}");
     // A bare -0 is an integer to a TOML parser, which drops the sign.
     text.strip_suffix(".0").filter(|&whole| whole != "-0").map_or(text.clone(), str::to_owned)
