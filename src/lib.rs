@@ -30,7 +30,7 @@
 //! |---|---|
 //! | `cli` | The `eyepoint` command. It needs `plot`. |
 //! | `plot` | PNG and SVG pictures. |
-//! | `cad` | Readers for DXF and SVG files. |
+//! | `cad` | Readers for DXF, STEP, SVG and VTK files. |
 //! | `pictures` | Reading curves from PNG, JPEG and TIFF pictures. |
 //!
 //! All are on by default.

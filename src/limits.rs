@@ -38,8 +38,9 @@ pub(crate) const COLUMNS: usize = 100_000;
 /// Curve files that refer to one another in a chain, which also ends a loop.
 pub(crate) const FILE_CHAIN: usize = 8;
 /// Numbers in a drawing once its blocks are expanded, so that nested copies cannot multiply.
-#[cfg(feature = "cad")]
 pub(crate) const DRAWING_NUMBERS: usize = 10_000_000;
+/// Lines of an OBJ, PLY or VTK file that stay separate when those that share vertices are joined.
+pub(crate) const MESH_LINES: usize = 500_000;
 /// Pixels of a picture that is read: a medium-format camera's, or an A1 sheet at 400 dots an inch.
 #[cfg(feature = "pictures")]
 pub(crate) const PICTURE_PIXELS: u64 = 128_000_000;

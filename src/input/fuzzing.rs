@@ -4,9 +4,11 @@
 use super::options::{ReadOptions, Request, Role};
 use super::reading::Reading;
 use super::{format, formula, table, text};
+use crate::definition::Definition;
 use crate::error::Result;
 use crate::limits;
 use crate::output::curve::{CurveFormat, write_curve};
+use crate::output::format::FileFormat;
 use std::path::Path;
 
 /// Reads formulas.
@@ -25,6 +27,22 @@ pub fn table(bytes: &[u8]) {
 /// Reads the first curve of a file in any format.
 pub fn any_file(bytes: &[u8]) {
     check_round_trip(read(bytes));
+}
+
+/// Reads every curve of a drawing or a model, and writes them in each format that they fit.
+pub fn drawings(bytes: &[u8]) {
+    let options = ReadOptions { curve: Some("all".into()), ..ReadOptions::default() };
+    let source = super::file::Source::new(bytes, Path::new("input"), None);
+    let Some(Ok(reading)) = super::foreign::read(&source, request(&options)) else { return };
+    // The commands write only curves that have been checked.
+    let is_valid = |part: &Definition| {
+        !matches!(part, Definition::Spline(_)) || crate::curve::Curve::new(part.clone()).is_ok()
+    };
+    if crate::output::stroke::parts(&reading.definition).iter().all(is_valid) {
+        for format in [FileFormat::Dxf, FileFormat::Npy, FileFormat::Obj, FileFormat::Svg] {
+            drop(format.encode(&reading.definition));
+        }
+    }
 }
 
 /// The chain of files starts out exhausted, so that no input can open one.

@@ -5,7 +5,7 @@ mod dxf;
 pub(crate) mod format;
 mod npy;
 mod obj;
-mod stroke;
+pub(crate) mod stroke;
 mod svg;
 #[cfg(test)]
 mod tests;

@@ -33,7 +33,7 @@ impl Nurbs {
 }
 
 /// The curves of a set, or else the one curve.
-pub(super) fn parts(curve: &Definition) -> &[Definition] {
+pub(crate) fn parts(curve: &Definition) -> &[Definition] {
     match curve {
         Definition::Several(parts) => parts,
         single => std::slice::from_ref(single),

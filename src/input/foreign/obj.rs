@@ -1,91 +1,82 @@
-//! Wavefront OBJ: polylines (`l`), B-spline curves (`curv`), or else the bare vertices.
+//! Wavefront OBJ: polylines (`l`), B-spline and Bézier curves (`curv`), or else the bare vertices.
 
-use super::shape::{Form, Shape};
+use super::catalogue::{Catalogue, Item};
+use super::chain::Chain;
+use super::mesh::{Mesh, check_count};
+use super::shape::{Form, Point, Shape};
 use crate::error::{Error, Result};
-use crate::input::choice::{Listed, choose};
-use crate::input::options::Request;
-use crate::input::reading::Reading;
-use crate::input::table::check_point_count;
 use crate::input::text::quote;
-use nalgebra::Vector3;
-use std::collections::HashMap;
 use std::str::SplitWhitespace;
 
-/// An `l` statement: the name of its object, and its vertices.
-type Strand<'a> = (&'a str, Vec<usize>);
+/// Blender writes knots to six decimals, so a range may pass them by this share of their span.
+const RANGE_SLACK: f64 = 1e-5;
 
 #[derive(Default)]
 struct Model<'a> {
-    /// Each with its weight.
-    vertices: Vec<(Vector3<f64>, f64)>,
+    mesh: Mesh<'a>,
+    /// One for each vertex.
+    weights: Vec<f64>,
     name: &'a str,
-    strands: Vec<Strand<'a>>,
-    /// References to vertices so far.
-    references: usize,
-    has_faces: bool,
+    /// The last word of `cstype`.
+    basis: Option<&'a str>,
     is_rational: bool,
     degree: usize,
     /// A `curv` that awaits its knots: its range and its control points.
     open_curve: Option<([f64; 2], Vec<usize>)>,
-    shapes: Vec<(&'a str, Shape)>,
 }
 
-pub(super) fn read(text: &str, request: Request) -> Result<Reading> {
+pub(super) fn collect(text: &str, catalogue: &mut Catalogue) -> Result<()> {
     let joined = text.replace("\\\r\n", " \r").replace("\\\n", " \r");
     let (mut model, mut number) = (Model::default(), 1);
     for line in joined.lines() {
         let statement = line.split('#').next().unwrap_or_default().trim();
-        model.read(statement).map_err(|error| error.at(format_args!("line {number}")))?;
+        let place = |error: Error| error.at(format_args!("line {number}"));
+        if let Some(shape) = model.read(statement).map_err(place)? {
+            catalogue.visit(model.name.len() + statement.len(), 0)?;
+            catalogue.add(Item::new(model.name, "", shape.map_err(place)));
+        }
         number += 1 + line.matches('\r').count();
     }
     model.check_no_open_curve()?;
-    for (name, indices) in join(&model.strands) {
-        let points = indices.into_iter().map(|index| model.vertices[index].0).collect();
-        model.shapes.push((name, Shape::polyline(points, false)));
-    }
-    let mut notes = Vec::new();
-    if model.shapes.is_empty() && !model.has_faces && !model.vertices.is_empty() {
-        notes.push("no `l` joins the vertices, so they were taken in order".into());
-        let points = model.vertices.iter().map(|&(point, _)| point).collect();
-        model.shapes.push((model.name, Shape::polyline(points, false)));
-    }
-    let listed = |(name, curve): (&str, Shape)| Listed {
-        name: name.into(),
-        summary: curve.summary(),
-        curve,
-    };
-    let shape =
-        choose(model.shapes.into_iter().map(listed).collect(), request.options.curve.as_deref())?;
-    Ok(Reading::new(shape.into_definition(request.role)?, notes))
+    model.mesh.collect(model.name, catalogue)
 }
 
 impl<'a> Model<'a> {
-    fn read(&mut self, statement: &'a str) -> Result<()> {
+    /// Gives the free-form curve that the statement completes.
+    fn read(&mut self, statement: &'a str) -> Result<Option<Result<Shape>>> {
         let mut words = statement.split_whitespace();
         match words.next().unwrap_or_default() {
-            "v" => self.vertices.push(vertex(&numbers(words)?)?),
-            "o" | "g" => self.name = statement[1..].trim(),
-            "f" | "surf" => self.has_faces = true,
-            "l" => {
-                let indices = self.indices(words)?;
-                self.strands.push((self.name, indices));
+            "v" => {
+                let (point, weight) = vertex(&numbers(words)?)?;
+                self.mesh.vertices.push(point);
+                self.weights.push(weight);
+                check_count(self.weights.len())?;
             }
-            "cstype" => self.is_rational = statement.contains(" rat "),
+            "o" | "g" => self.name = statement[1..].trim(),
+            "f" | "surf" => self.mesh.has_faces = true,
+            "l" => self.mesh.add_line(self.name, self.indices(words)?)?,
+            "cstype" => {
+                self.is_rational = words.clone().next() == Some("rat");
+                self.basis = words.last();
+            }
             "deg" => self.degree = words.next().and_then(|word| word.parse().ok()).unwrap_or(0),
             "curv" => {
                 self.check_no_open_curve()?;
                 let range = [number(words.next())?, number(words.next())?];
                 self.open_curve = Some((range, self.indices(words)?));
             }
-            "parm" if words.next() == Some("u") => self.close_curve(numbers(words)?)?,
+            "parm" if words.next() == Some("u") => {
+                let (curve, parameters) = (self.open_curve.take(), numbers(words)?);
+                return Ok(curve.map(|(range, indices)| self.curve(range, &indices, parameters)));
+            }
             _ => {}
         }
-        check_point_count(self.vertices.len().max(self.references / 2))
+        Ok(None)
     }
 
     /// References count from 1, or back from the latest vertex. `7/3` names a texture point too.
-    fn indices(&mut self, words: SplitWhitespace) -> Result<Vec<usize>> {
-        let count = self.vertices.len();
+    fn indices(&self, words: SplitWhitespace) -> Result<Vec<usize>> {
+        let count = self.weights.len();
         let index = |word: &str| {
             let index = match word.split('/').next().and_then(|n| n.parse::<isize>().ok()) {
                 Some(back @ ..0) => count.checked_add_signed(back),
@@ -104,7 +95,6 @@ impl<'a> Model<'a> {
                 "complete or remove it",
             ));
         }
-        self.references += indices.len();
         Ok(indices)
     }
 
@@ -115,20 +105,50 @@ impl<'a> Model<'a> {
         }
     }
 
-    fn close_curve(&mut self, knots: Vec<f64>) -> Result<()> {
-        let Some((range, indices)) = self.open_curve.take() else { return Ok(()) };
+    fn curve(&self, range: [f64; 2], indices: &[usize], parameters: Vec<f64>) -> Result<Shape> {
         let (degree, count) = (self.degree, indices.len());
-        let is_whole = knots.len().checked_sub(count + 1) == Some(degree)
-            && [knots[degree], knots[count]] == range;
-        if !is_whole {
-            let fix = "export it as a B-spline over its whole range, or as a polyline";
-            return Err(Error::input("the knots do not match the curve's degree and range", fix));
+        let mismatch = |what| {
+            let cause = format_args!("the knots do not match the curve's {what}");
+            Error::input(cause, "export it again, or as a polyline")
+        };
+        let knots = match self.basis.unwrap_or("bspline") {
+            "bspline" => parameters,
+            // The parameters are the ends of the segments.
+            "bezier"
+                if parameters.len().saturating_sub(1).checked_mul(degree) == Some(count - 1) =>
+            {
+                let inner = parameters.iter().flat_map(|&end| std::iter::repeat_n(end, degree));
+                let last = parameters[parameters.len() - 1];
+                [parameters[0]].into_iter().chain(inner).chain([last]).collect()
+            }
+            "bezier" => return Err(mismatch("degree")),
+            other => {
+                let cause = format_args!("curves of the type {} are not read", quote(other));
+                return Err(Error::input(cause, "export a B-spline, a Bézier curve or a polyline"));
+            }
+        };
+        if degree >= count || knots.len() != count + degree + 1 {
+            return Err(mismatch("degree"));
         }
-        let (points, weights) = indices.into_iter().map(|index| self.vertices[index]).unzip();
-        let weights = if self.is_rational { weights } else { Vec::new() };
-        self.shapes
-            .push((self.name, Shape { points, form: Form::Nurbs { degree, knots, weights } }));
-        Ok(())
+        // Blender gives an unclamped curve the range of all its knots. It exists on less.
+        let (first, last, domain) =
+            (knots[0], knots[count + degree], [knots[degree], knots[count]]);
+        let slack = RANGE_SLACK * (last - first);
+        let [low, high] = [range[0].min(range[1]), range[0].max(range[1])];
+        if low < first - slack || high > last + slack || low >= domain[1] || high <= domain[0] {
+            return Err(mismatch("range"));
+        }
+        let points = indices.iter().map(|&index| self.mesh.vertices[index]).collect();
+        let weights =
+            indices.iter().map(|&i| self.weights[i]).filter(|_| self.is_rational).collect();
+        let whole = Shape { points, form: Form::Nurbs { degree, knots, weights } };
+        if low <= domain[0] + slack && high >= domain[1] - slack {
+            return Ok(whole);
+        }
+        match Chain::with_positions(&whole, [low.max(domain[0]), high.min(domain[1])])? {
+            (chain, [Some(from), Some(to)]) => Ok(chain.between(from, to).into_shape()),
+            _ => Err(mismatch("range")),
+        }
     }
 }
 
@@ -144,45 +164,10 @@ fn numbers(words: SplitWhitespace) -> Result<Vec<f64>> {
 }
 
 /// More than four numbers are a position and a colour.
-fn vertex(numbers: &[f64]) -> Result<(Vector3<f64>, f64)> {
+fn vertex(numbers: &[f64]) -> Result<(Point, f64)> {
     match *numbers {
-        [x, y, z, weight] => Ok((Vector3::new(x, y, z), weight)),
-        [x, y, z, ..] => Ok((Vector3::new(x, y, z), 1.0)),
+        [x, y, z, weight] => Ok((Point::new(x, y, z), weight)),
+        [x, y, z, ..] => Ok((Point::new(x, y, z), 1.0)),
         _ => Err(Error::input("the vertex has fewer than three coordinates", "give x, y and z")),
     }
-}
-
-/// Joins strands wherever just two ends of one object meet. Blender writes every edge on its own,
-/// in any order and direction.
-fn join<'a>(strands: &[Strand<'a>]) -> Vec<Strand<'a>> {
-    let mut meeting: HashMap<(&str, usize), Vec<usize>> = HashMap::new();
-    for (index, (name, vertices)) in strands.iter().enumerate() {
-        for end in [vertices[0], vertices[vertices.len() - 1]] {
-            meeting.entry((name, end)).or_default().push(index);
-        }
-    }
-    let mut is_taken = vec![false; strands.len()];
-    let mut paths = Vec::new();
-    for (first, (name, vertices)) in strands.iter().enumerate() {
-        if std::mem::replace(&mut is_taken[first], true) {
-            continue;
-        }
-        let mut path = vertices.clone();
-        // Once from each end, which leaves the first strand in its own direction.
-        for _ in 0..2 {
-            while let Some(&end) = path.last()
-                && let [a, b] = meeting[&(*name, end)][..]
-                && let Some(next) = [a, b].into_iter().find(|&strand| !is_taken[strand])
-            {
-                is_taken[next] = true;
-                match &strands[next].1[..] {
-                    [start, rest @ ..] if *start == end => path.extend(rest),
-                    backward => path.extend(backward.iter().rev().skip(1)),
-                }
-            }
-            path.reverse();
-        }
-        paths.push((*name, path));
-    }
-    paths
 }

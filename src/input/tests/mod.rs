@@ -5,6 +5,7 @@ mod documents;
 mod drawings;
 mod foreign;
 mod formulas;
+mod models;
 mod properties;
 mod tables;
 

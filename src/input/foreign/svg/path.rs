@@ -1,13 +1,10 @@
 //! SVG path data as exact curves, one for each subpath.
 
-use super::chain::Chain;
 use crate::error::{Error, Result};
-use crate::input::foreign::shape::Shape;
+use crate::input::foreign::chain::Chain;
+use crate::input::foreign::shape::{Point, Shape};
 use kurbo::{Arc, SvgArc, Vec2};
-use nalgebra::Vector3;
 use svgtypes::{PathParser, PathSegment};
-
-type Point = Vector3<f64>;
 
 /// A closing line shorter than this share of the coordinates is only the rounding of relative
 /// steps. It would be a stretch with an arbitrary direction.

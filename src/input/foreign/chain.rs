@@ -1,25 +1,68 @@
 //! Lines, Bézier curves and arcs joined end to end into one exact NURBS.
 
-use crate::input::foreign::shape::{Form, Shape};
-use nalgebra::{Vector3, Vector4};
+use super::shape::{Form, Point, Shape};
+use crate::algebra::Number;
+use crate::curve::Curve;
+use crate::definition::{Definition, Spline};
+use crate::error::Result;
+use crate::poly::bernstein;
+use nalgebra::Vector4;
 use std::f64::consts::{FRAC_PI_2, TAU};
-
-type Point = Vector3<f64>;
 
 /// Lets a quarter turn that is rounded up stay one piece.
 const ANGLE_SLACK: f64 = 1e-9;
 /// Each sweep at least halves the error of the tangents, so this many reach full precision.
 const TANGENT_SWEEPS: usize = 60;
 
+/// A cut that leaves less than this share of a piece was meant to fall on the piece's end.
+const SLIVER: f64 = 1e-9;
+
+/// A Bézier curve, by its control points times their weights.
+type Bezier = Vec<Vector4<f64>>;
+
+/// Piece `i` covers the *positions* from `i` to `i + 1`.
+#[derive(Clone)]
 pub(super) struct Chain {
     start: Point,
-    /// Each piece's weighted control points after its first. Every piece ends with weight 1.
-    pieces: Vec<Vec<Vector4<f64>>>,
+    pieces: Vec<Bezier>,
 }
 
 impl Chain {
     pub fn new(start: Point) -> Self {
         Self { start, pieces: Vec::new() }
+    }
+
+    pub fn of(shape: &Shape) -> Result<Self> {
+        Ok(Self::with_positions(shape, [])?.0)
+    }
+
+    /// The chain of a shape, and the positions of those of its parameters that are in its range.
+    pub fn with_positions<const N: usize>(
+        shape: &Shape,
+        parameters: [f64; N],
+    ) -> Result<(Self, [Option<f64>; N])> {
+        shape.check_finite()?;
+        let Form::Nurbs { degree, knots, weights } = &shape.form else {
+            let mut chain = Self::new(shape.points.first().copied().unwrap_or_default());
+            shape.corners().iter().for_each(|&corner| chain.bezier_to(&[corner]));
+            let range = 0.0..=chain.last_position();
+            return Ok((chain, parameters.map(|t| range.contains(&t).then_some(t))));
+        };
+        let numbers = |values: &[f64]| values.iter().copied().map(Number::from).collect();
+        let curve = Curve::new(Definition::Spline(Spline {
+            dimension: 3,
+            degree: *degree,
+            knots: numbers(knots),
+            control_points: shape
+                .points
+                .iter()
+                .map(|p| [p.x, p.y, p.z].map(Number::from))
+                .collect(),
+            weights: numbers(weights),
+        }))?;
+        let pieces: Vec<_> = curve.path().pieces().map(<[_]>::to_vec).collect();
+        let chain = Self { start: affine(&pieces[0][0]), pieces };
+        Ok((chain, parameters.map(|t| curve.position_of(t))))
     }
 
     /// The arc `center + a cos θ + b sin θ` as θ goes from `start` on by `sweep`.
@@ -31,30 +74,87 @@ impl Chain {
         chain
     }
 
+    pub fn start(&self) -> Point {
+        self.start
+    }
+
     pub fn end(&self) -> Point {
-        self.pieces.last().and_then(|piece| piece.last()).map_or(self.start, |end| end.xyz())
+        self.pieces.last().and_then(|piece| piece.last()).map_or(self.start, affine)
     }
 
     pub fn is_empty(&self) -> bool {
         self.pieces.is_empty()
     }
 
+    pub fn pieces(&self) -> &[Bezier] {
+        &self.pieces
+    }
+
+    pub fn last_position(&self) -> f64 {
+        self.pieces.len() as f64
+    }
+
+    pub fn at(&self, position: f64) -> Point {
+        let index = (position as usize).min(self.pieces.len().saturating_sub(1));
+        let on = |piece: &Bezier| affine(&bernstein::evaluate(piece, position - index as f64));
+        self.pieces.get(index).map_or(self.start, on)
+    }
+
     /// The size of the largest coordinate.
     pub fn magnitude(&self) -> f64 {
-        self.pieces.iter().flatten().map(|point| point.xyz().amax()).fold(0.0, f64::max)
+        self.pieces.iter().flatten().map(|point| affine(point).amax()).fold(0.0, f64::max)
     }
 
     pub fn move_end(&mut self, to: Point) {
         if let Some(end) = self.pieces.last_mut().and_then(|piece| piece.last_mut()) {
-            *end = to.push(1.0);
+            *end = to.push(1.0) * end.w;
         }
+    }
+
+    pub fn reversed(mut self) -> Self {
+        self.start = self.end();
+        self.pieces.reverse();
+        self.pieces.iter_mut().for_each(|piece| piece.reverse());
+        self
+    }
+
+    /// Appends a chain that starts where this one ends, or as good as.
+    pub fn append(&mut self, next: Self) {
+        if self.is_empty() {
+            self.start = next.start;
+        }
+        self.pieces.extend(next.pieces);
+    }
+
+    /// The stretch between two positions, which runs backwards if they descend.
+    pub fn between(&self, from: f64, to: f64) -> Self {
+        if from > to {
+            return self.between(to, from).reversed();
+        }
+        let mut stretch = Self::new(self.at(from));
+        for index in from as usize..self.pieces.len().min(to.ceil() as usize) {
+            let [low, high] = [from, to].map(|position| (position - index as f64).clamp(0.0, 1.0));
+            if high - low > SLIVER {
+                let (mut head, mut tail) = (self.pieces[index].clone(), self.pieces[index].clone());
+                bernstein::split(&mut head, &mut tail, high);
+                bernstein::split(&mut head, &mut tail, low / high);
+                stretch.pieces.push(tail);
+            }
+        }
+        stretch
     }
 
     /// Appends a Bézier curve with these further control points, unless it has no length.
     pub fn bezier_to(&mut self, points: &[Point]) {
-        if points.iter().any(|point| *point != self.end()) {
-            self.pieces.push(points.iter().map(|point| point.push(1.0)).collect());
+        let start = self.end();
+        if points.iter().any(|point| *point != start) {
+            self.pieces.push([&start].into_iter().chain(points).map(|p| p.push(1.0)).collect());
         }
+    }
+
+    /// Appends the arc of a conic, whose `corner` is multiplied by its weight.
+    pub fn conic_to(&mut self, corner: Vector4<f64>, end: Point) {
+        self.pieces.push(vec![self.end().push(1.0), corner, end.push(1.0)]);
     }
 
     /// Appends an arc as in [`Self::ellipse`], ending exactly at `end`.
@@ -67,7 +167,7 @@ impl Chain {
             let angle = start + step * piece as f64;
             let corner = (center * weight + radius(angle - step / 2.0)).push(weight);
             let stop = if piece == count { end } else { center + radius(angle) };
-            self.pieces.push(vec![corner, stop.push(1.0)]);
+            self.conic_to(corner, stop);
         }
     }
 
@@ -86,7 +186,7 @@ impl Chain {
             return self.bulge_to(end, half);
         }
         let corner = aside(angle.tan());
-        self.pieces.push(vec![corner.push(1.0) * angle.cos(), end.push(1.0)]);
+        self.conic_to(corner.push(1.0) * angle.cos(), end);
     }
 
     /// The cubic spline with continuous curvature through `points`, parametrised by chord length
@@ -121,16 +221,17 @@ impl Chain {
 
     /// A polyline if every piece is straight, else a NURBS with one span for each piece.
     pub fn into_shape(self) -> Shape {
-        let degree = self.pieces.iter().map(Vec::len).max().unwrap_or(1);
+        let degree = self.pieces.iter().map(|piece| piece.len() - 1).max().unwrap_or(1);
         let mut control = vec![self.start.push(1.0)];
         for piece in &self.pieces {
-            let mut points: Vec<_> = control.pop().into_iter().chain(piece.clone()).collect();
+            let mut points = with_unit_ends(piece);
+            points[0] = control[control.len() - 1];
             while points.len() <= degree {
                 points = elevated(&points);
             }
-            control.extend(points);
+            control.extend(&points[1..]);
         }
-        let points = control.iter().map(|point| point.xyz() / point.w).collect();
+        let points = control.iter().map(affine).collect();
         if degree == 1 {
             return Shape::polyline(points, false);
         }
@@ -144,8 +245,23 @@ impl Chain {
     }
 }
 
+pub(super) fn affine(point: &Vector4<f64>) -> Point {
+    point.xyz() / point.w
+}
+
+/// The same Bézier curve, reparametrised so that its ends have the weight 1.
+fn with_unit_ends(piece: &[Vector4<f64>]) -> Bezier {
+    let degree = piece.len() - 1;
+    let ratio = (piece[0].w / piece[degree].w).powf(1.0 / degree as f64);
+    let weighted = |(index, point): (usize, &Vector4<f64>)| match index % degree {
+        0 => affine(point).push(1.0),
+        _ => point * (ratio.powi(index as i32) / piece[0].w),
+    };
+    piece.iter().enumerate().map(weighted).collect()
+}
+
 /// The same Bézier curve with one more control point.
-fn elevated(points: &[Vector4<f64>]) -> Vec<Vector4<f64>> {
+fn elevated(points: &[Vector4<f64>]) -> Bezier {
     let count = points.len();
     let inner = |i: usize| points[i] + (points[i - 1] - points[i]) * i as f64 / count as f64;
     [points[0]].into_iter().chain((1..count).map(inner)).chain([points[count - 1]]).collect()

@@ -1,9 +1,8 @@
 //! The geometry of each kind of DXF entity. The numbers are DXF's group codes.
 
-use super::Entry;
-use super::chain::Chain;
-use super::dxf_tags::Record;
+use super::tags::Record;
 use crate::error::{Error, Result};
+use crate::input::foreign::chain::Chain;
 use crate::input::foreign::shape::{Form, Shape};
 use nalgebra::{Matrix3, Matrix4, Vector3};
 use std::f64::consts::TAU;
@@ -18,18 +17,23 @@ const NEAR_Z_AXIS: f64 = 1.0 / 64.0;
 const REFITTED: &str = "the spline has only fit points and was refitted through them, so it may \
     differ a little from the one that the CAD system draws";
 
-/// The entity's curve, if it is one, and the map from its own coordinates to its owner's.
-pub(super) fn read(record: &Record, vertices: &[Record]) -> Option<(Entry, Matrix4<f64>)> {
-    let in_world = |shape| ((shape, None), Matrix4::identity());
-    let in_plane = |shape| ((shape, None), object_axes(record));
+/// What the user should know of the entity's curve.
+pub(super) fn note(record: &Record) -> Option<&'static str> {
+    (record.kind == "SPLINE" && record.point(10).is_none()).then_some(REFITTED)
+}
+
+/// The entity's curve, if it is one, in its owner's coordinates.
+pub(super) fn read(record: &Record, vertices: &[Record]) -> Option<Result<Shape>> {
+    let in_plane = |shape: Result<Shape>| Ok(shape?.transformed(&object_axes(record)));
     Some(match &*record.kind {
-        "SPLINE" | "HELIX" if record.point(10).is_some() => in_world(spline(record)),
-        "SPLINE" => ((through_fit_points(record), Some(REFITTED)), Matrix4::identity()),
-        "ELLIPSE" => in_world(ellipse(record)),
+        "SPLINE" | "HELIX" if record.point(10).is_some() => spline(record),
+        "SPLINE" => through_fit_points(record),
+        "LINE" => line(record),
+        "ELLIPSE" => ellipse(record),
         "ARC" | "CIRCLE" => in_plane(arc(record)),
         "LWPOLYLINE" => in_plane(Ok(light_polyline(record))),
         "POLYLINE" if record.has_flag(POLYLINE_IS_MESH) => return None,
-        "POLYLINE" if record.has_flag(POLYLINE_IN_SPACE) => in_world(polyline(record, vertices)),
+        "POLYLINE" if record.has_flag(POLYLINE_IN_SPACE) => polyline(record, vertices),
         "POLYLINE" => in_plane(polyline(record, vertices)),
         _ => return None,
     })
@@ -45,6 +49,11 @@ pub(super) fn object_axes(record: &Record) -> Matrix4<f64> {
 
 fn required<T>(value: Option<T>, what: &str) -> Result<T> {
     value.ok_or_else(|| Error::input(format_args!("the entity lacks {what}"), "export it again"))
+}
+
+fn line(record: &Record) -> Result<Shape> {
+    let [start, end] = [10, 11].map(|code| required(record.point(code), "an end"));
+    Ok(Shape::polyline(vec![start?, end?], false))
 }
 
 fn spline(record: &Record) -> Result<Shape> {

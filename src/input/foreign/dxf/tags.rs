@@ -4,12 +4,13 @@
 //! reports success, and pairs a spline's coordinates wrongly when a z is left out.
 
 use crate::error::{Error, Result};
-use crate::input::text::quote;
+use crate::input::text::{check_size, quote};
+use crate::limits;
 use nalgebra::Vector3;
 use std::borrow::Cow;
 
 /// An entity, or the marker of a section or block: all from one group code 0 to the next.
-pub(super) struct Record<'a> {
+pub(in crate::input::foreign) struct Record<'a> {
     pub kind: Cow<'a, str>,
     /// Its line, in a text file.
     line: Option<usize>,
@@ -91,10 +92,14 @@ fn is_geometric(code: u16) -> bool {
     matches!(code, 10..=79 | 210..=239)
 }
 
-#[derive(Default)]
 struct Records<'a>(Vec<Record<'a>>);
 
 impl<'a> Records<'a> {
+    fn for_size(bytes: usize) -> Result<Self> {
+        check_size("a DXF file", bytes, limits::TREE_FILE_BYTES, "export only the curve")?;
+        Ok(Self(Vec::new()))
+    }
+
     fn push_text(&mut self, code: u16, text: Cow<'a, str>, line: Option<usize>) {
         match (code, self.0.last_mut()) {
             (0, _) => {
@@ -131,8 +136,8 @@ fn cut_short() -> Error {
     Error::input("the DXF file ends in the middle of a section", "export it again")
 }
 
-pub(super) fn from_text(text: &str) -> Result<Vec<Record<'_>>> {
-    let mut records = Records::default();
+pub(in crate::input::foreign) fn from_text(text: &str) -> Result<Vec<Record<'_>>> {
+    let mut records = Records::for_size(text.len())?;
     let mut lines = (1..).zip(text.trim_end().lines().map(str::trim));
     let wrong = |line: usize, text, what| {
         let cause = format_args!("{} is not a {what}", quote(text));
@@ -152,8 +157,8 @@ pub(super) fn from_text(text: &str) -> Result<Vec<Record<'_>>> {
     records.finish()
 }
 
-pub(super) fn from_binary(mut bytes: &[u8]) -> Result<Vec<Record<'_>>> {
-    let mut records = Records::default();
+pub(in crate::input::foreign) fn from_binary(mut bytes: &[u8]) -> Result<Vec<Record<'_>>> {
+    let mut records = Records::for_size(bytes.len())?;
     // Up to release 12 a group code is one byte, and the file opens with a code of 0.
     let has_short_codes = bytes.get(1) != Some(&0);
     while !records.has_ended() && !bytes.is_empty() {

@@ -1,15 +1,36 @@
 //! The curves of a DXF drawing's model space, with its blocks expanded.
 
-use super::Catalogue;
-use super::dxf_shapes::{self, object_axes};
-use super::dxf_tags::Record;
+mod entities;
+pub(super) mod tags;
+
+use super::catalogue::{Catalogue, Item, Purpose};
 use crate::error::{Error, Result};
 use crate::input::text::quote;
+use entities::object_axes;
 use nalgebra::{Matrix4, Vector3};
 use std::collections::HashMap;
+use tags::Record;
 
 /// Each block's BLOCK record, followed by its entities.
 type Blocks<'r, 'a> = HashMap<String, &'r [Record<'a>]>;
+
+/// What a block's entities take from the INSERT that places them.
+struct Insertion<'r> {
+    transform: Matrix4<f64>,
+    /// The layer of those that are on layer 0.
+    layer: &'r str,
+    depth: usize,
+}
+
+impl<'r> Insertion<'r> {
+    fn layer_of(&self, record: &'r Record) -> &'r str {
+        if self.depth > 0 && matches!(&*record.layer, "0" | "") {
+            self.layer
+        } else {
+            &record.layer
+        }
+    }
+}
 
 pub(super) fn collect(records: &[Record], catalogue: &mut Catalogue) -> Result<()> {
     let section = |name: &str| {
@@ -20,30 +41,35 @@ pub(super) fn collect(records: &[Record], catalogue: &mut Catalogue) -> Result<(
     let blocks = section("BLOCKS").split(|record| record.kind == "ENDBLK");
     let blocks =
         blocks.filter_map(|block| Some((block.first()?.name.to_uppercase(), block))).collect();
-    walk(section("ENTITIES"), &Matrix4::identity(), 0, &blocks, catalogue)
+    catalogue.has_frames = true;
+    let model = Insertion { transform: Matrix4::identity(), layer: "", depth: 0 };
+    walk(section("ENTITIES"), &model, &blocks, catalogue)
 }
 
 fn walk(
     records: &[Record],
-    transform: &Matrix4<f64>,
-    depth: usize,
+    outer: &Insertion,
     blocks: &Blocks,
     catalogue: &mut Catalogue,
 ) -> Result<()> {
     // A POLYLINE's vertices are the records that follow it.
     for entity in records.chunk_by(|_, next| next.kind == "VERTEX") {
         let (record, vertices) = (&entity[0], &entity[1..]);
-        catalogue.visit(entity.iter().map(|record| 1 + record.numbers.len()).sum(), depth)?;
+        catalogue.visit(entity.iter().map(|record| 1 + record.numbers.len()).sum(), outer.depth)?;
         let is_on_paper = record.number(67, 0.0) == 1.0;
         match &*record.kind {
             _ if is_on_paper => {}
-            "LINE" => catalogue.straight += 1,
-            "INSERT" => insert(record, transform, depth, blocks, catalogue)?,
+            "INSERT" => insert(record, outer, blocks, catalogue)?,
             kind => {
-                if let Some(((shape, note), axes)) = dxf_shapes::read(record, vertices) {
-                    let entry = (shape.map_err(|error| record.fail(error)), note);
-                    catalogue.add(&record.layer, kind, entry, &(transform * axes))?;
-                }
+                let Some(shape) = entities::read(record, vertices) else { continue };
+                let shape = shape.map(|shape| shape.transformed(&outer.transform));
+                let layer = outer.layer_of(record);
+                catalogue.visit(layer.len(), outer.depth)?;
+                catalogue.add(Item {
+                    note: entities::note(record),
+                    purpose: if kind == "LINE" { Purpose::Frame } else { Purpose::Curve },
+                    ..Item::new(layer, kind, shape.map_err(|error| record.fail(error)))
+                });
             }
         }
     }
@@ -52,17 +78,16 @@ fn walk(
 
 fn insert(
     record: &Record,
-    transform: &Matrix4<f64>,
-    depth: usize,
+    outer: &Insertion,
     blocks: &Blocks,
     catalogue: &mut Catalogue,
 ) -> Result<()> {
-    catalogue.visit(record.name.len(), depth)?;
+    catalogue.visit(record.name.len(), outer.depth)?;
     let Some([block, entities @ ..]) = blocks.get(&record.name.to_uppercase()).copied() else {
         let cause = format_args!("the block {} is not defined", quote(&record.name));
         return Err(record.fail(Error::input(cause, "export the drawing with its blocks")));
     };
-    let placed = transform
+    let placed = outer.transform
         * object_axes(record)
         * Matrix4::new_translation(&record.point(10).unwrap_or_default())
         * Matrix4::new_rotation(Vector3::z() * record.number(50, 0.0).to_radians());
@@ -73,9 +98,10 @@ fn insert(
     let spacing = Vector3::new(record.number(44, 0.0), record.number(45, 0.0), 0.0);
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
         let offset = spacing.component_mul(&Vector3::new(column.into(), row.into(), 0.0));
-        catalogue.visit(block.numbers.len(), depth)?;
-        let copy = placed * Matrix4::new_translation(&offset) * scaled;
-        walk(entities, &copy, depth + 1, blocks, catalogue)?;
+        catalogue.visit(block.numbers.len(), outer.depth)?;
+        let transform = placed * Matrix4::new_translation(&offset) * scaled;
+        let copy = Insertion { transform, layer: outer.layer_of(record), depth: outer.depth + 1 };
+        walk(entities, &copy, blocks, catalogue)?;
     }
     Ok(())
 }
