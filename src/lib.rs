@@ -28,7 +28,7 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `cli` | The `eyepoint` command. It needs `plot`. |
+//! | `cli` | The `eyepoint` command. It needs `plot` and `pictures`. |
 //! | `plot` | PNG and SVG pictures. |
 //! | `cad` | Readers for DXF, STEP, SVG and VTK files. |
 //! | `pictures` | Reading curves from PNG, JPEG and TIFF pictures. |

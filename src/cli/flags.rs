@@ -1,6 +1,7 @@
 //! Flags that several commands share, and the problem or curve that they describe.
 
 use crate::algebra::Number;
+use crate::contour::{LineKind, Polarity, Tracing, checked_threshold};
 use crate::curve::Curve;
 use crate::definition::Definition;
 use crate::error::{Error, ErrorKind, Result};
@@ -112,7 +113,29 @@ impl ReadFlags {
     }
 }
 
-/// The same for one of a problem's two curves.
+/// How to read a picture.
+#[derive(Args)]
+#[command(next_help_heading = "Reading files")]
+pub(super) struct PictureFlags {
+    /// The grey level between ink and paper in a picture, from 0 to 255 [default: follows the light]
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true, value_parser = |text: &str| number(text).and_then(checked_threshold))]
+    threshold: Option<f64>,
+    /// Whether a picture's ink is dark or light [default: detected]
+    #[arg(long, value_name = "INK")]
+    polarity: Option<Polarity>,
+    /// The lines to take from a picture: centre or outline [default: the centre of each stroke, and
+    /// the outline of each filled shape]
+    #[arg(long, value_name = "KIND")]
+    lines: Option<LineKind>,
+}
+
+impl PictureFlags {
+    pub fn tracing(&self) -> Tracing {
+        Tracing { threshold: self.threshold, polarity: self.polarity, lines: self.lines }
+    }
+}
+
+/// How to read one of a problem's two curves.
 #[derive(Args)]
 #[command(next_help_heading = "Reading files")]
 pub(super) struct PairFlags {

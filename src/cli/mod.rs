@@ -10,6 +10,7 @@ mod output;
 mod plot;
 mod project;
 mod sweep;
+mod trace;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use output::Failure;
@@ -52,6 +53,8 @@ enum Command {
     Project(project::Project),
     /// Fit a smooth curve to a point list, and write it as a curve file
     Fit(fit::Fit),
+    /// Read the curves in a picture, and write them as a curve file
+    Trace(trace::Trace),
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read it
@@ -104,6 +107,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Distance(command) => command.run(),
         Command::Project(command) => command.run(),
         Command::Fit(command) => command.run(),
+        Command::Trace(command) => command.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "eyepoint", &mut script);

@@ -4,7 +4,7 @@ use super::field::Field;
 use super::mask::Pixel;
 use super::paper::{Block, Paper};
 use super::statistics::median;
-use super::tracing::{Polarity, Tracing};
+use super::tracing::{Polarity, Tracing, checked_threshold};
 use crate::error::{Error, Result};
 use image::GrayImage;
 
@@ -78,10 +78,7 @@ impl Ink {
     }
 
     fn cut(grey: &GrayImage, threshold: f64, polarity: Polarity) -> Result<Self> {
-        if !(0.0..=255.0).contains(&threshold) {
-            let cause = format!("a `threshold` of {threshold} is not a grey level");
-            return Err(Error::input(cause, "give one from 0 (black) to 255 (white)"));
-        }
+        checked_threshold(threshold)?;
         let amount = |level: usize| {
             (127.0 + (GAIN * sign(polarity) * (level as f64 - threshold)).ceil()) as u8
         };

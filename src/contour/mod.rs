@@ -38,4 +38,4 @@ pub(crate) use loose::chains_of_points;
 pub(crate) use picture::Picture;
 #[cfg(feature = "pictures")]
 pub(crate) use traced::{Traced, chains_of_picture, trace_picture};
-pub(crate) use tracing::{Lines, Polarity, Tracing};
+pub(crate) use tracing::{LineKind, Polarity, Tracing, checked_threshold};

@@ -4,7 +4,7 @@ use super::chain::LEAST_POINTS;
 use super::ink::{Ink, texture};
 use super::mask::Pixel;
 use super::sets::Sets;
-use super::tracing::Lines;
+use super::tracing::LineKind;
 use crate::error::Result;
 
 /// A region is filled if it is wider than one of these, in pixels, and at most so many times as long
@@ -53,16 +53,16 @@ struct Measures {
 }
 
 impl Measures {
-    fn lines(&self) -> Lines {
+    fn lines(&self) -> LineKind {
         // Over all directions, a staircase is 4/π times as long as its line.
         let length = f64::from(self.sides) * std::f64::consts::FRAC_PI_4 / 2.0;
         let width = f64::from(self.area) / length;
         let is_filled = FILLED.iter().any(|&[least, most]| width > least && length < most * width);
-        if is_filled { Lines::Outline } else { Lines::Centre }
+        if is_filled { LineKind::Outline } else { LineKind::Centre }
     }
 }
 
-pub(super) fn regions(ink: &Ink, lines: Option<Lines>) -> Result<Regions> {
+pub(super) fn regions(ink: &Ink, lines: Option<LineKind>) -> Result<Regions> {
     let runs = runs(ink)?;
     let mut sets = Sets::new(runs.len());
     let mut measures = vec![Measures::default(); runs.len()];
@@ -99,8 +99,8 @@ pub(super) fn regions(ink: &Ink, lines: Option<Lines>) -> Result<Regions> {
         if whole.area as usize >= LEAST_POINTS && whole.fullest >= ink.sure {
             regions.count += usize::from(root == index);
             match lines.unwrap_or_else(|| whole.lines()) {
-                Lines::Centre => regions.strokes.push(run),
-                Lines::Outline => regions.shapes.push(run),
+                LineKind::Centre => regions.strokes.push(run),
+                LineKind::Outline => regions.shapes.push(run),
             }
         }
     }

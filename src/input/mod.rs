@@ -15,6 +15,8 @@ pub mod fuzzing;
 mod lines;
 pub(crate) mod number;
 mod options;
+#[cfg(feature = "pictures")]
+mod picture;
 mod reading;
 pub(crate) mod table;
 #[cfg(test)]
@@ -26,6 +28,8 @@ pub(crate) mod watch;
 pub(crate) use constant::{parse_number, parse_numbers};
 pub(crate) use lines::{Line, Lines, read_lines};
 pub(crate) use options::{DecimalMark, PlacementKind, ReadOptions, Role};
+#[cfg(feature = "pictures")]
+pub(crate) use picture::{read_picture, traced_curves};
 
 use crate::curve::Curve;
 use crate::error::Result;

@@ -4,6 +4,8 @@
 
 use super::bounds::Bounds;
 use super::lettering::{Align, Lettering};
+#[cfg(feature = "pictures")]
+use super::raster::Raster;
 use super::style::{Color, Pen, Symbol};
 use nalgebra::Vector2;
 
@@ -19,10 +21,28 @@ pub(super) const SWATCH: f64 = 9.0;
 
 #[derive(Clone, Debug)]
 pub(super) enum Mark {
-    Line { points: Vec<Point>, color: Color, width: f64 },
-    Fill { points: Vec<Point>, color: Color },
-    Dot { center: Point, radius: f64, color: Color },
-    Text { text: String, at: Point, align: Align, lettering: Lettering },
+    Line {
+        points: Vec<Point>,
+        color: Color,
+        width: f64,
+    },
+    Fill {
+        points: Vec<Point>,
+        color: Color,
+    },
+    Dot {
+        center: Point,
+        radius: f64,
+        color: Color,
+    },
+    Text {
+        text: String,
+        at: Point,
+        align: Align,
+        lettering: Lettering,
+    },
+    #[cfg(feature = "pictures")]
+    Backdrop(Box<Raster>),
 }
 
 /// Draws lines and symbols within its bounds.

@@ -3,6 +3,8 @@
 //! A subject's file ([`find`], `curves`, [`sweep`]) lays [`panel`]s out on a [`page`]. They draw
 //! marks on a [`layer`], and [`render`] paints the marks through plotters.
 
+#[cfg(feature = "pictures")]
+mod backdrop;
 mod bounds;
 mod chart;
 mod cloud;
@@ -16,6 +18,8 @@ mod lettering;
 mod outline;
 mod page;
 mod panel;
+#[cfg(feature = "pictures")]
+mod raster;
 mod render;
 mod scale;
 mod stage;
@@ -23,6 +27,8 @@ mod style;
 mod sweep;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "cli")]
+pub(crate) mod trace;
 
 use crate::error::{Error, Result};
 use crate::limits;
@@ -105,6 +111,8 @@ pub(crate) enum Subject {
     Eyes,
     #[cfg(feature = "cli")]
     Curves,
+    #[cfg(feature = "cli")]
+    Trace,
     Tolerances,
     Noise,
 }
@@ -117,6 +125,8 @@ impl PlotOptions {
             Subject::Eyes => (&[Overlay, Deviation, Scene], &[Fibres]),
             #[cfg(feature = "cli")]
             Subject::Curves => (&[Overlay, Deviation], &[]),
+            #[cfg(feature = "cli")]
+            Subject::Trace => (&[Overlay], &[]),
             Subject::Tolerances => (&[Steps], &[]),
             Subject::Noise => (&[Heatmap, Panel::Error], &[WrongEyes, Steps]),
         };

@@ -67,6 +67,13 @@ impl Page {
         Self { plot: Plot { marks, size, png_size, svg_size }, columns, count, top, cell, used: 0 }
     }
 
+    /// One panel with the room of four.
+    #[cfg(feature = "cli")]
+    pub fn large(options: &PlotOptions) -> Self {
+        let page = Self::new(4, 2, options);
+        Self { count: 1, columns: 1, cell: page.plot.size - Point::y() * page.top, ..page }
+    }
+
     /// Starts the next panel. Several are lettered, for a caption to refer to.
     pub fn cell(&mut self, heading: &str, note: &str) -> Cell<'_> {
         let (row, column) = (self.used / self.columns, self.used % self.columns);

@@ -151,7 +151,11 @@ fn a_png_line_has_the_ink_of_its_area_and_soft_edges() {
     layer.fill([[10.0, 60.0], [40.5, 90.0], [10.0, 90.0]].map(Point::from), BLACK);
     let file = Plot { marks, size, png_size: [100; 2], svg_size: [100; 2] }.to_png().unwrap();
     let mut pixels = vec![0; 3 * 100 * 100];
-    png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap().next_frame(&mut pixels).unwrap();
+    png::Decoder::new(std::io::Cursor::new(file))
+        .read_info()
+        .unwrap()
+        .next_frame(&mut pixels)
+        .unwrap();
     let shares =
         || pixels.iter().step_by(3).map(|&red| f64::from(255 - red) / f64::from(255 - BLACK.0));
     let area = 100.0 * 3.0 + std::f64::consts::PI * 1.5 * 1.5 + 30.5 * 30.0 / 2.0;

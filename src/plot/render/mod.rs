@@ -22,12 +22,23 @@ const SIZE_PER_EM: f64 = 1.24;
 const CAPITAL_RISE: f64 = 0.09;
 /// SVG text stays text, so it names fonts of about the same widths to fall back on.
 const FONTS: &str = "DejaVu Sans, Verdana, sans-serif";
+const SVG_END: &str = "</svg>";
 
 impl Plot {
     /// The picture as an SVG document, in which text stays text.
     pub fn to_svg(&self) -> Result<String> {
         let (mut document, (across, down)) = (String::new(), self.grid());
-        self.paint(SVGBackend::with_string(&mut document, (across, down)))?;
+        for (index, marks) in self.sheets().enumerate() {
+            let mut sheet = String::new();
+            Self::paint(marks, index == 0, SVGBackend::with_string(&mut sheet, (across, down)))?;
+            let start = if index == 0 { 0 } else { sheet.find('\n').map_or(0, |end| end + 1) };
+            document += sheet[start..].trim_end().trim_end_matches(SVG_END);
+            #[cfg(feature = "pictures")]
+            if let Some(Mark::Backdrop(raster)) = marks.last() {
+                document += &raster.to_svg(SUBDIVISION).map_err(failed)?;
+            }
+        }
+        document = document + SVG_END + "\n";
         let [width, height] = self.svg_size;
         // Plotters can set neither the size apart from the coordinates, nor how lines are joined.
         let root = format!(
@@ -42,8 +53,14 @@ impl Plot {
     pub fn to_png(&self) -> Result<Vec<u8>> {
         let [width, height] = self.png_size;
         let mut pixels = vec![u8::MAX; 3 * width as usize * height as usize];
-        let bitmap = BitMapBackend::with_buffer(&mut pixels, (width, height));
-        self.paint(SmoothBackend::new(bitmap, self.grid()))?;
+        for (index, marks) in self.sheets().enumerate() {
+            let bitmap = BitMapBackend::with_buffer(&mut pixels, (width, height));
+            Self::paint(marks, index == 0, SmoothBackend::new(bitmap, self.grid()))?;
+            #[cfg(feature = "pictures")]
+            if let Some(Mark::Backdrop(raster)) = marks.last() {
+                raster.paint(&mut pixels, width as usize, f64::from(width) / self.size.x);
+            }
+        }
 
         let mut file = Vec::new();
         let mut encoder = png::Encoder::new(&mut file, width, height);
@@ -60,13 +77,28 @@ impl Plot {
         (across.unsigned_abs(), down.unsigned_abs())
     }
 
-    fn paint(&self, backend: impl DrawingBackend) -> Result<()> {
+    /// The marks up to each backdrop and after the last. Plotters cannot scale a raster, so each
+    /// backdrop is painted between two of these.
+    fn sheets(&self) -> impl Iterator<Item = &[Mark]> {
+        let is_backdrop = |mark: &Mark| match mark {
+            #[cfg(feature = "pictures")]
+            Mark::Backdrop(_) => true,
+            _ => false,
+        };
+        self.marks.split_inclusive(is_backdrop).chain(self.marks.is_empty().then_some(&[][..]))
+    }
+
+    fn paint(marks: &[Mark], is_first: bool, backend: impl DrawingBackend) -> Result<()> {
         let area = backend.into_drawing_area();
-        area.fill(&WHITE).map_err(failed)?;
+        if is_first {
+            area.fill(&WHITE).map_err(failed)?;
+        }
         let corners = |points: &[Point]| points.iter().map(on_grid).collect::<Vec<_>>();
         let steps = |length: f64| (length * SUBDIVISION).round() as u32;
-        for mark in &self.marks {
+        for mark in marks {
             let drawn = match mark {
+                #[cfg(feature = "pictures")]
+                Mark::Backdrop(_) => Ok(()),
                 Mark::Line { points, color, width } => {
                     area.draw(&PathElement::new(corners(points), color.stroke_width(steps(*width))))
                 }

@@ -1,0 +1,69 @@
+//! The picture of `trace`: the curves that were read, over the user's picture.
+
+use super::layer::Point;
+use super::lettering::{Align, Lettering, SMALL};
+use super::page::{Cell, Page};
+use super::stage::{PlaneAxes, Stage};
+use super::style::{BLACK, BLUE, Color, GREEN, GREY, ORANGE, Pen, Symbol, VERMILION};
+use super::{Plot, PlotOptions, backdrop};
+use crate::contour::{Chain, Picture, Polarity, Traced};
+use nalgebra::Vector3;
+
+const COLORS: [Color; 5] = [VERMILION, BLUE, GREEN, BLACK, ORANGE];
+const WIDTH: f64 = 1.1;
+/// Pixels. A longer step between two points passes over a place that could not be read.
+const LONGEST_STEP: f64 = 3.0;
+/// More numbers would hide the curves.
+const NUMBERED: usize = 40;
+
+pub(crate) fn of_picture(picture: &Picture, traced: &Traced, options: &PlotOptions) -> Plot {
+    let count = traced.chains.len();
+    let heading = format!("{count} traced curve{}", if count == 1 { "" } else { "s" });
+    let ink = if traced.polarity == Polarity::Dark { "dark on light" } else { "light on dark" };
+    let [width, height] = picture.size();
+    let mut page = Page::large(options);
+    let mut cell = page.cell(&heading, &format!("{width} × {height} pixels, {ink}"));
+    let axes = PlaneAxes { names: ["x (pixels)".into(), "y (pixels)".into()], is_y_down: true };
+    let stage = Stage::flat(&mut cell, &backdrop::bounds(picture), &axes);
+    backdrop::draw(&mut cell, &stage, picture);
+    for (index, chain) in traced.chains.iter().enumerate() {
+        draw_chain(&mut cell, &stage, chain, index);
+    }
+    cell.key(Symbol::Stroke(Pen::solid(GREY, WIDTH)), "curves, numbered from the longest");
+    cell.key(Symbol::Stroke(step_pen(GREY)), "stepped over");
+    cell.key(end_symbol(GREY), "end");
+    stage.finish(&mut cell);
+    page.finish()
+}
+
+fn step_pen(color: Color) -> Pen {
+    Pen { color, width: WIDTH / 2.0, dash: Some([1.5, 1.5]) }
+}
+
+fn end_symbol(color: Color) -> Symbol {
+    Symbol::Dot(color, 2.0 * WIDTH)
+}
+
+fn draw_chain(cell: &mut Cell, stage: &Stage, chain: &Chain, index: usize) {
+    let color = COLORS[index % COLORS.len()];
+    let corners = chain.points.iter().chain(chain.points.first().filter(|_| chain.is_closed));
+    let points: Vec<Point> = corners.map(|&[x, y]| stage.at(&Vector3::new(x, y, 0.0))).collect();
+    let is_seen = |a: &Point, b: &Point| (a - b).norm() <= LONGEST_STEP * stage.zoom;
+    let mut layer = cell.data();
+    for run in points.chunk_by(is_seen) {
+        layer.line(run.iter().copied(), Pen::solid(color, WIDTH));
+    }
+    for step in points.windows(2).filter(|step| !is_seen(&step[0], &step[1])) {
+        layer.line([step[0], step[1]], step_pen(color));
+    }
+    if !chain.is_closed {
+        layer.symbol(points[0], end_symbol(color));
+        layer.symbol(points[points.len() - 1], end_symbol(color));
+    }
+    if index < NUMBERED {
+        let (middle, before) = (points[points.len() / 2], points[points.len() / 2 - 2]);
+        let along = (middle - before).try_normalize(0.0).unwrap_or(Point::x());
+        let beside = middle + Point::new(along.y, -along.x) * SMALL.size;
+        layer.text(&(index + 1).to_string(), beside, Align::Middle, Lettering { color, ..SMALL });
+    }
+}
