@@ -19,3 +19,4 @@ draw tolerance-sweep.svg sweep fixtures/example-4-perturbed.json --tolerances 1e
     --method paper,consensus
 draw noise-sweep.svg sweep fixtures/example-4.json --noise 1e-5:1e-1:9 --tolerances 1e-5:1:21 \
     --method paper,consensus
+draw trace.svg trace fixtures/drawing.png

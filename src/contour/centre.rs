@@ -19,6 +19,8 @@ const SHARPEST: f64 = 1.1;
 pub(super) const GAP: f64 = 2.5;
 /// Points to either side that are averaged: enough to level the steps of a staircase.
 const SMOOTHING: usize = 4;
+/// Points whose chord is under this share of their length turn a corner, which smoothing would cut.
+const CORNER: f64 = 0.75;
 
 /// The reliable cross-sections of a branch, in order.
 pub(super) fn sections(branch: &Branch, field: &impl Field) -> Vec<Section> {
@@ -74,7 +76,7 @@ pub(super) fn steady(sections: Vec<Section>) -> Vec<Section> {
             [WIDTH_SLACK, RAGGED_SLACK].map(|[share, pixels]| share * usual + pixels);
         let slack = ragged.clamp(least, most);
         is_steady.extend((start..count.min(start + block)).map(|index| {
-            widths[index] <= usual + slack && (sections[index].width - usual).abs() <= 2.0 * most
+            widths[index] <= usual + slack && (sections[index].width - usual).abs() <= most
         }));
     }
     let kept: Vec<Section> = sections
@@ -94,9 +96,13 @@ pub(super) fn finish_end(sections: &mut Vec<Section>, field: &impl Field) {
     const SQUARE: f64 = 0.87;
     /// The cap of a thinner stroke has too few pixels to show its shape.
     const LEAST_SQUARE: f64 = 5.0;
+    /// A thinner stroke is its own skeleton, and a straight run would miss it.
+    const THIN: f64 = 1.7;
     let width = usual_width(&sections[sections.len().saturating_sub(USUAL_REACH[1] as usize)..]);
     let (bent, span) = ((width / 2.0) as usize + 1, width as usize + 4);
-    let Some(last) = sections.len().checked_sub(bent + 1).filter(|&last| last >= span) else {
+    let Some(last) =
+        sections.len().checked_sub(bent + 1).filter(|&last| last >= span && width > THIN)
+    else {
         return;
     };
     let base = sections[last];
@@ -127,9 +133,13 @@ pub(super) fn smoothed(points: &[Point]) -> Vec<Point> {
     let smooth = |run: &[Point], index: usize| {
         let start =
             index.saturating_sub(SMOOTHING).min(run.len().saturating_sub(2 * SMOOTHING + 1));
-        let near = (start..run.len()).take(2 * SMOOTHING + 1);
-        let fit =
-            parabola(near.map(|other| (other as f64 - index as f64, run[other] - run[index])));
+        let near = &run[start..run.len().min(start + 2 * SMOOTHING + 1)];
+        let length: f64 = near.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
+        if (near[near.len() - 1] - near[0]).norm() < CORNER * length {
+            return run[index];
+        }
+        let places = (start..).map(|other| other as f64 - index as f64);
+        let fit = parabola(places.zip(near.iter().map(|point| point - run[index])));
         run[index] + fit.map_or(Point::zeros(), |fit| fit[0])
     };
     let runs = points.chunk_by(|a, b| (a - b).norm() <= GAP);

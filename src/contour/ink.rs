@@ -2,7 +2,7 @@
 
 use super::field::Field;
 use super::mask::Pixel;
-use super::paper::{Block, Paper};
+use super::paper::{BEYOND_GRAIN, Block, LEAST_CONTRAST, Paper};
 use super::statistics::median;
 use super::tracing::{Polarity, Tracing, checked_threshold};
 use crate::error::{Error, Result};
@@ -18,13 +18,9 @@ const INK: f64 = 0.3;
 const SURE: f64 = 1.3;
 /// Deviations of the grain that ink exceeds.
 const ABOVE_GRAIN: f64 = 3.5;
-/// Deviations of the grain that no pixel of blank paper reaches.
-const BEYOND_GRAIN: f64 = 6.5;
 /// Strokes weaker than this many deviations would break up, so the picture is blurred first.
 const CLEAR: f64 = 10.0;
 const MOST_BLURS: usize = 2;
-/// Grey levels. Less is rounding, or a stain.
-const LEAST_CONTRAST: f64 = 6.0;
 /// Grain of more grey levels than this is texture, not blank paper.
 const TEXTURE: f64 = 12.0;
 /// With a given threshold, the amount that one grey level adds.

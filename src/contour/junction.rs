@@ -11,13 +11,15 @@ use super::nearby::Nearby;
 use super::port::Port;
 use super::sets::Sets;
 use super::skeleton::Branch;
-use super::statistics::median;
 
 /// Absorbing a bridge can show that the next is one too, in a tangle.
 const ABSORPTIONS: usize = 3;
 /// Strokes that only touch, or end in a cusp, stay merged up to this many times as long as if they
 /// crossed.
 const TOUCHING: f64 = 5.0;
+/// A free stem within this many times that length, and so many widths, is the tip of a cusp
+/// however thin it is.
+const CUSP: [f64; 2] = [2.5, 7.0];
 /// Radians. A smaller angle cannot be measured on the arms of a fork.
 const LEAST_FORK: f64 = 0.06;
 /// Radians. Arms that are further apart form a corner and do not merge.
@@ -28,6 +30,8 @@ const DOUBLE: [f64; 2] = [1.1, 0.1];
 const BLOT: [f64; 2] = [1.25, 6.0];
 /// The largest mismatch between ends that go straight on: that of a corner of 50 degrees.
 const STRAIGHT: f64 = 0.62;
+/// The same between straight lines, which have no bend to explain it: a corner of 25 degrees.
+const KINK: f64 = 0.31;
 /// The largest mismatch across a break in the ink.
 const ALIGNED: f64 = 0.45;
 /// A break in a stroke is at most this many widths and pixels long.
@@ -90,7 +94,8 @@ impl Network {
             let ports: Vec<Port> = ends.iter().map(|end| end.1).collect();
             for (&(end, _), fork) in ends.iter().zip(Fork::all(&ports)) {
                 let rest = ends.iter().filter(|other| other.0 / 2 != end / 2);
-                (forks[end], others[end]) = (fork, median(rest.map(|other| other.1.width)));
+                (forks[end], others[end]) =
+                    (fork, rest.map(|other| other.1.width).fold(0.0, f64::max));
             }
         }
         let is_merged = |&line: &usize| {
@@ -103,7 +108,12 @@ impl Network {
             let is_double = width > DOUBLE[0] * arms + DOUBLE[1];
             let is_blot =
                 others > 0.0 && width > BLOT[0] * others + DOUBLE[1] && length < BLOT[1] * width;
-            is_blot || length <= reach || is_double && (is_bridge || length <= TOUCHING * reach)
+            let is_tip = branches[line].junctions.contains(&None)
+                && length <= (CUSP[0] * reach).min(CUSP[1] * (arms + 1.0));
+            is_blot
+                || is_tip
+                || length <= reach
+                || is_double && (is_bridge || length <= TOUCHING * reach)
         };
         (0..lines.len()).filter(is_merged).collect()
     }
@@ -111,19 +121,24 @@ impl Network {
     /// For each end, the end that continues it, and whether it is free.
     pub fn partners(mut self) -> (Vec<Option<usize>>, Vec<bool>) {
         let mut is_free: Vec<bool> = self.junctions.iter().map(Option::is_none).collect();
-        let mut pairs = Vec::new();
+        let mut partners = vec![None; is_free.len()];
+        let link = |partners: &mut [Option<usize>], [a, b]: [usize; 2]| {
+            (partners[a], partners[b]) = (Some(b), Some(a))
+        };
         for ends in self.meetings() {
             is_free[ends[0].0] = ends.len() == 1;
             let ports: Vec<Port> = ends.iter().map(|end| end.1).collect();
-            pairs.extend(pair_up(&ports).into_iter().map(|pair| pair.map(|index| ends[index].0)));
+            pair_up(&ports)
+                .into_iter()
+                .for_each(|pair| link(&mut partners, pair.map(|index| ends[index].0)));
         }
-        let free = (0..is_free.len()).filter(|&end| is_free[end]);
+        let left = (0..partners.len()).filter(|&end| partners[end].is_none());
         let (ends, ports): (Vec<_>, Vec<_>) =
-            free.filter_map(|end| Some((end, self.ports[end]?))).unzip();
-        pairs.extend(across_breaks(&ports).into_iter().map(|pair| pair.map(|index| ends[index])));
-        let mut partners = vec![None; is_free.len()];
-        for [a, b] in pairs {
-            (partners[a], partners[b]) = (Some(b), Some(a));
+            left.filter_map(|end| Some((end, self.ports[end]?))).unzip();
+        let clusters: Vec<_> =
+            ends.iter().map(|&end| Some(self.clusters.root(self.junctions[end]?))).collect();
+        for pair in across_breaks(&ports, &clusters) {
+            link(&mut partners, pair.map(|index| ends[index]));
         }
         (partners, is_free)
     }
@@ -196,7 +211,10 @@ fn pair_up(ports: &[Port]) -> Vec<[usize; 2]> {
             [pairs[p], pairs[q]] = other;
         }
     }
-    let is_straight: Vec<bool> = pairs.iter().map(|&pair| cost(pair) <= STRAIGHT).collect();
+    let is_straight: Vec<bool> = pairs
+        .iter()
+        .map(|&[a, b]| cost([a, b]) <= (KINK + ports[a].uncertainty(&ports[b])).min(STRAIGHT))
+        .collect();
     // Two ends that are all that is left are the sides of a corner or a hairpin.
     let is_corner = ports.len() == 2 * is_straight.iter().filter(|&&is| is).count() + 2;
     let mut is_kept: Vec<bool> = is_straight.iter().map(|&is| is || is_corner).collect();
@@ -209,14 +227,17 @@ fn pair_up(ports: &[Port]) -> Vec<[usize; 2]> {
     pairs.into_iter().zip(is_kept).filter_map(|(pair, is_kept)| is_kept.then_some(pair)).collect()
 }
 
-/// Pairs the free ends that face each other across a short break.
-fn across_breaks(ports: &[Port]) -> Vec<[usize; 2]> {
+/// Pairs the ends that face each other across a short break, unless they met in one cluster.
+fn across_breaks(ports: &[Port], clusters: &[Option<usize>]) -> Vec<[usize; 2]> {
     let longest = |port: &Port| BREAK[0] * port.width + BREAK[1] + port.width;
     let reach = ports.iter().map(longest).fold(1.0, f64::max);
     let nearby = Nearby::new(ports.iter().map(|port| port.point), reach);
     let mut offers = Vec::new();
     for (a, port) in ports.iter().enumerate() {
-        for b in nearby.around(port.point).filter(|&b| b > a) {
+        for b in nearby
+            .around(port.point)
+            .filter(|&b| b > a && (clusters[a].is_none() || clusters[a] != clusters[b]))
+        {
             let is_near = port.distance(&ports[b]) <= longest(port).min(longest(&ports[b]));
             if is_near && port.mismatch(&ports[b]) <= ALIGNED {
                 offers.push((port.mismatch(&ports[b]), [a, b]));

@@ -11,6 +11,8 @@ mod field;
 #[cfg(feature = "pictures")]
 mod ink;
 mod junction;
+#[cfg(feature = "pictures")]
+mod levels;
 mod loose;
 mod mask;
 mod nearby;
@@ -28,6 +30,10 @@ mod sets;
 mod skeleton;
 mod statistics;
 mod strokes;
+#[cfg(test)]
+mod tests;
+#[cfg(feature = "pictures")]
+mod tiff;
 #[cfg(feature = "pictures")]
 mod traced;
 mod tracing;

@@ -16,6 +16,10 @@ const LEAST_BLOCKS: usize = 16;
 const SAMPLES: usize = 8;
 /// Between neighbouring blocks, light changes by less than this share of the ink's contrast.
 const STEP: f64 = 0.15;
+/// Deviations of the grain that no pixel of blank paper reaches.
+pub(super) const BEYOND_GRAIN: f64 = 6.5;
+/// A contrast of fewer grey levels is rounding, or a stain.
+pub(super) const LEAST_CONTRAST: f64 = 6.0;
 /// The median absolute deviation of a normal distribution, in standard deviations.
 const MEDIAN_DEVIATION: f64 = 0.6745;
 
@@ -90,7 +94,7 @@ impl Paper {
         let contrast = ranges.chain(pairs.clone().map(step)).fold(0.0, f64::max);
         let slack = (STEP * contrast).max(2.0 * quantile(pairs.clone().map(step), 0.7) + 2.0);
         let mut regions = Sets::new(count);
-        pairs.filter(|&pair| step(pair) <= slack).for_each(|[a, b]| regions.join(a, b));
+        pairs.clone().filter(|&pair| step(pair) <= slack).for_each(|[a, b]| regions.join(a, b));
 
         // Paper surrounds what is drawn on it, so the blocks on the border count for most.
         let mut votes = vec![0; count];
@@ -115,8 +119,61 @@ impl Paper {
             is_match[regions.root(index)] |= (levels[index] - expected[index]).abs() <= slack / 2.0
         });
         (0..count).for_each(|index| is_paper[index] |= is_match[regions.root(index)]);
+        let mut drawn_on = Vec::new();
+        if polarity != Some(Polarity::Light) && quantile(pairs.map(step), 0.9) + self.noise > 0.0 {
+            drawn_on = self.drawn_on(&mut regions);
+            drawn_on.retain(|&root| !is_paper[root]);
+        }
+        (0..count).for_each(|index| is_paper[index] |= drawn_on.contains(&regions.root(index)));
         let under = self.interpolated(&levels, &is_paper);
-        self.blocks.iter_mut().zip(under).for_each(|(block, level)| block.paper = level);
+        for index in 0..count {
+            let darkest = self.around(index).map(|other| under[other]).fold(f64::MAX, f64::min);
+            let block = &mut self.blocks[index];
+            block.paper = under[index];
+            if !drawn_on.is_empty() {
+                // The dark side of the edge between two papers must not pass for ink, nor its light side.
+                block.paper = if under[index] - darkest > slack { darkest } else { under[index] };
+                block.lightest = block.paper;
+            }
+        }
+    }
+
+    /// A block and those that touch it.
+    fn around(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
+        let [columns, rows] = self.counts;
+        let near = |place: usize, count: usize| place.saturating_sub(1)..count.min(place + 2);
+        near(index / columns, rows).flat_map(move |row| {
+            near(index % columns, columns).map(move |column| row * columns + column)
+        })
+    }
+
+    /// The regions that have dark strokes well inside them. Such a region is no filled shape, but
+    /// paper in a shadow, or a sheet on a desk.
+    fn drawn_on(&self, regions: &mut Sets) -> Vec<usize> {
+        /// A stroke takes at least this share of the light.
+        const DARKER: f64 = 0.3;
+        /// Blocks in a row that show a stroke, and not a hole or a speck.
+        const LEAST_MARKS: usize = 6;
+        let count = self.blocks.len();
+        let is_marked = |index: usize| {
+            let Block { paper, darkest, .. } = self.blocks[index];
+            paper - darkest > (DARKER * paper).max(BEYOND_GRAIN * self.noise).max(LEAST_CONTRAST)
+                && self.around(index).all(|other| regions.root(other) == regions.root(index))
+        };
+        let is_marked: Vec<bool> = (0..count).map(is_marked).collect();
+        let (mut marks, mut sizes) = (Sets::new(count), vec![0; count]);
+        let marked = || (0..count).filter(|&index| is_marked[index]);
+        for index in marked() {
+            self.around(index)
+                .filter(|&other| is_marked[other])
+                .for_each(|other| marks.join(index, other));
+        }
+        marked().for_each(|index| sizes[marks.root(index)] += 1);
+        let strokes = marked().filter(|&index| sizes[index] >= LEAST_MARKS);
+        let mut roots: Vec<usize> = strokes.map(|index| regions.root(index)).collect();
+        roots.sort_unstable();
+        roots.dedup();
+        roots
     }
 
     /// The known levels, with straight lines along the rows and columns between them.
@@ -148,7 +205,7 @@ impl Paper {
         (0..levels.len()).map(level).collect()
     }
 
-    /// Calls `visit` for each row of pixels with a function of the paper's level along it.
+    /// Calls `visit` for each row of pixels, with the two values of `of_level` along that row.
     pub fn for_each_row(
         &self,
         of_level: impl Fn(f64) -> [f32; 2],

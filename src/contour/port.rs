@@ -55,6 +55,12 @@ impl Port {
         (other.point - self.point).norm()
     }
 
+    /// The error in the mismatch: the turn that the lines would make between the ends and along half an
+    /// arm if they went on bending.
+    pub fn uncertainty(&self, other: &Self) -> f64 {
+        (self.curvature.abs() + other.curvature.abs()) * (self.distance(other) + ARM[1] / 2.0)
+    }
+
     /// In radians, how far the two headings are from those of a spiral that joins the ends and has
     /// their curvatures. Strokes of different widths add to it.
     pub fn mismatch(&self, other: &Self) -> f64 {

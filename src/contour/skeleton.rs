@@ -78,6 +78,8 @@ impl Skeleton<'_> {
             if surface.is_empty() {
                 break;
             }
+            // In order, the pixels are read from memory much faster.
+            surface.sort_unstable();
             for side in [2, 6, 0, 4] {
                 let is_peeled = |links: u8| links & (1 << side) == 0 && is_removable(links);
                 peeled.extend(surface.iter().filter(|&&index| is_peeled(self.links[index])));

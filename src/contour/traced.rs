@@ -14,6 +14,9 @@ use crate::error::Result;
 const BUSIEST: usize = 20 * 20;
 /// So few regions and junctions are a drawing, however small the picture.
 const FEW: usize = 200;
+/// Many strokes that cover more than this share of a picture are a pattern, unless the user chose
+/// how to read it.
+const COVERED: f64 = 0.33;
 
 /// The curves of a picture, and how it was read.
 pub(crate) struct Traced {
@@ -40,10 +43,13 @@ pub(crate) fn trace_picture(picture: &Picture, tracing: &Tracing) -> Result<Trac
     if regions.count > most {
         return Err(texture());
     }
-    check_size(regions.strokes.iter().map(Run::len).sum())?;
+    let area = regions.strokes.iter().map(Run::len).sum();
+    check_size(area)?;
     let mask = Mask::new(regions.strokes.iter().flat_map(Run::pixels).collect()).without_pinholes();
     let strokes = strokes(&mask, &ink)?;
-    if regions.count + strokes.junctions > most {
+    let is_covered =
+        area as f64 > COVERED * ink.amounts.len() as f64 && *tracing == Tracing::default();
+    if regions.count + strokes.junctions > if is_covered { FEW / 2 } else { most } {
         return Err(texture());
     }
     let mut chains = outlines(&regions.shapes, &ink);
