@@ -273,7 +273,11 @@ fn the_summary_and_the_plots_show_what_was_read() {
     let plot = image::open(folder.path().join("trace.png")).unwrap().into_rgb8();
     let [stroke, pen] = [[127, 255, 255], [213, 94, 0]].map(|colour| {
         let found: Vec<_> = plot.enumerate_pixels().filter(|pixel| pixel.2.0 == colour).collect();
-        let middle = |values: Vec<u32>| values.iter().min().unwrap() + values.iter().max().unwrap();
+        // The outermost pixels are left out, since the curve's number has its colour too.
+        let middle = |mut values: Vec<u32>| {
+            values.sort_unstable();
+            values[values.len() / 20] + values[values.len() * 19 / 20]
+        };
         [
             middle(found.iter().map(|pixel| pixel.0).collect()),
             middle(found.iter().map(|pixel| pixel.1).collect()),
