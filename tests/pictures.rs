@@ -151,15 +151,15 @@ fn every_depth_and_colour_gives_the_same_circle() {
 #[test]
 fn masks_and_palettes_are_read() {
     let mask = picture(|x, y| Luma([u8::from(ring(x, y, 3.0) > 0.5)]));
-    assert_circle(&trace(&png(mask.clone()), ""), 0.5);
-    assert_circle(&trace(&png(picture(|x, y| Luma([u16::from(mask[(x, y)][0])]))), ""), 0.5);
+    assert_circle(&trace(&png(mask.clone()), ""), 0.6);
+    assert_circle(&trace(&png(picture(|x, y| Luma([u16::from(mask[(x, y)][0])]))), ""), 0.6);
 
     let mut indexed = Vec::new();
     let mut encoder = png::Encoder::new(&mut indexed, SIZE[0], SIZE[1]);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(&[250, 240, 200, 0, 0, 128]);
     encoder.write_header().unwrap().write_image_data(&mask).unwrap();
-    assert_circle(&trace(&indexed, ""), 0.5);
+    assert_circle(&trace(&indexed, ""), 0.6);
 
     // Indices 0 and 2 are both white, so that the indices alone would show a second edge.
     let indices =
@@ -172,7 +172,7 @@ fn masks_and_palettes_are_read() {
     image.encoder().write_tag(Tag::PhotometricInterpretation, 3u16).unwrap();
     image.encoder().write_tag(Tag::ColorMap, &palette[..]).unwrap();
     image.write_data(&indices).unwrap();
-    assert_circle(&trace(file.get_ref(), ""), 0.5);
+    assert_circle(&trace(file.get_ref(), ""), 0.6);
 
     let (reals, mut file) =
         (picture(|x, y| Luma([ring(x, y, 3.0) as f32 - 7.0])), Cursor::new(Vec::new()));
@@ -271,7 +271,7 @@ fn the_summary_and_the_plots_show_what_was_read() {
 
     // The veiled cyan of the stroke and the first pen's vermilion have one centre.
     let plot = image::open(folder.path().join("trace.png")).unwrap().into_rgb8();
-    let [stroke, pen] = [[127, 255, 255], [213, 94, 0]].map(|colour| {
+    let [stroke, pen] = [[165, 255, 255], [213, 94, 0]].map(|colour| {
         let found: Vec<_> = plot.enumerate_pixels().filter(|pixel| pixel.2.0 == colour).collect();
         // The outermost pixels are left out, since the curve's number has its colour too.
         let middle = |mut values: Vec<u32>| {

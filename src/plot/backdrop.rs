@@ -8,7 +8,7 @@ use super::stage::Stage;
 use crate::contour::Picture;
 
 /// The share of white that is mixed in, so that every pen shows on any picture.
-const VEIL: f64 = 0.5;
+const VEIL: f64 = 0.65;
 
 /// The picture's outer edges, in its own pixel coordinates.
 pub(super) fn bounds(picture: &Picture) -> Bounds<3> {

@@ -10,7 +10,7 @@ use crate::contour::{Chain, Picture, Polarity, Traced};
 use nalgebra::Vector3;
 
 const COLORS: [Color; 5] = [VERMILION, BLUE, GREEN, BLACK, ORANGE];
-const WIDTH: f64 = 0.9;
+const WIDTH: f64 = 1.2;
 /// Pixels. A longer step between two points passes over a place that could not be read.
 const LONGEST_STEP: f64 = 3.0;
 /// More numbers would hide the curves.
