@@ -21,6 +21,8 @@ pub(crate) const DIGITS: usize = 4_000;
 pub(crate) const EXPONENT: usize = 400;
 /// Depth of brackets, signs and powers. Horner's form at the highest degree still fits.
 pub(crate) const NESTING: usize = 256;
+/// Depth of sets within sets, or of the keys in a calibration or a record. Real files reach five.
+pub(crate) const KEY_NESTING: usize = 16;
 /// Bytes of formula text. The highest degree with 1,000-digit coefficients fits.
 pub(crate) const FORMULA_BYTES: usize = 1 << 20;
 /// Operations on machine words spent expanding one curve's formulas: about half a second.
@@ -35,6 +37,13 @@ pub(crate) const TREE_FILE_BYTES: usize = 32 << 20;
 pub(crate) const LINE_BYTES: usize = 64 << 20;
 /// Columns of a table.
 pub(crate) const COLUMNS: usize = 100_000;
+/// Cells of a sheet, or of JSON records, with the empty ones: ten for each of the most points.
+pub(crate) const CELLS: usize = 50_000_000;
+/// Files in a `.npz` or `.xlsx` archive.
+#[cfg(feature = "archives")]
+pub(crate) const MEMBERS: usize = 10_000;
+/// Curves under the key `curves`, with those of the files that it names.
+pub(crate) const LISTED_PARTS: usize = 100_000;
 /// Curve files that refer to one another in a chain, which also ends a loop.
 pub(crate) const FILE_CHAIN: usize = 8;
 /// Numbers in a drawing once its blocks are expanded, so that nested copies cannot multiply.

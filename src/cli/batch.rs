@@ -43,11 +43,12 @@ pub(super) struct Batch {
 impl Batch {
     pub fn run(self) -> Outcome {
         let (settings, method) = (self.solve.settings()?, self.method.settings(&self.solve)?);
-        let (options, folder) = (self.read.options(), self.file.parent().unwrap_or(Path::new("")));
+        let (options, folder) =
+            (self.read.options(&self.solve), self.file.parent().unwrap_or(Path::new("")));
         let solve = |text: &str| {
             let mut problem = input::parse_problem(text, folder, &options)?;
             self.read.pass_sigma_on(&mut problem)?;
-            settings(&mut problem);
+            settings(&mut problem)?;
             method(&mut problem);
             Ok(crate::solve::find(&problem)?.to_json())
         };

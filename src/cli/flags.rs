@@ -1,14 +1,17 @@
 //! Flags that several commands share, and the problem or curve that they describe.
 
+use super::camera::CameraFlags;
 use crate::algebra::Number;
 use crate::contour::{LineKind, Polarity, Tracing, checked_threshold};
 use crate::curve::Curve;
 use crate::definition::Definition;
 use crate::error::{Error, ErrorKind, Result};
-use crate::input::{self, DecimalMark, PlacementKind, ReadOptions, Role};
+use crate::input::calibration::known::Calibration;
+use crate::input::{self, DecimalMark, ReadOptions, Role};
 use crate::poly::RootSolver;
 use crate::problem::{Match, Method, Problem, Window};
 use clap::{Args, ValueEnum};
+use std::ffi::OsString;
 use std::path::Path;
 
 /// More threads than this only cost memory.
@@ -45,15 +48,30 @@ pub(super) fn window(text: &str) -> Result<Window> {
     }
 }
 
-/// A curve from a file or, if there is no such file and the text looks the part, from formulas.
-pub(super) fn curve(text: &str, role: Role, options: &ReadOptions) -> Result<Curve> {
+fn are_formulas(text: &str) -> bool {
     let path = Path::new(text);
     let has_extension = path.extension().and_then(|end| end.to_str()).is_some_and(|end| {
         end.len() >= 3 && end.chars().all(|letter| letter.is_ascii_alphabetic())
     });
-    match text.contains([',', '=']) && !has_extension && !path.exists() {
-        true => input::parse_formulas(text),
-        false => input::read_curve(path, role, options),
+    text.contains([',', '=']) && !has_extension && !path.exists()
+}
+
+/// Puts a space before formulas that start with a minus sign, which would pass for a flag.
+pub(super) fn shield_formulas(argument: OsString) -> OsString {
+    let is_negative = |text: &str| text.starts_with('-') && !text.starts_with("--");
+    match argument.to_str() {
+        Some(text) if is_negative(text) && text.contains(',') && are_formulas(text) => {
+            format!(" {text}").into()
+        }
+        _ => argument,
+    }
+}
+
+/// A curve from a file or, if there is no such file and the text looks the part, from formulas.
+pub(super) fn curve(text: &str, role: Role, options: &ReadOptions) -> Result<Curve> {
+    match are_formulas(text) {
+        true => input::parse_formulas(text.trim_start()),
+        false => input::read_curve(Path::new(text), role, options),
     }
 }
 
@@ -83,7 +101,7 @@ pub(super) struct ReadFlags {
     /// The coordinates' columns in a table, by name or by number from 1
     #[arg(long, value_name = "A,B[,C]")]
     columns: Option<String>,
-    /// One of a file's several curves, by name or by number from 1
+    /// One of a file's several curves, by name or by number from 1, or `all`
     #[arg(long, value_name = "NAME")]
     curve: Option<String>,
     /// The noise on one coordinate of a point list [default: estimated]
@@ -109,6 +127,7 @@ impl ReadFlags {
             closed: self.closed,
             decimal: self.decimal,
             encoding: self.encoding.clone(),
+            ..ReadOptions::default()
         }
     }
 }
@@ -153,6 +172,18 @@ pub(super) struct PairFlags {
     /// --curve for the image alone
     #[arg(long, value_name = "NAME")]
     image_curve: Option<String>,
+    /// --decimal for the space curve alone
+    #[arg(long, value_name = "MARK")]
+    space_decimal: Option<DecimalMark>,
+    /// --decimal for the image alone
+    #[arg(long, value_name = "MARK")]
+    image_decimal: Option<DecimalMark>,
+    /// The image's points are in no order, as the pixels of a mask are
+    #[arg(long)]
+    unordered: bool,
+    /// The key of this name, for symmetry: --ordered=false is --unordered
+    #[arg(long, hide = true, conflicts_with = "unordered", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    ordered: Option<bool>,
     /// The space curve's noise, when both curves are point lists and --sigma is the image's
     #[arg(long, value_name = "S", allow_hyphen_values = true, value_parser = number)]
     space_sigma: Option<f64>,
@@ -160,32 +191,40 @@ pub(super) struct PairFlags {
 
 impl PairFlags {
     /// For the space curve and the image.
-    pub fn options(&self) -> [ReadOptions; 2] {
+    pub fn options(&self, solve: &SolveFlags) -> [ReadOptions; 2] {
         let both = self.both.options();
-        let own = |columns: &Option<String>, curve: &Option<String>, sigma| ReadOptions {
-            columns: columns.clone().or(both.columns.clone()),
-            curve: curve.clone().or(both.curve.clone()),
-            sigma,
-            ..both.clone()
-        };
+        let own =
+            |columns: &Option<String>, curve: &Option<String>, decimal: Option<_>| ReadOptions {
+                columns: columns.clone().or(both.columns.clone()),
+                curve: curve.clone().or(both.curve.clone()),
+                decimal: decimal.or(both.decimal),
+                ..both.clone()
+            };
+        let space = own(&self.space_columns, &self.space_curve, self.space_decimal);
+        let image = own(&self.image_columns, &self.image_curve, self.image_decimal);
+        let ordered = if self.unordered { Some(false) } else { self.ordered };
+        let is_placed = solve.frame.is_some() || solve.camera.are_given();
         [
-            own(&self.space_columns, &self.space_curve, self.space_sigma),
-            own(&self.image_columns, &self.image_curve, both.sigma),
+            ReadOptions { sigma: self.space_sigma, ..space },
+            ReadOptions { ordered, is_placed, ..image },
         ]
     }
 
     /// `--sigma` belongs to the space curve when only that was measured.
     pub fn pass_sigma_on(&self, problem: &mut Problem) -> Result<()> {
-        let sigma = self
-            .both
-            .sigma
-            .filter(|_| self.space_sigma.is_none() && problem.image.measured().is_none());
-        if let (Some(_), Definition::Points(points)) = (sigma, problem.space.definition()) {
-            let points = crate::definition::Points { sigma, ..points.clone() };
-            problem.space =
-                Curve::new(Definition::Points(points)).map_err(|error| error.at("space"))?;
+        let sigma = self.both.sigma.filter(|_| self.space_sigma.is_none());
+        let [space, image] = [&problem.space, &problem.image].map(Curve::definition);
+        if sigma.is_some() && has_points(space) && !has_points(image) {
+            problem.space = input::with_sigma(&problem.space, sigma).map_err(|e| e.at("space"))?;
         }
         Ok(())
+    }
+}
+
+fn has_points(definition: &Definition) -> bool {
+    match definition {
+        Definition::Several(parts) => parts.iter().any(has_points),
+        _ => matches!(definition, Definition::Points(_) | Definition::Loose(_)),
     }
 }
 
@@ -236,18 +275,17 @@ pub(super) struct SolveFlags {
         long,
         value_name = "NUMBERS|FILE",
         allow_hyphen_values = true,
-        conflicts_with = "camera"
+        conflicts_with_all = ["camera", "intrinsics", "distortion", "rotation", "size", "orthographic"]
     )]
     frame: Option<String>,
-    /// A camera of known orientation: eighteen numbers (K and R by rows), or a file
-    #[arg(long, value_name = "NUMBERS|FILE", allow_hyphen_values = true)]
-    camera: Option<String>,
     /// The two fibres of --method paper, as parameters of the space curve
     #[arg(long, value_name = "T1,T2", allow_hyphen_values = true, value_parser = numbers::<2>)]
     at: Option<[Number; 2]>,
     /// How polynomials are solved
     #[arg(long, value_name = "SOLVER", default_value = "sturm")]
     roots: SolverName,
+    #[command(flatten)]
+    camera: CameraFlags,
 }
 
 fn tolerance(text: &str) -> Result<f64> {
@@ -256,16 +294,13 @@ fn tolerance(text: &str) -> Result<f64> {
 
 impl SolveFlags {
     /// Reads the files that the flags name, once, and returns what applies them to a problem.
-    pub fn settings(&self) -> Result<impl Fn(&mut Problem) + Sync> {
-        let frame = self.frame.as_deref().map(|text| (PlacementKind::Frame, "--frame", text));
-        let camera = self.camera.as_deref().map(|text| (PlacementKind::Camera, "--camera", text));
-        let read =
-            |(kind, flag, text)| input::read_placement(kind, text).map_err(|error| error.at(flag));
-        let placement = frame.or(camera).map(read).transpose()?;
+    pub fn settings(&self) -> Result<impl Fn(&mut Problem) -> Result<()> + Sync> {
+        let frame = self.frame.as_deref().map(input::read_frame).transpose();
+        let (frame, flags) = (frame.map_err(|e| e.at("--frame"))?, self.camera.calibration()?);
         Ok(move |problem: &mut Problem| {
             problem.tolerance = self.tolerance.or(problem.tolerance);
             problem.window = self.window.clone().or(problem.window.take());
-            problem.placement = placement.clone().or(problem.placement.take());
+            problem.placement = frame.clone().or(problem.placement.take());
             problem.matching = match self.matching {
                 Some(MatchName::Both) => Match::Both,
                 Some(MatchName::ImageInProjection) => Match::ImageInProjection,
@@ -277,6 +312,16 @@ impl SolveFlags {
                 SolverName::Sturm => RootSolver::Sturm,
                 SolverName::Companion => RootSolver::Companion,
             };
+            let Some(flags) = flags.clone() else { return Ok(()) };
+            let own = problem.placement.as_ref().filter(|_| !self.camera.are_whole());
+            let own =
+                own.map_or(Some(Calibration::default()), Calibration::of).ok_or_else(|| {
+                    Error::input(
+                        "the problem has a `frame`, not a camera",
+                        "remove it, or give --camera",
+                    )
+                })?;
+            flags.over(own)?.place(problem)
         })
     }
 
@@ -343,7 +388,7 @@ pub(super) struct ProblemFlags {
 
 impl ProblemFlags {
     pub fn read(&self) -> Result<Problem> {
-        let (settings, options) = (self.solve.settings()?, self.read.options());
+        let (settings, options) = (self.solve.settings()?, self.read.options(&self.solve));
         let inline =
             |flag: &'static str, text: &str, role: Role, options: &ReadOptions| match Path::new(
                 text,
@@ -351,7 +396,7 @@ impl ProblemFlags {
             .is_file()
             {
                 true => input::read_curve(Path::new(text), role, options),
-                false => input::parse_formulas(text).map_err(|error| error.at(flag)),
+                false => input::parse_formulas(text.trim_start()).map_err(|error| error.at(flag)),
             };
         let space = |text: &String| match self.space.is_some() {
             true => inline("--space", text, Role::Space, &options[0]),
@@ -383,7 +428,7 @@ impl ProblemFlags {
             }
         };
         self.read.pass_sigma_on(&mut problem)?;
-        settings(&mut problem);
+        settings(&mut problem).map_err(|error| self.blame(error))?;
         Ok(problem)
     }
 

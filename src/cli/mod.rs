@@ -1,6 +1,7 @@
 //! The command line: flags to typed options, and a file for each command.
 
 mod batch;
+mod camera;
 mod distance;
 mod find;
 mod fit;
@@ -74,7 +75,7 @@ type Outcome = Result<Exit, Failure>;
 
 /// Runs the `eyepoint` command on this process's arguments.
 pub fn run_command_line() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(std::env::args_os().map(flags::shield_formulas));
     keep_freed_memory();
     let exit = run(cli).unwrap_or_else(|failure| match failure {
         Failure::ClosedPipe => Exit::Done,

@@ -2,13 +2,13 @@
 //!
 //! The content decides, so that standard input and odd extensions work too.
 
-use super::arrays::npy;
+use super::arrays::{self, npy};
 use super::document::curve::Links;
 use super::file::{self, Source};
 use super::options::Request;
 use super::reading::Reading;
-use super::{document, foreign, formula, table, text};
-use crate::error::Result;
+use super::{document, foreign, formula, pasted, table, text, unread};
+use crate::error::{Error, Result};
 use std::path::Path;
 
 /// Lines inspected to tell formulas from a table.
@@ -20,19 +20,51 @@ pub(super) fn read_file(path: &Path, request: Request) -> Result<Reading> {
     Ok(reading.map_err(|error| error.at(file::name(path)))?.at(file::name(path)))
 }
 
-/// Tries binary formats by their signatures, then drawings, and then the forms of plain text.
+/// The formats that a file's first bytes give away.
+enum Signature {
+    Npy,
+    Zip,
+    /// PNG, JPEG or TIFF.
+    Picture,
+    Unread(&'static unread::Format),
+}
+
+fn signature(bytes: &[u8]) -> Option<Signature> {
+    const PICTURES: [&[u8]; 6] =
+        [b"\x89PNG\r\n", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"];
+    match bytes {
+        _ if bytes.starts_with(npy::MAGIC) => Some(Signature::Npy),
+        _ if bytes.starts_with(arrays::ZIP_MAGIC) => Some(Signature::Zip),
+        _ if PICTURES.iter().any(|start| bytes.starts_with(start)) => Some(Signature::Picture),
+        _ => unread::by_signature(bytes).map(Signature::Unread),
+    }
+}
+
+/// A file that no reader takes is named by its extension, if that is a known one.
 pub(super) fn read(bytes: &[u8], path: &Path, request: Request) -> Result<Reading> {
-    if bytes.starts_with(npy::MAGIC) {
-        return npy::read(bytes, request);
-    }
-    let source = Source::new(bytes, path, request.options.encoding.as_deref());
-    if let Some(reading) = foreign::read(&source, request) {
-        return reading;
-    }
-    let text = source.text()?;
+    let named = unread::by_extension(path);
+    let reading = match (signature(bytes), named) {
+        (Some(Signature::Npy), _) => npy::read(bytes, request),
+        (Some(Signature::Zip), _) => arrays::read_archive(bytes, request),
+        (Some(Signature::Picture), _) => Err(Error::input("this is a picture", "trace its curve")),
+        (Some(Signature::Unread(format)), _) => return Err(format.refusal()),
+        (None, Some(format)) if format.resembles_a_table() => return Err(format.refusal()),
+        (None, _) => {
+            let source = Source::new(bytes, path, request.options.encoding.as_deref());
+            foreign::read(&source, request)
+                .unwrap_or_else(|| read_text(source.text()?, path, request))
+        }
+    };
+    reading.map_err(|error| named.map_or(error, unread::Format::refusal))
+}
+
+/// Text that is no drawing. A table is the least particular form, so it comes last.
+fn read_text(text: &str, path: &Path, request: Request) -> Result<Reading> {
     if document::recognizes(text, path) {
         let links = links(file::folder(path));
         document::read(text, path, |cursor| document::curve::curve(cursor, links, request))
+    } else if let Some(array) = pasted::Array::parse(text) {
+        array?.read(request)
     } else if formula::recognizes(text::significant_lines(text).take(SNIFFED_LINES)) {
         formula::read(text)
     } else {

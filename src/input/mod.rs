@@ -3,6 +3,7 @@
 //! Readers settle syntax and meaning. The mathematical checks belong to [`Curve::new`].
 
 mod arrays;
+pub(crate) mod calibration;
 mod choice;
 mod constant;
 mod document;
@@ -12,30 +13,37 @@ mod format;
 mod formula;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod grid;
 mod lines;
 pub(crate) mod number;
 mod options;
+mod pasted;
 #[cfg(feature = "pictures")]
 mod picture;
 mod reading;
+mod rows;
 pub(crate) mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod tree;
+mod unread;
 pub(crate) mod version;
 pub(crate) mod watch;
 
 pub(crate) use constant::{parse_number, parse_numbers};
 pub(crate) use lines::{Line, Lines, read_lines};
-pub(crate) use options::{DecimalMark, PlacementKind, ReadOptions, Role};
+pub(crate) use options::{DecimalMark, ReadOptions, Role};
 #[cfg(feature = "pictures")]
 pub(crate) use picture::{read_picture, traced_curves};
 
+use crate::camera::calibration::Camera;
 use crate::curve::Curve;
-use crate::error::Result;
-use crate::problem::{Placement, Problem};
+use crate::error::{Error, Result};
+use crate::problem::{Placement, Placing, Problem};
 use document::cursor::Cursor;
 use options::Request;
+use reading::Reading;
 use std::path::Path;
 
 /// Reads a JSON or TOML problem file; `-` is standard input. The options are `[space, image]`.
@@ -48,11 +56,12 @@ pub(crate) fn read_problem(path: &Path, options: &[ReadOptions; 2]) -> Result<Pr
         let problem =
             document::read(&text, path, |json| document::problem::problem(json, links, options));
         let mut problem = problem.map_err(|error| match is_guessed {
-            true => error.at("read as Windows-1252, which --encoding changes"),
+            true => error.at("read as Windows-1252, which the option `encoding` changes"),
             false => error,
         })?;
         if is_guessed && problem.id.as_ref().is_some_and(|id| !id.is_ascii()) {
-            let note = "the `id` was read as Windows-1252; --encoding names another code page";
+            let note =
+                "the `id` was read as Windows-1252; the option `encoding` names another code page";
             problem.image = problem.image.with_notes(vec![note.into()]);
         }
         Ok(problem)
@@ -81,24 +90,68 @@ pub(crate) fn parse_formulas(text: &str) -> Result<Curve> {
     formula::read(text)?.into_curve(Role::Any, &ReadOptions::default())
 }
 
-/// Reads a frame or a camera from a list of numbers, or from a file of numbers, JSON or TOML.
-pub(crate) fn read_placement(kind: PlacementKind, numbers_or_path: &str) -> Result<Placement> {
-    let path = Path::new(numbers_or_path);
-    let is_list = !path.exists() && numbers_or_path.contains([',', ' ', ';']);
-    if is_list && !numbers_or_path.ends_with(char::is_alphabetic) {
-        return document::problem::placement_from_list(kind, numbers_or_path);
+/// The curve fitted again with this noise. The reader's notes and the rows' numbers are kept.
+pub(crate) fn with_sigma(curve: &Curve, sigma: Option<f64>) -> Result<Curve> {
+    let fitted = curve.measured().map_or(&[][..], |(_, fit)| &fit.warnings);
+    let notes = curve.notes().iter().filter(|note| !fitted.contains(note)).cloned().collect();
+    let mut reading = Reading::new(curve.definition().clone(), notes);
+    let rows = (0..curve.measured().map_or(0, |(points, _)| points.len())).map(|i| curve.row_of(i));
+    let mut next = 0;
+    reading.skipped_rows =
+        rows.flat_map(|row| std::mem::replace(&mut next, row + 1)..row).collect();
+    reading.into_curve(Role::Any, &ReadOptions { sigma, ..ReadOptions::default() })
+}
+
+/// Whether an argument is a list of numbers, rather than a file's name.
+pub(crate) fn is_list(text: &str) -> bool {
+    text.contains([',', ' ', ';'])
+        && !text.ends_with(char::is_alphabetic)
+        && !Path::new(text).exists()
+}
+
+/// Reads a frame from a list of numbers, or from a file of numbers, JSON or TOML.
+pub(crate) fn read_frame(numbers_or_path: &str) -> Result<Placement> {
+    let from_list = |list: &str| match parse_numbers(list)?.as_chunks::<3>() {
+        ([origin, u, v], []) => {
+            Ok(Placement(Placing::Frame { origin: origin.clone(), u: u.clone(), v: v.clone() }))
+        }
+        (whole, rest) => Err(Error::input(
+            format_args!("the list has a length of {}", 3 * whole.len() + rest.len()),
+            "give 9 numbers: the origin, then u, then v",
+        )),
+    };
+    if is_list(numbers_or_path) {
+        return from_list(numbers_or_path);
     }
+    let path = Path::new(numbers_or_path);
     let read = || {
         let bytes = file::load(path)?;
         let text = text::decode(&bytes, None)?;
         if text::significant_lines(&text).any(|line| line.contains(['=', ':'])) {
-            document::read(&text, path, |cursor| document::problem::placement(cursor, kind))
+            document::read(&text, path, document::camera::frame)
         } else {
-            let rows: Vec<_> = text::significant_lines(&text).collect();
-            document::problem::placement_from_list(kind, &rows.join(" "))
+            from_list(&text::significant_lines(&text).collect::<Vec<_>>().join(" "))
         }
     };
     read().map_err(|error| error.at(file::name(path)))
+}
+
+impl Camera {
+    /// Reads a calibration: OpenCV's YAML, XML, JSON or `.npz`, a ROS `camera_info`, COLMAP's
+    /// `cameras.txt`, JSON or TOML with the usual keys, or a bare K.
+    ///
+    /// ```
+    /// let camera = eyepoint::Camera::read("fixtures/calibrations/colmap.txt")?;
+    /// assert_eq!(camera, eyepoint::Camera::read("fixtures/calibrations/opencv.yml")?);
+    /// # Ok::<(), eyepoint::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The file cannot be read, holds no camera or several, or has a lens of another model.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        calibration::read_file(path.as_ref(), None)?.camera()
+    }
 }
 
 impl Problem {

@@ -15,9 +15,13 @@ pub(crate) struct ReadOptions {
     pub sigma: Option<f64>,
     /// Whether a point list is a closed loop.
     pub closed: Option<bool>,
+    /// Whether the points follow the curve.
+    pub ordered: Option<bool>,
     pub decimal: Option<DecimalMark>,
     /// A label such as `shift_jis`, for a file with no byte-order mark.
     pub encoding: Option<String>,
+    /// A frame or a camera places this image, so it has two coordinates.
+    pub is_placed: bool,
 }
 
 impl ReadOptions {
@@ -28,6 +32,8 @@ impl ReadOptions {
             curve: self.curve.clone().or(keys.curve),
             sigma: self.sigma.or(keys.sigma),
             closed: self.closed.or(keys.closed),
+            ordered: self.ordered.or(keys.ordered),
+            is_placed: self.is_placed,
             decimal: self.decimal.or(keys.decimal),
             encoding: self.encoding.clone().or(keys.encoding),
         }
@@ -59,13 +65,6 @@ pub(crate) enum Role {
     Space,
     Image,
     Any,
-}
-
-/// The two ways to place a 2D image.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PlacementKind {
-    Frame,
-    Camera,
 }
 
 /// All that a reader is told.

@@ -2,7 +2,7 @@
 
 use super::options::{ReadOptions, Role, checked_sigma};
 use crate::curve::Curve;
-use crate::definition::Definition;
+use crate::definition::{Definition, Points};
 use crate::error::{Error, Result};
 
 /// A definition, and what had to be guessed to read it.
@@ -31,18 +31,56 @@ impl Reading {
         self
     }
 
-    /// Applies the options that concern every format, and checks the curve.
-    pub fn into_curve(mut self, role: Role, options: &ReadOptions) -> Result<Curve> {
-        if role == Role::Space && self.definition.dimension() == 2 {
-            return Err(Error::input(
-                "the space curve has only two coordinates",
-                "give it a z, or swap the curves if this one is the image",
-            ));
+    /// The curves of a set, or else the only one.
+    pub fn parts(&mut self) -> &mut [Definition] {
+        match &mut self.definition {
+            Definition::Several(parts) => parts,
+            only => std::slice::from_mut(only),
         }
-        if let Definition::Points(points) = &mut self.definition {
-            points.closed = options.closed.or(points.closed);
-            points.sigma = options.sigma.map(checked_sigma).transpose()?.or(points.sigma);
+    }
+
+    /// Sets `closed`, `sigma` and `ordered` on every point list, and tells whether there is one.
+    pub fn apply(&mut self, options: &ReadOptions) -> Result<bool> {
+        let (sigma, mut has_points) = (options.sigma.map(checked_sigma).transpose()?, false);
+        for part in self.parts() {
+            let (Definition::Points(list) | Definition::Loose(list)) = part else { continue };
+            has_points = true;
+            (list.closed, list.sigma) = (options.closed.or(list.closed), sigma.or(list.sigma));
+            if let Some(is_ordered) = options.ordered {
+                let list = Points { points: std::mem::take(&mut list.points), ..*list };
+                *part = if is_ordered { Definition::Points(list) } else { Definition::Loose(list) };
+            }
         }
-        Ok(Curve::new(self.definition)?.with_notes(self.notes).with_skipped_rows(self.skipped_rows))
+        Ok(has_points)
+    }
+
+    /// Applies the options that concern every format, and checks that the curve suits its role.
+    pub fn settled(mut self, role: Role, options: &ReadOptions) -> Result<Self> {
+        self.apply(options)?;
+        let parts = if role == Role::Space { &*self.parts() } else { &[] };
+        for (number, part) in (1..).zip(parts) {
+            let error = match part {
+                _ if part.dimension() == 2 => Error::input(
+                    "the space curve has only two coordinates",
+                    "give it a z, or swap the curves if this one is the image",
+                ),
+                Definition::Loose(_) => Error::input(
+                    "only the image may be points in no order",
+                    "list the space curve's points in order along it",
+                ),
+                _ => continue,
+            };
+            return Err(if parts.len() > 1 {
+                error.at(format_args!("curve {number}"))
+            } else {
+                error
+            });
+        }
+        Ok(self)
+    }
+
+    pub fn into_curve(self, role: Role, options: &ReadOptions) -> Result<Curve> {
+        let Self { definition, notes, skipped_rows } = self.settled(role, options)?;
+        Ok(Curve::new(definition)?.with_notes(notes).with_skipped_rows(skipped_rows))
     }
 }

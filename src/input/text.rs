@@ -27,7 +27,7 @@ pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<Cow<'a,
     if text.bytes().take(SNIFFED_BYTES).any(|byte| byte == 0) {
         return Err(Error::input(
             "this is binary data of an unknown kind",
-            "export the curve as CSV, JSON, .npy, DXF, OBJ or SVG",
+            "export the curve as CSV, JSON, .npy, STEP, DXF or SVG",
         ));
     }
     let is_lone = |at: usize| text.as_bytes().get(at + 1) != Some(&b'\n');

@@ -1,5 +1,6 @@
 //! Files out: curves in eyepoint's own forms, and in those of other tools.
 
+pub(crate) mod camera;
 pub(crate) mod curve;
 mod dxf;
 pub(crate) mod format;

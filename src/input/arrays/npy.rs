@@ -1,11 +1,12 @@
 //! NumPy's `.npy`: an array of points, a stack of such arrays, or records with named fields.
 
-use crate::definition::{Definition, Points};
 use crate::error::{Error, Result};
-use crate::input::choice::{Listed, choose};
+use crate::input::choice::{Listed, read_chosen};
+use crate::input::grid::{self, TEXT};
 use crate::input::options::Request;
 use crate::input::reading::Reading;
-use crate::input::table::{Survey, TRANSPOSED_WIDTH, check_point_count, transposed_note};
+use crate::input::table::columns::TRANSPOSED_WIDTH;
+use crate::input::tree::Node;
 use crate::limits;
 use npyz::{DType, Endianness, NpyHeader, TypeChar};
 
@@ -14,8 +15,8 @@ pub(in crate::input) const MAGIC: &[u8] = b"\x93NUMPY";
 const LONGEST_HEADER: usize = 10_000;
 /// A header nests a field's shape in a field in a list in a dictionary, and no deeper.
 const DEEPEST_HEADER: usize = 4;
-/// Rows that show whether a column is an index.
-const SAMPLED_ROWS: usize = 50;
+/// Items of an array that may be a part of a calibration: K and R together.
+const SMALL_ITEMS: usize = 18;
 
 /// One axis of the array: how many items, and how many bytes apart.
 #[derive(Clone, Copy)]
@@ -30,76 +31,137 @@ struct Column<'a> {
     dtype: &'a DType,
 }
 
+/// An array whose data is known to be all there.
+pub(super) struct Array<'a> {
+    data: &'a [u8],
+    dtype: DType,
+    shape: Vec<u64>,
+    axes: Vec<Axis>,
+}
+
 pub(in crate::input) fn read(bytes: &[u8], request: Request) -> Result<Reading> {
-    check_header(bytes)?;
-    let mut data = bytes;
-    let header = NpyHeader::from_reader(&mut data).map_err(damaged)?;
-    let dtype = header.dtype();
-    let item_size = dtype.num_bytes().filter(|&size| size > 0 && !dtype.uses_pickled_array());
-    let item_size = item_size.ok_or_else(|| not_numbers(&dtype))?;
-    if header.shape().contains(&0) || header.len() > (data.len() / item_size) as u64 {
-        return Err(damaged("it is empty or cut short"));
-    }
-    let mut axes = axes(&header, item_size);
-    let mut notes = Vec::new();
-    let (names, mut columns): (Vec<_>, Vec<_>) = fields(&dtype).into_iter().unzip();
-    if columns.is_empty() {
-        let [.., rows, across] = &mut axes[..] else { return Err(wrong_shape(&header)) };
-        if rows.length <= 3 && across.length >= TRANSPOSED_WIDTH {
-            std::mem::swap(rows, across);
-            notes.push(transposed_note());
+    Array::parse(bytes)?.read(request)
+}
+
+/// A matrix's items by rows, or a single number, flag or word.
+pub(in crate::input) fn small_array(bytes: &[u8]) -> Result<Node> {
+    let array = Array::parse(bytes)?;
+    let (DType::Plain(plain), ..=SMALL_ITEMS) = (&array.dtype, array.len()) else {
+        return Err(Error::input(
+            format_args!("the array has the {}", array.summary()),
+            "save K alone",
+        ));
+    };
+    let item = |index| Node::Scalar(array.item(index).to_string());
+    Ok(match plain.type_char() {
+        TypeChar::Bool => Node::Scalar(array.data[0].to_string()),
+        TypeChar::UnicodeStr | TypeChar::ByteStr => Node::Scalar(
+            array.data.iter().filter(|&&byte| byte != 0).map(|&b| char::from(b)).collect(),
+        ),
+        _ if array.axes.is_empty() => item(0),
+        _ => Node::List((0..array.len()).map(item).collect()),
+    })
+}
+
+impl<'a> Array<'a> {
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        check_header(bytes)?;
+        let mut data = bytes;
+        let header = NpyHeader::from_reader(&mut data).map_err(damaged)?;
+        let dtype = header.dtype();
+        let item_size = dtype.num_bytes().filter(|&size| size > 0 && !dtype.uses_pickled_array());
+        let item_size = item_size.ok_or_else(|| not_numbers(&dtype))?;
+        if header.shape().contains(&0) || header.len() > (data.len() / item_size) as u64 {
+            return Err(damaged("it is empty or cut short"));
         }
-        if across.length > limits::COLUMNS {
-            return Err(wrong_shape(&header));
-        }
-        let column = |index| Column { offset: index * across.stride, dtype: &dtype };
-        columns = (0..across.length).map(column).collect();
-        axes.pop();
+        Ok(Self { data, dtype, shape: header.shape().into(), axes: axes(&header, item_size) })
     }
-    let (start, rows) = match axes[..] {
-        [rows] => (0, rows),
-        [stack, rows] if stack.length <= limits::COLUMNS => {
-            let listed = |index| Listed {
-                name: String::new(),
-                summary: format!("{} points", rows.length),
-                curve: index * stack.stride,
+
+    pub fn len(&self) -> usize {
+        self.axes.iter().map(|axis| axis.length).product()
+    }
+
+    pub fn summary(&self) -> String {
+        format!("shape {:?}", self.shape)
+    }
+
+    #[cfg(feature = "archives")]
+    pub fn is_vector(&self) -> bool {
+        self.axes.len() == 1 && matches!(self.dtype, DType::Plain(_))
+    }
+
+    /// How many points each of its curves would have, and how many columns.
+    #[cfg(feature = "archives")]
+    pub fn points(&self) -> Option<[usize; 2]> {
+        match (&self.dtype, &self.axes[..]) {
+            (DType::Record(fields), [.., rows]) => Some([rows.length, fields.len()]),
+            (_, [.., a, b]) if a.length <= 3 && b.length >= TRANSPOSED_WIDTH => {
+                Some([b.length, a.length])
+            }
+            (_, [.., a, b]) => Some([a.length, b.length]),
+            _ => None,
+        }
+    }
+
+    /// An item by its index, with the last axis running fastest.
+    pub fn item(&self, mut index: usize) -> f64 {
+        let mut offset = 0;
+        for axis in self.axes.iter().rev() {
+            offset += index % axis.length * axis.stride;
+            index /= axis.length;
+        }
+        self.value(offset, &self.dtype)
+    }
+
+    fn value(&self, offset: usize, dtype: &DType) -> f64 {
+        self.data.get(offset..).and_then(|bytes| decode(bytes, dtype)).unwrap_or(TEXT)
+    }
+
+    pub fn read(&self, request: Request) -> Result<Reading> {
+        let (names, fields): (Vec<_>, Vec<_>) = fields(&self.dtype).into_iter().unzip();
+        let (outer, across) = match (&self.axes[..], fields.len()) {
+            (_, 0) if decode(self.data, &self.dtype).is_none() => {
+                return Err(not_numbers(&self.dtype));
+            }
+            ([outer @ .., across], 0) => (outer, *across),
+            (outer, length) => (outer, Axis { length, stride: 0 }),
+        };
+        let read = |start: usize, rows: Axis| {
+            let value = |row: usize, column: usize| match fields.get(column) {
+                Some(field) => self.value(start + row * rows.stride + field.offset, field.dtype),
+                None => self.value(start + row * rows.stride + column * across.stride, &self.dtype),
             };
-            (
-                choose((0..stack.length).map(listed).collect(), request.options.curve.as_deref())?,
-                rows,
-            )
-        }
-        _ => return Err(wrong_shape(&header)),
-    };
-    check_point_count(rows.length)?;
-    let value = |row: usize, column: &Column| {
-        decode(data.get(start + row * rows.stride + column.offset..)?, column.dtype)
-    };
-    let sample =
-        |column| (0..rows.length.min(SAMPLED_ROWS)).map_while(|row| value(row, column)).collect();
-    let survey =
-        Survey { names, samples: columns.iter().map(sample).collect(), ..Survey::default() };
-    if survey.samples.iter().all(Vec::is_empty) {
-        return Err(not_numbers(&dtype));
-    }
-    let chosen = survey.choose(request, &mut notes)?;
-    let mut points = vec![[0.0; 3]; rows.length];
-    for (row, point) in points.iter_mut().enumerate() {
-        for (coordinate, &column) in point.iter_mut().zip(&chosen) {
-            *coordinate =
-                value(row, &columns[column]).filter(|v| v.is_finite()).ok_or_else(|| {
-                    Error::input("this is not a finite number", "remove the point")
-                        .at(format_args!("point {}, column {}", row + 1, survey.label(column)))
-                })?;
+            grid::read(names.clone(), [rows.length, across.length], &value, request)
+        };
+        match *outer {
+            [rows] => read(0, rows),
+            [stack, rows] if stack.length <= limits::COLUMNS => {
+                let count = if rows.length <= 3 && across.length >= TRANSPOSED_WIDTH {
+                    across
+                } else {
+                    rows
+                };
+                let listed = |index| Listed {
+                    name: String::new(),
+                    summary: format!("{} points", count.length),
+                    curve: index * stack.stride,
+                };
+                let wanted = request.options.curve.as_deref();
+                read_chosen((0..stack.length).map(listed).collect(), wanted, |start| {
+                    read(start, rows)
+                })
+            }
+            _ => {
+                let cause = format_args!("the array has the {}", self.summary());
+                Err(Error::input(cause, "save one of the shape (n, 2) or (n, 3)"))
+            }
         }
     }
-    let curve = Points { dimension: chosen.len(), points, closed: None, sigma: None };
-    Ok(Reading::new(Definition::Points(curve), notes))
 }
 
 /// The header's parser trusts the sizes that it is given, and is slow on deep brackets.
 fn check_header(bytes: &[u8]) -> Result<()> {
-    let (length, rest) = match &bytes[MAGIC.len()..] {
+    let (length, rest) = match bytes.strip_prefix(MAGIC).unwrap_or_default() {
         [1, _, a, b, rest @ ..] => (u32::from_le_bytes([*a, *b, 0, 0]) as usize, rest),
         [_, _, a, b, c, d, rest @ ..] => (u32::from_le_bytes([*a, *b, *c, *d]) as usize, rest),
         _ => return Err(damaged("it is cut short")),
@@ -172,9 +234,4 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 fn not_numbers(dtype: &DType) -> Error {
     let cause = format_args!("the array's type is {}", crate::input::text::quote(&dtype.descr()));
     Error::input(cause, "save real numbers, as with `array.astype(float)`")
-}
-
-fn wrong_shape(header: &NpyHeader) -> Error {
-    let cause = format_args!("the array has the shape {:?}", header.shape());
-    Error::input(cause, "save one of the shape (n, 2) or (n, 3)")
 }

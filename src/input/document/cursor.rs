@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::input::constant::Constants;
 use crate::input::number::{exact, finite};
 use crate::input::text::{position, quote, suggest};
+use crate::input::tree::{Node, check_depth};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use std::borrow::Cow;
@@ -19,13 +20,22 @@ pub(in crate::input) struct Cursor<'a> {
     /// Where the text came from, if it was TOML.
     transcript: Option<&'a Transcript<'a>>,
     constants: Constants,
+    /// How many values that may nest without end are open.
+    depth: usize,
     /// An irrational constant has been rounded since this was last cleared.
     pub(super) rounded: bool,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, at: 0, transcript: None, constants: Constants::default(), rounded: false }
+        Self {
+            text,
+            at: 0,
+            transcript: None,
+            constants: Constants::default(),
+            depth: 0,
+            rounded: false,
+        }
     }
 
     pub(super) fn over(transcript: &'a Transcript<'a>) -> Self {
@@ -115,7 +125,7 @@ impl<'a> Cursor<'a> {
         found
     }
 
-    fn eat_word(&mut self, word: &str) -> bool {
+    pub(super) fn eat_word(&mut self, word: &str) -> bool {
         self.peek();
         let found = self.rest().starts_with(word);
         self.at += if found { word.len() } else { 0 };
@@ -213,6 +223,52 @@ impl<'a> Cursor<'a> {
         let raw =
             <&RawValue>::deserialize(&mut parser).map_err(|e| self.fail(start, malformed(&e)));
         raw.map(RawValue::get).inspect(|raw| self.at += raw.len())
+    }
+
+    /// Runs `read` one level deeper, within the limit on nesting.
+    pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        check_depth(self.depth)?;
+        self.depth += 1;
+        let value = read(self);
+        self.depth -= 1;
+        value
+    }
+
+    /// Goes back to an offset, to read what follows in another way.
+    pub(super) fn rewind(&mut self, offset: usize) {
+        self.at = offset;
+    }
+
+    /// The next value, whatever it is.
+    pub fn tree(&mut self) -> Result<Node> {
+        self.nested(|cursor| match cursor.peek() {
+            Some(b'[') => {
+                let mut items = Vec::new();
+                cursor.list(|cursor| cursor.tree().map(|item| items.push(item)))?;
+                Ok(Node::List(items))
+            }
+            Some(b'{') => {
+                let mut map = Vec::new();
+                cursor
+                    .entries(|cursor, key, _| cursor.tree().map(|v| map.push((key.into(), v))))?;
+                Ok(Node::Map(map))
+            }
+            _ => Ok(Node::Scalar(cursor.scalar()?.into_owned())),
+        })
+    }
+
+    /// A string, or any bare word: Python writes `NaN`, and OpenCV `.Inf`. Null is empty.
+    pub(super) fn scalar(&mut self) -> Result<Cow<'a, str>> {
+        if self.peek() == Some(b'"') {
+            return self.string();
+        }
+        let is_inside = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);
+        let word = self.rest().split(|c| !is_inside(c)).next().unwrap_or_default();
+        if word.is_empty() {
+            return Err(self.expected("a value"));
+        }
+        self.at += word.len();
+        Ok(if word == "null" { "" } else { word }.into())
     }
 
     /// A string, or the digits of a number.

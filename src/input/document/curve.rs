@@ -1,28 +1,26 @@
 //! The keys of a CURVE.
 
 use super::cursor::Cursor;
-use super::geomdl;
-use super::lists::{
-    PointList, array, control_points, numbers, point_list, spline_numbers, whole_degree,
-};
+use super::lists::{PointList, array, control_points, numbers, spline_numbers, whole_degree};
+use super::{geomdl, records};
 use crate::algebra::Number;
-use crate::definition::{Definition, Points, Rational, Spline};
+use crate::definition::{Definition, Rational, Spline};
 use crate::error::{Error, Result};
-use crate::input::choice::{Listed, choose};
+use crate::input::choice::{Listed, choose, read_chosen, together};
 use crate::input::formula;
 use crate::input::options::{ReadOptions, Request, checked_sigma};
 use crate::input::reading::Reading;
 use crate::input::version::check_format;
 use crate::limits;
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const ROWS: [&str; 4] = ["x", "y", "z", "w"];
 #[rustfmt::skip]
-const KEYS: [&str; 21] = [
+const KEYS: [&str; 23] = [
     "coefficients", "x", "y", "z", "w", "domain", "rounded",
     "control_points", "degree", "knots", "weights",
-    "points", "closed", "sigma",
+    "points", "closed", "sigma", "ordered", "curves",
     "file", "columns", "curve", "decimal", "encoding",
     "shape", "format",
 ];
@@ -34,6 +32,19 @@ pub(in crate::input) struct Links<'a> {
     pub read: fn(&Path, Request) -> Result<Reading>,
 }
 
+impl Links<'_> {
+    /// Where the file of this name lies.
+    pub(super) fn path(&self, name: &str) -> Result<PathBuf> {
+        if name == "-" {
+            return Err(Error::input("`file` cannot be standard input", "name a file"));
+        }
+        // A problem written on Windows should open elsewhere too.
+        let typed = self.folder.join(name);
+        let is_foreign = name.contains('\\') && !typed.exists();
+        Ok(if is_foreign { self.folder.join(name.replace('\\', "/")) } else { typed })
+    }
+}
+
 /// The values of a CURVE's keys, in whatever order they came.
 #[derive(Default)]
 struct Fields<'a> {
@@ -41,11 +52,12 @@ struct Fields<'a> {
     coefficients: Option<[Option<Vec<Number>>; 4]>,
     domain: Option<[Number; 2]>,
     rounded: bool,
-    control_points: Option<PointList<Number>>,
+    control_points: Option<PointList>,
     degree: Option<usize>,
     knots: Option<Vec<Number>>,
     weights: Option<Vec<Number>>,
-    points: Option<PointList<f64>>,
+    points: Option<Reading>,
+    curves: Option<Vec<Reading>>,
     file: Option<Cow<'a, str>>,
     geomdl: Option<Vec<Listed<Spline>>>,
     options: ReadOptions,
@@ -69,8 +81,19 @@ pub(super) fn curve_and_file<'a>(
     let mut fields = Fields::default();
     match cursor.peek() {
         Some(b'"') => return Ok((formula::read(&cursor.string()?)?, None)),
-        Some(b'[') => fields.read(cursor, "points")?,
-        _ => cursor.object(&KEYS, |cursor, key| fields.read(cursor, key))?,
+        Some(b'[') => fields.read(cursor, "points", links, request)?,
+        _ => {
+            let start = cursor.offset();
+            let own = cursor.object(&KEYS, |cursor, key| fields.read(cursor, key, links, request));
+            if let Err(error) = own {
+                cursor.rewind(start);
+                fields = Fields::default();
+                let setting =
+                    |cursor: &mut Cursor<'a>, key: &str| fields.read(cursor, key, links, request);
+                fields.points =
+                    Some(records::object(cursor, request, setting).unwrap_or(Err(error))?);
+            }
+        }
     }
     fields.rounded |= std::mem::take(&mut cursor.rounded);
     let mut reading = fields.shape(links, request)?;
@@ -79,7 +102,13 @@ pub(super) fn curve_and_file<'a>(
 }
 
 impl<'a> Fields<'a> {
-    fn read(&mut self, cursor: &mut Cursor<'a>, key: &str) -> Result<()> {
+    fn read(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        key: &str,
+        links: Links,
+        request: Request,
+    ) -> Result<()> {
         let options = &mut self.options;
         match key {
             "coefficients" => self.coefficients = Some(coefficient_rows(cursor)?),
@@ -89,7 +118,9 @@ impl<'a> Fields<'a> {
             "degree" => self.degree = Some(cursor.checked(Cursor::double, whole_degree)?),
             "knots" => self.knots = Some(spline_numbers(cursor)?),
             "weights" => self.weights = Some(spline_numbers(cursor)?),
-            "points" => self.points = Some(point_list(cursor, Cursor::double, limits::POINTS)?),
+            "points" => self.points = Some(records::points(cursor, request)?),
+            "curves" => self.curves = Some(cursor.nested(|cursor| parts(cursor, links, request))?),
+            "ordered" => options.ordered = Some(cursor.boolean()?),
             "closed" => options.closed = Some(cursor.boolean()?),
             "sigma" => options.sigma = Some(cursor.checked(Cursor::double, checked_sigma)?),
             "file" => self.file = Some(cursor.string()?),
@@ -111,6 +142,7 @@ impl<'a> Fields<'a> {
             ("`coefficients`", self.coefficients.is_some()),
             ("`control_points`", self.control_points.is_some()),
             ("`points`", self.points.is_some()),
+            ("`curves`", self.curves.is_some()),
             ("`file`", self.file.is_some()),
             ("`shape`", self.geomdl.is_some()),
         ];
@@ -123,12 +155,22 @@ impl<'a> Fields<'a> {
             Ok(rational(rows)?.into())
         } else if let Some(control_points) = self.control_points.take() {
             Ok(self.spline(control_points)?.into())
-        } else if let Some((points, dimension)) = self.points.take() {
-            Ok(Definition::Points(Points { dimension, points, closed: None, sigma: None }).into())
+        } else if let Some(points) = self.points.take() {
+            Ok(points)
+        } else if let Some(mut parts) = self.curves.take() {
+            // What a part says of itself is more exact than what the set says of all.
+            for part in parts.iter_mut().flat_map(Reading::parts) {
+                if let Definition::Points(list) | Definition::Loose(list) = part {
+                    list.closed = list.closed.or(self.options.closed);
+                    list.sigma = list.sigma.or(self.options.sigma);
+                }
+            }
+            (self.options.closed, self.options.sigma) = (None, None);
+            together(parts)
         } else if let Some(curves) = self.geomdl.take() {
             let own = self.options.curve.take();
             let wanted = request.options.curve.as_deref().or(own.as_deref());
-            Ok(Definition::Spline(choose(curves, wanted)?).into())
+            read_chosen(curves, wanted, |spline| Ok(Definition::Spline(spline).into()))
         } else if let Some(name) = &self.file {
             let options = request.options.or(self.options.clone());
             referenced(links, name, Request { options: &options, ..request })
@@ -142,7 +184,7 @@ impl<'a> Fields<'a> {
         }
     }
 
-    fn spline(&mut self, (control_points, dimension): PointList<Number>) -> Result<Definition> {
+    fn spline(&mut self, (control_points, dimension): PointList) -> Result<Definition> {
         let knots = self.knots.take().unwrap_or_default();
         let degree = match self.degree.take() {
             Some(degree) => degree,
@@ -156,17 +198,14 @@ impl<'a> Fields<'a> {
 
     /// Applies the remaining keys, and refuses any that mean nothing for this kind of curve.
     fn qualify(&mut self, reading: &mut Reading) -> Result<()> {
+        let lacks_points = !reading.apply(&self.options)?;
         match &mut reading.definition {
             Definition::Rational(curve) => {
                 curve.domain = self.domain.take().or(curve.domain.take());
                 curve.rounded |= self.rounded;
             }
-            Definition::Points(curve) | Definition::Loose(curve) => {
-                curve.closed = self.options.closed.take().or(curve.closed);
-                curve.sigma = self.options.sigma.take().or(curve.sigma);
-            }
             Definition::Spline(_) if self.rounded => reading.notes.push(formula::rounding_note()),
-            Definition::Spline(_) | Definition::Several(_) => {}
+            _ => {}
         }
         let (options, inline) = (&self.options, self.file.is_none());
         let unused = [
@@ -174,8 +213,9 @@ impl<'a> Fields<'a> {
             ("degree", self.degree.is_some(), "`control_points`"),
             ("knots", self.knots.is_some(), "`control_points`"),
             ("weights", self.weights.is_some(), "`control_points`"),
-            ("closed", options.closed.is_some(), "a list of points"),
-            ("sigma", options.sigma.is_some(), "a list of points"),
+            ("ordered", lacks_points && options.ordered.is_some(), "a list of points"),
+            ("closed", lacks_points && options.closed.is_some(), "a list of points"),
+            ("sigma", lacks_points && options.sigma.is_some(), "a list of points"),
             ("columns", inline && options.columns.is_some(), "`file`"),
             ("curve", inline && options.curve.is_some(), "`file`"),
             ("decimal", inline && options.decimal.is_some(), "`file`"),
@@ -187,19 +227,40 @@ impl<'a> Fields<'a> {
     }
 }
 
+/// The curves of a set. The option `curve` may choose one by its number, unless it is for their files.
+fn parts(cursor: &mut Cursor, links: Links, request: Request) -> Result<Vec<Reading>> {
+    let (mut parts, mut count, mut has_file) = (Vec::new(), 0, false);
+    cursor.list(|cursor| {
+        let read = curve_and_file(cursor, links, request);
+        let (mut part, file) = read.map_err(|e| e.at(format_args!("curve {}", parts.len() + 1)))?;
+        count += part.parts().len();
+        has_file |= file.is_some();
+        parts.push(part.at(format_args!("curve {}", parts.len() + 1)));
+        match count <= limits::LISTED_PARTS {
+            true => Ok(()),
+            false => Err(Error::limit("the number of curves", limits::LISTED_PARTS, "list fewer")),
+        }
+    })?;
+    if parts.is_empty() {
+        return Err(Error::input("the list is empty", "give a curve"));
+    }
+    let wanted = request.options.curve.as_deref();
+    if has_file || parts.len() < 2 || wanted.is_none_or(|word| word.parse::<usize>().is_err()) {
+        return Ok(parts);
+    }
+    let listed = |curve: Reading| {
+        let summary = format!("{}D", curve.definition.dimension());
+        Listed { name: String::new(), summary, curve }
+    };
+    Ok(vec![choose(parts.into_iter().map(listed).collect(), wanted)?])
+}
+
 fn referenced(links: Links, name: &str, request: Request) -> Result<Reading> {
     if request.chain >= limits::FILE_CHAIN {
         let fix = "check that no file refers back to itself";
         return Err(Error::limit("the chain of curve files", limits::FILE_CHAIN, fix));
     }
-    if name == "-" {
-        return Err(Error::input("`file` cannot be standard input", "name a file"));
-    }
-    // A problem written on Windows should open elsewhere too.
-    let typed = links.folder.join(name);
-    let is_foreign = name.contains('\\') && !typed.exists();
-    let path = if is_foreign { links.folder.join(name.replace('\\', "/")) } else { typed };
-    (links.read)(&path, Request { chain: request.chain + 1, ..request })
+    (links.read)(&links.path(name)?, Request { chain: request.chain + 1, ..request })
 }
 
 fn row_index(name: &str) -> usize {

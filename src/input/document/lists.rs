@@ -9,7 +9,7 @@ use crate::limits;
 const USUAL_ROW_LENGTH: usize = 16;
 
 /// A list of points, and how many coordinates each has.
-pub(super) type PointList<T> = (Vec<[T; 3]>, usize);
+pub(super) type PointList = (Vec<[Number; 3]>, usize);
 
 pub(super) fn whole_degree(degree: f64) -> Result<usize> {
     if degree >= 1.0 && degree.fract() == 0.0 {
@@ -40,10 +40,6 @@ pub(super) fn spline_numbers(cursor: &mut Cursor) -> Result<Vec<Number>> {
     numbers(cursor, limits::SPLINE_ITEMS, too_long)
 }
 
-pub(super) fn control_points(cursor: &mut Cursor) -> Result<PointList<Number>> {
-    point_list(cursor, Cursor::number, limits::SPLINE_ITEMS)
-}
-
 /// A list of exactly `N` items.
 pub(super) fn array<'a, T, const N: usize>(
     cursor: &mut Cursor<'a>,
@@ -62,17 +58,13 @@ pub(super) fn array<'a, T, const N: usize>(
     })
 }
 
-pub(super) fn point_list<'a, T: From<f64>>(
-    cursor: &mut Cursor<'a>,
-    coordinate: impl Fn(&mut Cursor<'a>) -> Result<T>,
-    most: usize,
-) -> Result<PointList<T>> {
+pub(super) fn control_points(cursor: &mut Cursor) -> Result<PointList> {
     let (mut points, mut dimension) = (Vec::new(), 0);
     let opening = cursor.offset();
     cursor.list(|cursor| {
-        let (start, mut point, mut count) = (cursor.offset(), [0.0; 3].map(T::from), 0);
+        let (start, mut point, mut count) = (cursor.offset(), [0.0; 3].map(Number::from), 0);
         cursor.list(|cursor| {
-            point[count.min(2)] = coordinate(cursor)?;
+            point[count.min(2)] = cursor.number()?;
             count += 1;
             Ok(())
         })?;
@@ -80,8 +72,12 @@ pub(super) fn point_list<'a, T: From<f64>>(
             dimension = count;
         } else if count != dimension || points.is_empty() {
             return Err(cursor.fail(start, wrong_length(points.len() + 1, count, dimension)));
-        } else if points.len() == most {
-            return Err(Error::limit("the number of points", most, "thin them out"));
+        } else if points.len() == limits::SPLINE_ITEMS {
+            return Err(Error::limit(
+                "the number of points",
+                limits::SPLINE_ITEMS,
+                "thin them out",
+            ));
         }
         points.push(point);
         Ok(())
@@ -94,7 +90,7 @@ pub(super) fn point_list<'a, T: From<f64>>(
 }
 
 #[cold]
-fn wrong_length(point: usize, count: usize, dimension: usize) -> Error {
+pub(super) fn wrong_length(point: usize, count: usize, dimension: usize) -> Error {
     let cause = format_args!("point {point} has a length of {count}");
     match dimension {
         0 => Error::input(cause, "give each point as [x, y] or [x, y, z], with no weight"),

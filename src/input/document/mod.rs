@@ -2,11 +2,13 @@
 //!
 //! TOML is transcribed to JSON, so that one set of functions gives the keys their meaning.
 
+pub(super) mod camera;
 pub(super) mod cursor;
 pub(super) mod curve;
 mod geomdl;
 mod lists;
 pub(super) mod problem;
+mod records;
 mod transcript;
 
 use super::file::has_extension;
@@ -32,9 +34,12 @@ fn opens_as_json(text: &str) -> bool {
     let mut marks = significant_lines(text).flat_map(str::chars).filter(|c| !c.is_whitespace());
     match (marks.next(), marks.next()) {
         (Some('{'), Some('"' | '}' | '\'')) => true,
+        (Some('['), Some('{')) => marks.next() == Some('"'),
+        (Some('['), Some('n')) => marks.take(3).eq("ull".chars()),
         (Some('['), Some('[')) => {
             let row: String = marks.take_while(|&c| c != ']').collect();
-            row.contains(',') && row.split(',').all(|cell| cell.parse::<f64>().is_ok())
+            row.contains(',')
+                && row.split(',').all(|cell| cell == "null" || cell.parse::<f64>().is_ok())
         }
         _ => false,
     }
@@ -42,11 +47,15 @@ fn opens_as_json(text: &str) -> bool {
 
 fn is_toml_line(line: &str) -> bool {
     let Some((key, value)) = line.split_once('=') else {
-        return matches!(line, "[coefficients]" | "[space]" | "[image]");
+        return matches!(line, "[coefficients]" | "[[curves]]" | "[space]" | "[image]");
     };
     match key.trim() {
         "x" | "y" | "z" | "file" => value.trim_start().starts_with(['"', '\'']),
-        "control_points" | "points" | "coefficients" | "coefficients.x" => {
+        // MATLAB's matrix of this name has a number after its one bracket.
+        "points" => value.trim_start().strip_prefix('[').is_some_and(|rest| {
+            !rest.trim_start().starts_with(|c: char| c.is_ascii_digit() || "-.".contains(c))
+        }),
+        "control_points" | "curves" | "coefficients" | "coefficients.x" => {
             value.trim_start().starts_with(['[', '{'])
         }
         _ => false,

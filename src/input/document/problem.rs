@@ -1,17 +1,15 @@
 //! The keys of a problem: two curves, a tolerance, a window and a placement.
 
+use super::camera::{camera, frame};
 use super::cursor::{Cursor, required};
 use super::curve::{Links, curve_and_file};
-use super::lists::array;
-use crate::algebra::Number;
 use crate::error::{Error, Result};
-use crate::input::constant::parse_numbers;
 use crate::input::formula;
-use crate::input::options::{PlacementKind, ReadOptions, Request, Role};
+use crate::input::options::{ReadOptions, Request, Role};
 use crate::input::reading::Reading;
 use crate::input::text::{quote, suggest};
 use crate::input::version::check_format;
-use crate::problem::{Match, Placement, Placing, Problem, Window};
+use crate::problem::{Match, Problem, Window};
 use std::borrow::Cow;
 
 const KEYS: [&str; 9] =
@@ -30,26 +28,38 @@ pub(in crate::input) fn problem(
         .map(|(role, options)| Request { role, options, chain: 0 });
     let (mut space, mut image, mut placed, mut id) = (None, None, None, None);
     let (mut tolerance, mut matching, mut ball) = (None, Match::default(), None);
-    let mut placement_is_rounded = false;
+    let (mut calibration, mut placement_is_rounded, mut image_start) = (None, false, 0);
     cursor.object(&KEYS, |cursor, key| {
         match key {
             "space" => space = Some(curve_and_file(cursor, links, space_request)?),
-            "image" => image = Some(curve_and_file(cursor, links, image_request)?),
+            "image" => {
+                image_start = cursor.offset();
+                image = Some(curve_and_file(cursor, links, image_request)?);
+            }
             "tolerance" => tolerance = Some(cursor.checked(Cursor::double, checked_tolerance)?),
             "id" => id = Some(on_one_line(cursor.raw()?)),
             "match" => matching = cursor.checked(Cursor::string, |word| matching_named(&word))?,
             "window" => ball = Some(window(cursor)?),
             "format" => cursor.checked(Cursor::double, check_format)?,
-            _ if placed.is_some() => {
+            _ if placed.is_some() || calibration.is_some() => {
                 return Err(Error::input("the problem has both `frame` and `camera`", "keep one"));
             }
-            "frame" => placed = Some(placement(cursor, PlacementKind::Frame)?),
-            _ => placed = Some(placement(cursor, PlacementKind::Camera)?),
+            "frame" => placed = Some(frame(cursor)?),
+            _ => calibration = Some(camera(cursor, links)?),
         }
         placement_is_rounded |= std::mem::take(&mut cursor.rounded);
         Ok(())
     })?;
     let (space, mut image) = (required(space, "space")?, required(image, "image")?);
+    // A placed image has two coordinates. That settles what a third column is, if it can be told.
+    if (placed.is_some() || calibration.is_some()) && image.0.definition.dimension() == 3 {
+        let (options, end) =
+            (ReadOptions { is_placed: true, ..options[1].clone() }, cursor.offset());
+        cursor.rewind(image_start);
+        let again = curve_and_file(cursor, links, Request { options: &options, ..image_request });
+        image = again.map_err(|error| error.at("image"))?;
+        cursor.rewind(end);
+    }
     image.0.notes.extend(placement_is_rounded.then(formula::rounding_note));
     let checked = |(reading, file): (Reading, Option<Cow<str>>), key, request: Request| {
         let curve = reading.at(key).into_curve(request.role, request.options);
@@ -59,6 +69,9 @@ pub(in crate::input) fn problem(
     let mut problem = Problem::new(space, checked(image, "image", image_request)?);
     (problem.tolerance, problem.matching, problem.window) = (tolerance, matching, ball);
     (problem.placement, problem.id) = (placed, id);
+    if let Some(calibration) = calibration {
+        calibration.place(&mut problem).map_err(|error| error.at("camera"))?;
+    }
     Ok(problem)
 }
 
@@ -110,52 +123,4 @@ fn window(cursor: &mut Cursor) -> Result<Window> {
         Ok(())
     })?;
     Ok(Window::new(&required(center, "center")?, required(radius, "radius")?))
-}
-
-/// Reads a frame or a camera. In a file of its own it may sit under its key, as in a problem.
-pub(in crate::input) fn placement(cursor: &mut Cursor, kind: PlacementKind) -> Result<Placement> {
-    let keys: &[_] = match kind {
-        PlacementKind::Frame => &["origin", "u", "v", "frame"],
-        PlacementKind::Camera => &["intrinsics", "rotation", "camera"],
-    };
-    let parts = &keys[..keys.len() - 1];
-    let mut values: Vec<Option<Vec<Number>>> = vec![None; parts.len()];
-    let mut read_part = |cursor: &mut Cursor, key: &str| {
-        let vector = |cursor: &mut Cursor| array::<_, 3>(cursor, Cursor::number);
-        let numbers = match kind {
-            PlacementKind::Frame => vector(cursor)?.into(),
-            PlacementKind::Camera => array::<_, 3>(cursor, vector)?.concat(),
-        };
-        match values[parts.iter().take_while(|&&part| part != key).count()].replace(numbers) {
-            None => Ok(()),
-            Some(_) => Err(Error::input("this key comes twice", "keep one")),
-        }
-    };
-    cursor.object(keys, |cursor, key| match parts.contains(&key) {
-        true => read_part(cursor, key),
-        false => cursor.object(parts, |cursor, key| read_part(cursor, key)),
-    })?;
-    let values = values.into_iter().zip(parts).map(|(value, key)| required(value, key));
-    placement_from_numbers(kind, &values.collect::<Result<Vec<_>>>()?.concat())
-}
-
-pub(in crate::input) fn placement_from_list(kind: PlacementKind, list: &str) -> Result<Placement> {
-    placement_from_numbers(kind, &parse_numbers(list)?)
-}
-
-fn placement_from_numbers(kind: PlacementKind, numbers: &[Number]) -> Result<Placement> {
-    let wrong_count =
-        |fix| Err(Error::input(format_args!("the list has a length of {}", numbers.len()), fix));
-    let matrix = |rows: [&[Number; 3]; 3]| Box::new(rows.map(Clone::clone));
-    match (kind, numbers.as_chunks::<3>()) {
-        (PlacementKind::Frame, ([origin, u, v], [])) => {
-            Ok(Placement(Placing::Frame { origin: origin.clone(), u: u.clone(), v: v.clone() }))
-        }
-        (PlacementKind::Camera, ([k0, k1, k2, r0, r1, r2], [])) => {
-            let (intrinsics, rotation) = (matrix([k0, k1, k2]), matrix([r0, r1, r2]));
-            Ok(Placement(Placing::Camera { intrinsics, rotation }))
-        }
-        (PlacementKind::Frame, _) => wrong_count("give 9 numbers: the origin, then u, then v"),
-        (PlacementKind::Camera, _) => wrong_count("give 18 numbers: K, then R, each by rows"),
-    }
 }

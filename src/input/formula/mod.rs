@@ -8,7 +8,7 @@ mod scope;
 mod statement;
 
 use super::reading::Reading;
-use super::table::is_number;
+use super::table::cell::is_number;
 use super::text::{check_size, quote, suggest};
 use super::version::check_format;
 use crate::algebra::Number;

@@ -11,6 +11,11 @@ const MISSING: [&str; 16] = [
     "#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!",
 ];
 
+/// Those of the missing values that a tracker writes for a frame in which it found nothing.
+const VACANT: [&str; 10] = ["", "-", "nan", "-nan", "na", "n/a", "null", "none", "#n/a", "#nv"];
+/// Units that may follow a number, as in SolidWorks's curve files. Each comes before its own endings.
+const UNITS: [&str; 10] = ["mm", "cm", "µm", "μm", "um", "nm", "m", "in", "ft", "px"];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Cell {
     /// Finite.
@@ -19,6 +24,7 @@ pub(super) struct Cell {
     pub mark: Option<DecimalMark>,
     /// The mark could as well group thousands, as in 1,234.
     pub is_doubtful: bool,
+    pub unit: Option<&'static str>,
 }
 
 /// Reads a trimmed cell. With no `decimal` mark given, the cell's own form decides.
@@ -27,14 +33,24 @@ pub(super) fn parse(text: &str, decimal: Option<DecimalMark>) -> Option<Cell> {
     match fast_float2::parse::<f64, _>(text) {
         Ok(value) if decimal != Some(Comma) => {
             let mark = text.bytes().any(|byte| byte == b'.').then_some(Point);
-            value.is_finite().then_some(Cell { value, mark, is_doubtful: false })
+            value.is_finite().then_some(Cell { value, mark, is_doubtful: false, unit: None })
         }
-        _ => parse_unusual(text, decimal),
+        _ => match UNITS.iter().find_map(|&unit| Some((text.strip_suffix(unit)?, unit))) {
+            Some((number, unit)) if number.contains(char::is_numeric) => {
+                parse_unusual(number.trim_end(), decimal)
+                    .map(|cell| Cell { unit: Some(unit), ..cell })
+            }
+            _ => parse_unusual(text, decimal),
+        },
     }
 }
 
 pub(in crate::input) fn is_number(text: &str) -> bool {
     parse(text, None).is_some()
+}
+
+pub(in crate::input) fn is_vacant(text: &str) -> bool {
+    VACANT.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
 /// Whether the text starts with a word for a missing value.
@@ -87,7 +103,7 @@ fn parse_unusual(text: &str, decimal: Option<DecimalMark>) -> Option<Cell> {
         length += 1;
     }
     let value: f64 = fast_float2::parse(&plain[..length]).ok()?;
-    value.is_finite().then_some(Cell { value, mark, is_doubtful })
+    value.is_finite().then_some(Cell { value, mark, is_doubtful, unit: None })
 }
 
 /// The ASCII that a character of a number stands for. A space groups thousands.

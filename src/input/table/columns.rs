@@ -1,14 +1,13 @@
 //! Which columns hold the coordinates.
 
-use super::names::{Family, Meaning, meaning, name_and_unit};
+use super::names::{Family, Meaning, compound, is_position, meaning, name_and_unit, words};
+use super::patterns::{are_fractions, counts, is_even, is_flat, position_of_pose, rises};
 use crate::error::{Error, Result};
 use crate::input::options::{Request, Role};
 use crate::input::text::{quote, suggest};
 
-/// Fewer values than this show no pattern.
-const PATTERN_ROWS: usize = 4;
-/// Steps that differ by less than this share are even, allowing for rounded time stamps.
-const EVEN_STEP: f64 = 0.05;
+/// A table of two or three rows that is this wide has a point in each column.
+pub(in crate::input) const TRANSPOSED_WIDTH: usize = 6;
 /// Columns that a message lists.
 const LISTED_COLUMNS: usize = 12;
 
@@ -33,14 +32,12 @@ impl Survey {
     pub fn choose(&self, request: Request, notes: &mut Vec<String>) -> Result<Vec<usize>> {
         let Choice(columns, is_guess) = match &request.options.columns {
             Some(list) => self.listed(list)?,
-            None => {
-                self.by_name(request.role)?.map_or_else(|| self.by_pattern(request.role), Ok)?
-            }
+            None => self.by_name(request.role)?.map_or_else(|| self.by_pattern(request), Ok)?,
         };
         if is_guess {
             let axes = ["x", "y", "z"][..columns.len()].join(", ");
             let chosen = self.describe(&columns);
-            notes.push(format!("columns {chosen} were read as {axes}; --columns chooses others"));
+            notes.push(format!("columns {chosen} were read as {axes}; `columns` chooses others"));
         }
         let units = columns.iter().filter_map(|&column| self.names.get(column));
         let units: Vec<_> = units.map(|name| name_and_unit(name).1).collect();
@@ -49,6 +46,13 @@ impl Survey {
             notes.push(format!("columns {chosen} have different units, and none was converted"));
         }
         Ok(columns)
+    }
+
+    /// The label of the third of these columns, if neither its name nor the user made it one.
+    pub fn unnamed_third(&self, columns: &[usize], request: Request) -> Option<String> {
+        let &third = columns.get(2).filter(|_| request.options.columns.is_none())?;
+        (!matches!(self.meaning(third), Meaning::Axis(..) | Meaning::Height))
+            .then(|| self.label(third))
     }
 
     /// A column's name in quotes, or its number from 1.
@@ -70,17 +74,38 @@ impl Survey {
         (0..self.names.len()).filter(|&column| self.meaning(column) == wanted).collect()
     }
 
-    /// The columns of numbers that no name marks as an index or a time.
+    /// The columns of numbers that no name marks as an index, a time or a confidence.
     fn candidates(&self) -> Vec<usize> {
         let is_candidate = |&column: &usize| {
-            let is_believed = !self.is_from_comment || self.rises(column);
+            let is_believed = !self.is_from_comment || rises(&self.samples[column]);
             let is_counter = self.meaning(column) == Meaning::Counter && is_believed;
-            !self.samples[column].is_empty() && !is_counter
+            !self.samples[column].is_empty()
+                && !is_counter
+                && self.meaning(column) != Meaning::Score
         };
         (0..self.samples.len()).filter(is_candidate).collect()
     }
 
+    /// The columns of each axis among those whose names share the words that `is_wanted` accepts.
+    fn group(&self, is_wanted: impl Fn(&[String]) -> bool) -> Option<[Vec<usize>; 3]> {
+        let mut axes: [Vec<usize>; 3] = Default::default();
+        for (column, name) in self.names.iter().enumerate() {
+            if let Some((_, axis)) = compound(name).filter(|(stem, _)| is_wanted(stem)) {
+                axes[axis].push(column);
+            }
+        }
+        matches!(axes.each_ref().map(Vec::len), [1, 1, 0 | 1]).then_some(axes)
+    }
+
     fn listed(&self, list: &str) -> Result<Choice> {
+        // One name stands for a group, as `tip` does for `tip_x` and `tip_y`.
+        if let (false, wanted @ [_, ..]) = (list.contains(','), &words(list)[..])
+            && let Some(axes) = self
+                .group(|stem| stem == wanted)
+                .or_else(|| self.group(|stem| stem.ends_with(wanted)))
+        {
+            return Ok(Choice(axes.concat(), false));
+        }
         let columns = list.split(',').map(|item| self.column_named(item.trim()));
         let columns = columns.collect::<Result<Vec<_>>>()?;
         match columns[..] {
@@ -88,7 +113,7 @@ impl Survey {
             [x, y, z] if x != y && y != z && z != x => Ok(Choice(columns, false)),
             _ => Err(Error::input(
                 format_args!("{} is not two or three different columns", quote(list)),
-                "list them as in --columns x,y,z or --columns 2,3,4",
+                "list them as in `x,y,z` or `2,3,4`",
             )),
         }
     }
@@ -121,6 +146,18 @@ impl Survey {
     fn by_name(&self, role: Role) -> Result<Option<Choice>> {
         use Family::{Compound, Map, Pixel, Plain, Raster};
         let axes = |family| [0, 1, 2].map(|axis| self.with_meaning(Meaning::Axis(family, axis)));
+        if let [Some(first), Some(second), third] =
+            axes(Family::Array).map(|axis| axis.first().copied())
+        {
+            let mut all: Vec<_> = third.into_iter().chain([second, first]).collect();
+            all.truncate(if role == Role::Image { 2 } else { 3 });
+            let is_sure = !self.names.iter().any(|name| name == "axis-3");
+            return if is_sure {
+                Ok(Some(Choice(all, true)))
+            } else {
+                Err(self.unclear(&self.candidates()))
+            };
+        }
         // One table may hold both curves, as x, y, z, u, v.
         let preferred = match role {
             Role::Image if !axes(Plain)[2].is_empty() => [Pixel, Raster, Plain, Compound, Map],
@@ -132,9 +169,11 @@ impl Survey {
             if self.with_meaning(Meaning::Angle).len() < 2 {
                 return Ok(None);
             }
-            let fix = "convert them to lengths, or insist with --columns";
+            let fix = "convert them to lengths, or insist with `columns`";
             return Err(Error::input("latitude and longitude are angles, not lengths", fix));
         };
+        let is_crowded = family == Compound && axes.iter().any(|axis| axis.len() > 1);
+        let axes = self.group(is_position).filter(|_| is_crowded).unwrap_or(axes);
         let mut columns = axes.concat();
         if axes.iter().any(|axis| axis.len() > 1) {
             columns.sort_unstable();
@@ -146,11 +185,13 @@ impl Survey {
         let mut is_guess = match family {
             Plain => self.is_from_comment && is_reordered,
             Pixel | Compound => !rest.is_empty() || (self.is_from_comment && is_reordered),
-            Raster | Map => true,
+            Raster | Map | Family::Array => true,
         };
         if columns.len() == 2 && !rest.is_empty() {
             let is_z = |&column: &usize| match self.meaning(column) {
-                Meaning::Axis(_, axis) => axis == 2 && !matches!(family, Pixel | Raster),
+                Meaning::Axis(_, axis) => {
+                    axis == 2 && !is_crowded && !matches!(family, Pixel | Raster)
+                }
                 other => other == Meaning::Height && role != Role::Image,
             };
             let heights: Vec<_> = rest.iter().copied().filter(is_z).collect();
@@ -164,7 +205,11 @@ impl Survey {
         Ok(Some(Choice(columns, is_guess)))
     }
 
-    fn by_pattern(&self, role: Role) -> Result<Choice> {
+    fn by_pattern(&self, request: Request) -> Result<Choice> {
+        let role = request.role;
+        if let Some(columns) = position_of_pose(&self.samples) {
+            return Ok(Choice(columns.into(), true));
+        }
         let numeric: Vec<_> =
             (0..self.samples.len()).filter(|&column| !self.samples[column].is_empty()).collect();
         let fewest = if role == Role::Space { 3 } else { 2 };
@@ -175,24 +220,43 @@ impl Survey {
             || self.has_text
             || !(self.names.is_empty() || self.is_from_comment)
             || (0..self.names.len()).any(|c| matches!(self.meaning(c), Meaning::Axis(..)));
-        let is_flat = |column: usize| self.steps(column).all(|step| step == 0.0);
+        // A placed image has two coordinates, so a first column that rises is its clock.
+        let has_clock = |first: usize, a: usize, b: usize| {
+            let [first, a, b] = [first, a, b].map(|column| &self.samples[column]);
+            let is_scored = role == Role::Image && are_fractions(b) && !are_fractions(a);
+            let is_clock =
+                if request.options.is_placed { rises(first) } else { counts(first) && !is_flat(b) };
+            role != Role::Space && is_clock && !(is_scored && b.iter().any(|&score| score > 0.0))
+        };
         match columns[..] {
             [_, _] => Ok(Choice(columns, is_guess)),
-            [first, a, b] if role != Role::Space && self.counts(first) && !is_flat(b) => {
-                Ok(Choice(vec![a, b], true))
-            }
+            [first, a, b] if has_clock(first, a, b) => Ok(Choice(vec![a, b], true)),
             [first, _, last] => {
-                let is_clock =
-                    if role == Role::Space { self.counts(first) } else { self.is_even(first) };
-                Ok(Choice(columns.clone(), is_guess || (is_clock && !is_flat(last))))
+                let is_clock = if role == Role::Space {
+                    counts(&self.samples[first])
+                } else {
+                    is_even(&self.samples[first])
+                };
+                Ok(Choice(columns.clone(), is_guess || (is_clock && !is_flat(&self.samples[last]))))
+            }
+            [first, x, y, score]
+                if role == Role::Image
+                    && is_even(&self.samples[first])
+                    && are_fractions(&self.samples[score]) =>
+            {
+                Ok(Choice(vec![x, y, score], true))
             }
             [first, second, a, b]
-                if self.counts(first) && role != Role::Space && self.rises(second) =>
+                if counts(&self.samples[first])
+                    && role != Role::Space
+                    && rises(&self.samples[second]) =>
             {
                 Err(self.unclear(&[first, second, a, b]))
             }
-            [first, x, y, z] if self.is_even(first) => Ok(Choice(vec![x, y, z], true)),
-            [first, second, x, y, z] if self.counts(first) && self.is_even(second) => {
+            [first, x, y, z] if is_even(&self.samples[first]) => Ok(Choice(vec![x, y, z], true)),
+            [first, second, x, y, z]
+                if counts(&self.samples[first]) && is_even(&self.samples[second]) =>
+            {
                 Ok(Choice(vec![x, y, z], true))
             }
             [] | [_] => Err(Error::input(
@@ -206,29 +270,11 @@ impl Survey {
     fn unclear(&self, columns: &[usize]) -> Error {
         Error::input(
             format_args!("any of columns {} may hold the coordinates", self.describe(columns)),
-            "choose them with --columns or the key `columns`, by name or as in 2,3,4",
+            "choose them with `columns`, by name or as in 2,3,4",
         )
     }
+}
 
-    fn steps(&self, column: usize) -> impl Iterator<Item = f64> {
-        self.samples[column].windows(2).map(|pair| pair[1] - pair[0])
-    }
-
-    fn rises(&self, column: usize) -> bool {
-        self.samples[column].len() >= PATTERN_ROWS && self.steps(column).all(|step| step > 0.0)
-    }
-
-    /// Whether the column rises in even steps, as a clock or a parameter does.
-    fn is_even(&self, column: usize) -> bool {
-        let first = self.steps(column).next().unwrap_or_default();
-        self.rises(column)
-            && self.steps(column).all(|step| (step - first).abs() < EVEN_STEP * first)
-    }
-
-    /// Whether the column goes up by one, as an index does.
-    pub(super) fn counts(&self, column: usize) -> bool {
-        self.rises(column)
-            && self.samples[column][0].fract() == 0.0
-            && self.steps(column).all(|step| step == 1.0)
-    }
+pub(in crate::input) fn transposed_note() -> String {
+    "each row was read as one coordinate, and each column as a point".into()
 }

@@ -1,11 +1,13 @@
 //! Where a table's rows start, how wide they are, and what the columns are called.
 
-use super::cell::{self, is_number, starts_as_missing};
+use super::cell::{self, is_number, is_vacant, starts_as_missing};
 use super::columns::Survey;
+use super::header::{self, Heading};
 use super::names::names_two_axes;
 use super::split::{Content, Separator, content};
 use crate::error::{Error, Result};
-use crate::input::options::DecimalMark;
+use crate::input::options::ReadOptions;
+use crate::input::text::quote;
 use crate::limits;
 
 /// Lines that the layout is judged from. Instruments write a few hundred before their data.
@@ -14,6 +16,9 @@ const SAMPLED_LINES: usize = 1_000;
 const SAMPLED_BYTES: usize = 1 << 20;
 /// Consecutive lines that start with a number, after which the sample has enough rows.
 const ENOUGH_ROWS: usize = 50;
+
+/// Lines that are sampled of a run in which a tracker found nothing.
+const IDLE_ROWS: usize = 10;
 
 pub(super) struct Layout {
     pub separator: Separator,
@@ -36,7 +41,8 @@ struct Sampled<'a> {
     numbers: usize,
 }
 
-pub(super) fn detect(text: &str, decimal: Option<DecimalMark>) -> Result<Layout> {
+pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout> {
+    let decimal = options.decimal;
     let mut lines = sample(text);
     let texts = lines.iter().filter(|line| !line.is_comment).map(|line| line.text);
     let separator = Separator::detect(texts);
@@ -62,27 +68,47 @@ pub(super) fn detect(text: &str, decimal: Option<DecimalMark>) -> Result<Layout>
     let mut survey = Survey { samples: (0..width).map(values).collect(), ..Survey::default() };
     let is_text = |(cell, &numeric): (&&str, &bool)| !numeric && !cell.is_empty();
     survey.has_text = rows.iter().any(|row| row.cells.iter().zip(&numeric).any(is_text));
-    name_columns(&mut survey, above, separator)?;
+    check_titles(above)?;
+    let heading = |line: &Sampled<'a>| Heading {
+        index: line.index,
+        text: line.text,
+        is_comment: line.is_comment,
+        width: line.cells.len(),
+    };
+    header::name_columns(&mut survey, &above.iter().map(heading).collect::<Vec<_>>(), separator)?;
+    if separator == Separator::Byte(b',') && options.columns.is_none() && survey.names.is_empty() {
+        check_commas(above, rows, width)?;
+    }
     if let (Some(first), true) = (rows.first(), survey.names.is_empty()) {
         notes.extend(doubt_about_first_row(first, rows));
     }
-    let declared_rows = above.iter().rfind(|line| !line.is_comment).and_then(|line| {
-        let [count] = line.cells[..] else { return None };
-        Some((count.parse().ok()?, line.index))
-    });
-    let first_row = rows.first().map_or(0, |row| row.index);
+    let declared_rows = above
+        .iter()
+        .rfind(|line| !line.is_comment)
+        .and_then(|line| Some((lone_number(line)?, line.index)));
+    // Empty rows under a header, or at the very top, are missed frames. Under a title they are a gap.
+    let first_row = match above.last() {
+        None => 0,
+        Some(line) if !survey.names.is_empty() => line.index + 1,
+        Some(_) => rows.first().map_or(0, |row| row.index),
+    };
     Ok(Layout { separator, width, first_row, declared_rows, survey, notes })
 }
 
 fn sample(text: &str) -> Vec<Sampled<'_>> {
     let (mut lines, mut run, mut bytes) = (Vec::new(), 0, 0);
-    let mut comments = 0;
+    let (mut comments, mut idle) = (0, 0);
     for (index, line) in text.lines().enumerate() {
         let (text, is_comment) = match content(line) {
             Content::Blank => continue,
             Content::Comment(text) => (text, true),
             Content::Cells => (line, false),
         };
+        // A tracker may miss any number of frames before it finds its target.
+        idle = if !is_comment && is_idle(text) { idle + 1 } else { 0 };
+        if idle > IDLE_ROWS {
+            continue;
+        }
         // Only the last of a long run of comments can be the header.
         comments = if is_comment { comments + 1 } else { 0 };
         if comments > ENOUGH_ROWS {
@@ -98,6 +124,11 @@ fn sample(text: &str) -> Vec<Sampled<'_>> {
         }
     }
     lines
+}
+
+fn lone_number(line: &Sampled) -> Option<usize> {
+    let [cell] = line.cells[..] else { return None };
+    cell.parse().ok()
 }
 
 /// The commonest width among the lines with two numbers or more.
@@ -129,7 +160,10 @@ fn first_row(lines: &[Sampled], numeric: &[bool], separator: Separator) -> usize
         let is_value = |cell: &str| is_number(cell) || starts_as_missing(cell);
         let values = line.cells.iter().filter(|cell| is_value(cell)).count();
         let in_place = line.cells.iter().zip(numeric).any(|(cell, &on)| on && is_value(cell));
-        let is_count = matches!(line.cells[..], [count] if count.parse::<usize>().is_ok());
+        // Several lone numbers in a row are those of missed frames.
+        let next = lines.iter().find(|next| next.index > line.index);
+        let is_count = lone_number(line)
+            .is_some_and(|count| next.and_then(lone_number) != count.checked_add(1));
         let has_other_separator = Separator::ALL.into_iter().any(|other| {
             let mut cells = Vec::new();
             other.split(line.text, &mut cells);
@@ -142,66 +176,53 @@ fn first_row(lines: &[Sampled], numeric: &[bool], separator: Separator) -> usize
     };
     let whole = lines.iter().position(is_whole).unwrap_or(lines.len());
     let is_header = |line: &Sampled| {
-        !line.is_comment && line.numbers == 0 && names_two_axes(&header_cells(line, separator))
+        !line.is_comment
+            && line.numbers == 0
+            && names_two_axes(&header::cells(line.text, separator))
     };
     let after_header = lines[..whole].iter().rposition(is_header).map_or(0, |header| header + 1);
     lines[after_header..whole].iter().position(is_damaged).map_or(whole, |at| after_header + at)
 }
 
-/// A line's cells as names. Between spaces, a unit in brackets stays with the name before it.
-fn header_cells(line: &Sampled, separator: Separator) -> Vec<String> {
-    let mut cells = Vec::new();
-    separator.split(line.text, &mut cells);
-    let (mut names, mut depth): (Vec<String>, usize) = (Vec::new(), 0);
-    for cell in cells {
-        let is_unit = depth > 0 || (separator == Separator::Space && cell.starts_with(['(', '[']));
-        match names.last_mut() {
-            Some(name) if is_unit => *name += &format!(" {cell}"),
-            _ => names.push(cell.into()),
-        }
-        depth += cell.matches(['(', '[']).count();
-        depth = depth.saturating_sub(cell.matches([')', ']']).count());
-    }
-    while names.pop_if(|name| name.is_empty()).is_some() {}
-    names
+/// Whether a line holds nothing but a frame's number, zeros and words for a missing value.
+fn is_idle(line: &str) -> bool {
+    let mut words =
+        line.split(|c: char| c.is_whitespace() || ",;|\"".contains(c)).filter(|w| !w.is_empty());
+    words.next().is_some_and(|first| is_vacant(first) || is_number(first))
+        && words.all(|word| is_vacant(word) || matches!(word.parse(), Ok(0.0 | -1.0)))
 }
 
-/// Takes the names from the nearest line above the rows that names the axes, or else from the
-/// nearest one that has a word for every column.
-fn name_columns(survey: &mut Survey, above: &[Sampled], separator: Separator) -> Result<()> {
-    let width = survey.samples.len();
-    let needed = survey.samples.iter().rposition(|values| !values.is_empty()).map_or(0, |i| i + 1);
-    let has_row_names = survey.counts(0);
-    let mut fallback = None;
-    for line in above.iter().rev() {
-        // A header is often typed by hand, with another separator than the rows have.
-        let splits = [separator].into_iter().chain(Separator::ALL);
-        let readings: Vec<_> = splits.map(|separator| header_cells(line, separator)).collect();
-        let fits = |names: &&Vec<String>| (needed..=width).contains(&names.len());
-        let mut with_axes = readings.iter().filter(|names| names_two_axes(names));
-        if let Some(names) = with_axes.clone().find(fits) {
-            (survey.names, survey.is_from_comment) = (names.clone(), line.is_comment);
-            return Ok(());
+/// Refuses what would change the meaning of the rows, and was about to be taken for a title.
+fn check_titles(above: &[Sampled]) -> Result<()> {
+    for line in above.iter().filter(|line| !line.is_comment) {
+        let text = line.text.trim_end();
+        let is_factor = text
+            .strip_suffix('*')
+            .is_some_and(|t| t.trim_end().ends_with(|c: char| c.is_ascii_digit()));
+        let is_open = text.matches('[').count() > text.matches(']').count();
+        if is_factor || (is_open && text.contains(['=', '(']) && line.numbers > 0) {
+            let cause = format_args!("{} starts an array that cannot be read", quote(text.trim()));
+            let error = Error::input(cause, "paste one array alone, with only numbers in it");
+            return Err(error.at(format_args!("line {}", line.index + 1)));
         }
-        match with_axes.next() {
-            // R writes no name above its row numbers.
-            Some(names) if names.len() + 1 == width && has_row_names => {
-                survey.names = [&["index".to_owned()], &names[..]].concat();
-                return Ok(());
-            }
-            Some(names) if names.len() <= line.cells.len() => {
-                let cause = format!("the header has {} names, the rows {width} cells", names.len());
-                let fix = "name every column, and do not use commas both between and in numbers";
-                return Err(Error::input(cause, fix).at(format_args!("line {}", line.index + 1)));
-            }
-            _ if fallback.is_none() && fits(&&readings[0]) => fallback = Some((line, readings)),
-            _ => {}
-        }
-    }
-    if let Some((line, mut readings)) = fallback {
-        (survey.names, survey.is_from_comment) = (readings.swap_remove(0), line.is_comment);
     }
     Ok(())
+}
+
+/// Refuses rows such as `30,05,2,38`, whose commas both separate numbers and mark their decimals.
+fn check_commas(above: &[Sampled], rows: &[Sampled], width: usize) -> Result<()> {
+    let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
+    let is_halved = |pair: &[&str]| matches!(pair, [a, b] if is_digits(a.trim_start_matches('-')) && is_digits(b));
+    let pairs = || rows.iter().flat_map(|row| row.cells.chunks(2));
+    let is_padded = |pair: &[&str]| pair[1].len() > 1 && pair[1].starts_with('0');
+    let has_half_the_names = above.last().is_some_and(|line| 2 * line.cells.len() == width);
+    if width < 4 || !pairs().all(is_halved) || !(has_half_the_names || pairs().any(is_padded)) {
+        return Ok(());
+    }
+    Err(Error::input(
+        "the commas seem both to separate the numbers and to mark their decimals",
+        "export with semicolons between the cells or with decimal points, or insist with `columns`",
+    ))
 }
 
 /// pandas calls unnamed columns 0, 1, 2, which is also a point.

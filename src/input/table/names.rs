@@ -11,6 +11,8 @@ pub(super) enum Meaning {
     Counter,
     /// A latitude or a longitude.
     Angle,
+    /// How sure a detector was.
+    Score,
     Unknown,
 }
 
@@ -27,11 +29,26 @@ pub(super) enum Family {
     Raster,
     /// easting, northing.
     Map,
+    /// napari's axis-0, axis-1: the indices of an array, of which the last is x.
+    Array,
 }
+
+/// Words that mark a group of columns as the position, beside a velocity or an orientation.
+#[rustfmt::skip]
+const POSITIONS: [&str; 10] = [
+    "p", "t", "pos", "position", "translation", "trans", "loc", "location", "point", "points",
+];
+/// Words that make up the name of an index or a time.
+#[rustfmt::skip]
+const COUNTERS: [&str; 11] = [
+    "frame", "time", "stamp", "timestamp", "no", "nr", "num", "number", "id", "idx", "index",
+];
 
 /// The name in lower case, and the unit after it.
 pub(super) fn name_and_unit(header: &str) -> (String, &str) {
-    let (name, unit) = header.split_once(['(', '[', '/']).unwrap_or((header, ""));
+    // A ROS topic starts with a slash, and has no unit after one.
+    let marks: &[char] = if header.starts_with('/') { &['(', '['] } else { &['(', '[', '/'] };
+    let (name, unit) = header.split_once(marks).unwrap_or((header, ""));
     (name.trim().trim_matches('\'').to_lowercase(), unit.trim_matches([' ', ')', ']']))
 }
 
@@ -53,27 +70,67 @@ pub(super) fn meaning(header: &str) -> Meaning {
         "lat" | "latitude" | "lon" | "lng" | "long" | "longitude" => Meaning::Angle,
         "" | "#" | "i" | "id" | "idx" | "index" | "no" | "no." | "nr" | "point" | "frame"
         | "step" | "s" | "t" | "time" | "timestamp" => Meaning::Counter,
-        _ => compound_axis(header).map_or(Meaning::Unknown, |axis| Meaning::Axis(Compound, axis)),
+        "conf" | "confidence" | "score" | "likelihood" | "prob" | "probability" | "visibility" => {
+            Meaning::Score
+        }
+        "axis-0" => Meaning::Axis(Family::Array, 0),
+        "axis-1" => Meaning::Axis(Family::Array, 1),
+        "axis-2" => Meaning::Axis(Family::Array, 2),
+        _ => match (compound(header), words(header)) {
+            (Some((_, axis)), _) => Meaning::Axis(Compound, axis),
+            (_, words) if words.len() > 1 && words.iter().all(|w| COUNTERS.contains(&&**w)) => {
+                Meaning::Counter
+            }
+            _ => Meaning::Unknown,
+        },
     }
 }
 
-/// The axis in a name of several words, if just one of them is x, y or z.
-fn compound_axis(header: &str) -> Option<usize> {
-    let name = header.split(['(', '[']).next().unwrap_or(header);
-    let mut spaced = String::new();
-    for c in name.chars() {
-        if c.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+/// The words and numbers of a name before its unit, in lower case.
+pub(super) fn words(header: &str) -> Vec<String> {
+    let (mut spaced, mut last) = (String::new(), ' ');
+    for c in header.chars().take_while(|c| !"([".contains(*c)) {
+        if (c.is_uppercase() && last.is_lowercase()) || c.is_numeric() != last.is_numeric() {
             spaced.push(' ');
         }
-        spaced.push(c);
+        spaced.push(if c.is_alphanumeric() { c } else { ' ' });
+        last = c;
     }
-    let axis = |word: &str| ["x", "y", "z"].iter().position(|name| word.eq_ignore_ascii_case(name));
-    let mut axes = spaced.split(|c: char| !c.is_alphabetic()).filter_map(axis);
-    axes.next().filter(|_| axes.next().is_none())
+    spaced.split_whitespace().map(str::to_lowercase).collect()
+}
+
+/// The other words and the axis of a name such as `pos_x`, TUM's `tx` or ParaView's `Points:0`.
+pub(super) fn compound(header: &str) -> Option<(Vec<String>, usize)> {
+    let mut words = words(header);
+    let among = |names: [&str; 3], word: &str| names.iter().position(|&name| name == word);
+    let special = match &words[..] {
+        [word] => among(["tx", "ty", "tz"], word)
+            .or(among(["px", "py", "pz"], word))
+            .map(|axis| (&word[..1], axis)),
+        [word, digit] if word == "points" => {
+            among(["0", "1", "2"], digit).map(|axis| ("points", axis))
+        }
+        _ => None,
+    };
+    if let Some((stem, axis)) = special {
+        return Some((vec![stem.into()], axis));
+    }
+    let mut axes =
+        (0..words.len()).filter_map(|at| Some((at, among(["x", "y", "z"], &words[at])?)));
+    let (at, axis) = axes.next().filter(|_| axes.next().is_none())?;
+    words.remove(at);
+    Some((words, axis))
+}
+
+pub(super) fn is_position(stem: &[String]) -> bool {
+    stem.iter().any(|word| POSITIONS.contains(&word.as_str()))
+}
+
+pub(in crate::input) fn is_axis(header: &str) -> bool {
+    matches!(meaning(header), Meaning::Axis(..) | Meaning::Angle)
 }
 
 /// Whether a line with these cells is a header.
-pub(super) fn names_two_axes(headers: &[String]) -> bool {
-    let is_axis = |name: &&String| matches!(meaning(name), Meaning::Axis(..) | Meaning::Angle);
-    headers.iter().filter(is_axis).count() >= 2
+pub(in crate::input) fn names_two_axes(headers: &[String]) -> bool {
+    headers.iter().filter(|header| is_axis(header)).nth(1).is_some()
 }

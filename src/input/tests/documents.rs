@@ -195,14 +195,15 @@ fn a_placement_comes_from_numbers_or_a_file() {
     let path = |name| folder.path().join(name).to_str().unwrap().to_owned();
     let list = "8,0,3,0,8,2,0,0,1, 0,1,0,-1,0,0,0,0,1".to_owned();
     for source in [path("a.json"), path("b.toml"), path("c.txt"), list] {
-        let Placing::Camera { intrinsics, rotation } =
-            read_placement(PlacementKind::Camera, &source).unwrap().0
-        else {
-            panic!("not a camera");
+        let known = match is_list(&source) {
+            true => calibration::from_numbers(&parse_numbers(&source).unwrap()),
+            false => calibration::read_file(Path::new(&source), None),
         };
+        let known = known.unwrap();
+        let (intrinsics, rotation) = (known.intrinsics.unwrap(), known.rotation.unwrap());
         assert_eq!(spelled(&intrinsics.concat()), "8 0 3 0 8 2 0 0 1");
         assert_eq!(spelled(&rotation.concat()), "0 1 0 -1 0 0 0 0 1");
     }
-    assert_refused(read_placement(PlacementKind::Frame, "1,2,3"), "give 9 numbers");
-    assert_refused(read_placement(PlacementKind::Frame, "no frame.json"), "cannot be read");
+    assert_refused(read_frame("1,2,3"), "give 9 numbers");
+    assert_refused(read_frame("no frame.json"), "cannot be read");
 }

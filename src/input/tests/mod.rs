@@ -1,15 +1,16 @@
 //! Each form of input against the clean result, and each refusal by its message.
 
+mod cameras;
 mod documents;
 #[cfg(feature = "cad")]
 mod drawings;
+mod exports;
 mod foreign;
 mod formulas;
 mod models;
 mod properties;
 mod tables;
 
-use super::reading::Reading;
 use super::*;
 use crate::algebra::Number;
 use crate::definition::{Definition, Points, Rational, Spline};

@@ -152,7 +152,7 @@ fn a_guess_is_stated() {
 #[test]
 fn options_settle_what_is_unclear() {
     let wide = table("a,b,c,d (mm)\n", |_, [x, y, z]| format!("{z},7,{x},{y}"));
-    assert_refused(read(&wide), "choose them with --columns");
+    assert_refused(read(&wide), "choose them with `columns`");
     let with_columns = |list: &str| {
         let options = ReadOptions { columns: Some(list.into()), ..Default::default() };
         read_with("a", wide.as_bytes(), Role::Space, &options)
@@ -169,7 +169,9 @@ fn options_settle_what_is_unclear() {
         let curve = points(read_with("a", doubtful.as_bytes(), Role::Any, &options));
         assert_eq!(curve.points[0][0], expected);
     }
-    assert!(read(doubtful.replace('\t', ";")).unwrap().notes[0].contains("--decimal point"));
+    assert!(
+        read(doubtful.replace('\t', ";")).unwrap().notes[0].contains("`decimal` set to `point`")
+    );
 }
 
 #[test]
@@ -187,7 +189,6 @@ fn a_damaged_row_is_never_skipped() {
         "1,2,3-",
         "1.2.3,2,3",
         "1,2,1e999",
-        "nan,nan,nan",
         "1;2;3",
         "1.5",
     ];
@@ -208,11 +209,11 @@ fn a_table_that_could_be_misread_is_refused() {
         ("x,y,z\n1,2,\n3,4,\n", "line 2, column `z`: the cell is empty"),
         ("1,5;2\n1.234;3\n", "`1,5` has a comma where `1.234` on line 2 has a point"),
         ("lat,lon,alt\n47.1,8.2,400\n47.2,8.3,410\n", "angles, not lengths"),
-        ("pos_x,pos_y,vel_x,vel_y\n1,2,3,4\n5,6,7,8\n", "any of columns"),
+        ("tip_x,tip_y,base_x,base_y\n1,2,3,4\n5,6,7,8\n", "any of columns"),
         ("9\n1 2\n3 4\n", "check that no row is missing"),
         ("x,y,z\n", "no line holds a point"),
         (" \n", "the file is empty"),
-        ("PK\u{3}\u{4}\u{14}\0\0\0", "binary data"),
+        ("\u{3}\u{4}\u{14}\0\0\0", "binary data"),
     ] {
         assert_refused(read(text), message);
     }

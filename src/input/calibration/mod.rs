@@ -1,0 +1,112 @@
+//! Calibration files: OpenCV's, ROS's, COLMAP's, plain keys, or bare numbers.
+
+mod colmap;
+mod entries;
+mod keys;
+pub(crate) mod known;
+mod markup;
+
+use super::arrays::{self, npy};
+use super::constant::parse_numbers;
+use super::file::{self, Source};
+use super::text::{check_size, quote, significant_lines};
+use super::tree::Node;
+use super::{document, pasted, unread};
+use crate::algebra::Number;
+use crate::error::{Error, Result};
+use crate::limits;
+use entries::Entries;
+use known::Calibration;
+use std::path::Path;
+
+/// Cameras that a message lists.
+const LISTED_CAMERAS: usize = 10;
+
+/// Reads a calibration of any format. `name` chooses one of several cameras.
+pub(crate) fn read_file(path: &Path, name: Option<&str>) -> Result<Calibration> {
+    let known = file::load(path).and_then(|bytes| read(&bytes, path, name));
+    let mut known = known.map_err(|error| error.at(file::name(path)))?;
+    known.notes.iter_mut().for_each(|note| *note = format!("{}: {note}", file::name(path)));
+    Ok(known)
+}
+
+pub(super) fn read(bytes: &[u8], path: &Path, name: Option<&str>) -> Result<Calibration> {
+    if bytes.starts_with(npy::MAGIC) {
+        return from_numbers(&npy::small_array(bytes)?.numbers()?.0);
+    }
+    if let Some(format) = unread::by_signature(bytes) {
+        let cause = format_args!("this is {}, which is not read as a calibration", format.name);
+        return Err(Error::input(cause, "save K and the distortion as JSON, YAML or .npz"));
+    }
+    if bytes.starts_with(arrays::ZIP_MAGIC) {
+        return from_tree(&arrays::small_arrays(bytes)?, name);
+    }
+    check_size("a calibration", bytes.len(), limits::TREE_FILE_BYTES, "keep only the camera")?;
+    let source = Source::new(bytes, path, None);
+    let text = source.text()?;
+    let opening = significant_lines(text).next().unwrap_or_default();
+    let mark = significant_lines(text).flat_map(str::chars).find(|c| "=:".contains(*c));
+    if let Some(Ok(array)) =
+        pasted::Array::parse(text).filter(|_| text.contains("([") || text.contains(" *"))
+    {
+        return from_numbers(
+            &array.values.into_iter().map(known::decimal).collect::<Result<Vec<_>>>()?,
+        );
+    }
+    let tree = match mark {
+        _ if opening.starts_with('<') => markup::xml(text)?,
+        _ if colmap::recognizes(text) => {
+            return colmap::camera(choose(colmap::cameras(text), name)?);
+        }
+        None => {
+            let list = significant_lines(text).collect::<Vec<_>>().join(" ");
+            return from_numbers(&parse_numbers(&list)?);
+        }
+        Some(':') if !opening.starts_with(['{', '[', '/']) => markup::yaml(text)?,
+        Some(_) => document::read(text, path, |cursor| cursor.tree())?,
+    };
+    from_tree(&tree, name)
+}
+
+/// K alone, or K and then R.
+pub(crate) fn from_numbers(numbers: &[Number]) -> Result<Calibration> {
+    let (intrinsics, rotation) = match numbers.len() {
+        4 | 9 => (numbers, None),
+        18 => (&numbers[..9], Some(known::rotation(&numbers[9..])?)),
+        count => {
+            let fix = "give 9 numbers for K, or 18 numbers: K, then R, each by rows";
+            return Err(known::wrong_count(count, fix));
+        }
+    };
+    let intrinsics = Some(known::intrinsics(intrinsics)?);
+    Ok(Calibration { intrinsics, rotation, ..Calibration::default() })
+}
+
+fn from_tree(tree: &Node, name: Option<&str>) -> Result<Calibration> {
+    let cameras = entries::cameras("", tree);
+    if cameras.is_empty() {
+        return keys::camera(Entries::of(tree.get("camera").unwrap_or(tree)));
+    }
+    keys::camera(choose(cameras, name)?)
+}
+
+/// The camera of this name. Without a name, all must be the same.
+fn choose<T: PartialEq>(mut cameras: Vec<(String, T)>, name: Option<&str>) -> Result<T> {
+    let index = match name {
+        Some(name) => cameras.iter().position(|(own, _)| own == name || own.is_empty()),
+        None => cameras.first().filter(|a| cameras.iter().all(|b| a.1 == b.1)).map(|_| 0),
+    };
+    if let Some(index) = index {
+        return Ok(cameras.swap_remove(index).1);
+    }
+    let names: Vec<_> = cameras.iter().take(LISTED_CAMERAS).map(|(own, _)| quote(own)).collect();
+    let more = if cameras.len() > LISTED_CAMERAS { ", …" } else { "" };
+    let cause = match name {
+        Some(name) => format!("there is no camera {} among these", quote(name)),
+        None => format!("the file holds {} cameras", cameras.len()),
+    };
+    Err(Error::input(
+        format_args!("{cause}: {}{more}", names.join(", ")),
+        "choose one with the camera's `name`",
+    ))
+}

@@ -1,0 +1,146 @@
+//! A camera that was found, as a file of OpenCV's `FileStorage`. It reads back as a calibration.
+
+use crate::camera::calibration::Pose;
+use crate::error::{Error, Result};
+use std::path::Path;
+
+/// OpenCV's usual number of distortion terms, which is written for a camera with no lens.
+const USUAL_TERMS: usize = 5;
+
+enum Value<'a> {
+    /// A whole number or a quoted word, which all three syntaxes spell alike.
+    Plain(String),
+    /// The number of rows, and the items by rows.
+    Matrix(usize, &'a [f64]),
+}
+
+/// The text of a YAML, XML or JSON file, as the extension of `path` asks.
+pub(crate) fn camera_file(
+    pose: &Pose,
+    eye: Option<[f64; 3]>,
+    size: Option<[f64; 2]>,
+    path: &Path,
+) -> Result<String> {
+    let model = if pose.orthographic { "orthographic" } else { "pinhole" };
+    let lens = if pose.distortion.is_empty() { &[0.0; USUAL_TERMS] } else { &pose.distortion[..] };
+    let mut entries = vec![("model", Value::Plain(format!("\"{model}\"")))];
+    let sides = ["image_width", "image_height"].into_iter().zip(size.into_iter().flatten());
+    entries.extend(sides.map(|(key, side)| (key, Value::Plain(side.to_string()))));
+    entries.extend([
+        ("camera_matrix", Value::Matrix(3, pose.intrinsics.as_flattened())),
+        ("distortion_coefficients", Value::Matrix(1, lens)),
+        ("rotation", Value::Matrix(3, pose.rotation.as_flattened())),
+        ("rvec", Value::Matrix(3, &pose.rvec)),
+        ("tvec", Value::Matrix(3, &pose.tvec)),
+    ]);
+    entries.extend(eye.as_ref().map(|eye| ("eye", Value::Matrix(3, eye))));
+    let all = |entry: fn(&str, &Value) -> String| -> Vec<String> {
+        entries.iter().map(|(key, value)| entry(key, value)).collect()
+    };
+    match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
+        // OpenCV before version 5 insists on this opening, though it is not YAML's own.
+        "yml" | "yaml" => Ok(format!("%YAML:1.0\n---\n{}\n", all(yaml).join("\n"))),
+        "json" => Ok(format!("{{\n{}\n}}\n", all(json).join(",\n"))),
+        "xml" => Ok(format!(
+            "<?xml version=\"1.0\"?>\n<opencv_storage>\n{}\n</opencv_storage>\n",
+            all(xml).join("\n")
+        )),
+        _ => {
+            let fix = "end the name in .yml, .xml or .json";
+            Err(Error::input("a camera cannot be written in this format", fix).at(path.display()))
+        }
+    }
+}
+
+/// Each double as the shortest decimal that reads back to the same bits.
+fn listed(items: &[f64], separator: &str) -> String {
+    items.iter().map(|item| format!("{item:?}")).collect::<Vec<_>>().join(separator)
+}
+
+fn yaml(key: &str, value: &Value) -> String {
+    match value {
+        Value::Plain(text) => format!("{key}: {text}"),
+        Value::Matrix(rows, items) => format!(
+            "{key}: !!opencv-matrix\n   rows: {rows}\n   cols: {}\n   dt: d\n   data: [ {} ]",
+            items.len() / rows,
+            listed(items, ", ")
+        ),
+    }
+}
+
+fn json(key: &str, value: &Value) -> String {
+    match value {
+        Value::Plain(text) => format!(r#"  "{key}": {text}"#),
+        Value::Matrix(rows, items) => format!(
+            r#"  "{key}": {{"type_id": "opencv-matrix", "rows": {rows}, "cols": {}, "dt": "d",
+    "data": [{}]}}"#,
+            items.len() / rows,
+            listed(items, ", ")
+        ),
+    }
+}
+
+fn xml(key: &str, value: &Value) -> String {
+    match value {
+        Value::Plain(text) => format!("<{key}>{text}</{key}>"),
+        Value::Matrix(rows, items) => format!(
+            r#"<{key} type_id="opencv-matrix">
+  <rows>{rows}</rows><cols>{}</cols><dt>d</dt>
+  <data>{}</data>
+</{key}>"#,
+            items.len() / rows,
+            listed(items, " ")
+        ),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::camera::calibration::Camera;
+    use crate::input::calibration::read_file;
+
+    /// A quarter turn about z, from the eye (1, 2, -30).
+    fn pose(more: &str) -> Pose {
+        let text = format!(
+            r#"{{"intrinsics": [[800.1, 0, 320], [0, 790, 240.5], [0, 0, 1]], {more}
+                "rotation": [[0, -1, 0], [1, 0, 0], [0, 0, 1]],
+                "rvec": [0, 0, 1.5707963267948966], "tvec": [2, -1, 30]}}"#
+        );
+        serde_json::from_str(&text).unwrap()
+    }
+
+    #[test]
+    fn every_syntax_reads_back() {
+        let folder = tempfile::tempdir().unwrap();
+        for name in ["a.yml", "a.XML", "a.json"] {
+            let path = folder.path().join(name);
+            let read_back = |pose: &Pose, eye, size| {
+                std::fs::write(&path, camera_file(pose, eye, size, &path).unwrap()).unwrap();
+                read_file(&path, None).unwrap()
+            };
+            let lens = pose(r#""distortion": [-0.2, 1e-20, 0, 0, 0.5],"#);
+            let camera = Camera::new(lens.intrinsics).with_rotation(lens.rotation);
+            let camera = camera.with_distortion(&lens.distortion).unwrap();
+            for eye in [None, Some([1.0, 2.0, -30.0])] {
+                let known = read_back(&lens, eye, Some([640.0, 480.0]));
+                assert_eq!(
+                    known.camera().unwrap(),
+                    Camera { size: Some([640.0, 480.0]), ..camera }
+                );
+                assert_eq!((known.eye, known.notes), (Some([1.0, 2.0, -30.0]), vec![]));
+            }
+            let view = pose(r#""orthographic": true,"#);
+            let known = read_back(&view, None, None);
+            assert_eq!(
+                known.camera().unwrap(),
+                Camera::orthographic().with_rotation(view.rotation)
+            );
+            assert_eq!(
+                (known.eye, known.scale_and_offset),
+                (None, Some((view.intrinsics, view.tvec)))
+            );
+        }
+        assert!(camera_file(&pose(""), None, None, Path::new("a.csv")).is_err());
+    }
+}
