@@ -6,30 +6,75 @@ use super::track::Track;
 use std::array::from_fn;
 use std::ops::{Add, Mul};
 
-/// Bending costs as much as one point's noise when a span turns by about a radian.
-const STIFFNESS: f64 = 1.0;
-/// Enough stiffness to settle a span that no sample does, and too little to drown the samples.
-const STIFFNESS_RANGE: (f64, f64) = (1e-10, 1e2);
+/// Bending costs as much as one point's noise when a span turns by half a radian, but within this
+/// range: enough to settle a span that no sample does, and too little to drown the samples.
+const STIFFNESS: (f64, f64) = (1e-10, 1e2);
 
-/// A polynomial in ascending powers of a local parameter that runs from -1 to 1.
+/// The stretch of a spline between two of a track's samples.
 #[derive(Clone, Copy)]
 pub(super) struct Span<const N: usize> {
-    pub middle: f64,
-    pub half: f64,
+    pub start: usize,
+    pub end: usize,
+    /// The polynomial, in ascending powers of a local parameter that runs from -1 to 1.
     pub powers: [Point; N],
+    /// Whether its residuals have been found to look like noise.
+    pub is_settled: bool,
+    pub middle: f64,
+    /// The local parameter's change for a unit of the spline's.
+    pub rate: f64,
+    /// The normal equations of its own samples, in its powers.
+    gram: [[f64; N]; N],
+    sums: [Point; N],
 }
 
 impl<const N: usize> Span<N> {
+    #[inline(always)]
+    pub fn new(track: &Track, start: usize, end: usize) -> Self {
+        let (from, to) = (track.samples[start].t, track.samples[end].t);
+        let (middle, rate) = (0.5 * (from + to), 2.0 / (to - from));
+        let (mut low, mut high, mut sums) = ([0.0; N], [0.0; N], [[0.0; N]; 3]);
+        for sample in &track.samples[start..end + usize::from(end + 1 == track.samples.len())] {
+            let (u, mut powers) = ((sample.t - middle) * rate, [1.0; N]);
+            (1..N).for_each(|j| powers[j] = powers[j - 1] * u);
+            let weighted = powers.map(|power| power * f64::from(sample.weight));
+            let add = |sum: [f64; N], factor: f64| from_fn(|j| sum[j] + weighted[j] * factor);
+            (low, high) = (add(low, 1.0), add(high, powers[N - 1]));
+            sums = from_fn(|axis| add(sums[axis], sample.point[axis]));
+        }
+        let stiffness = (track.noise.sigma * rate).powi(2).clamp(STIFFNESS.0, STIFFNESS.1);
+        // The penalty is the integral of the squared second derivative.
+        let entry = |j: usize, k: usize| {
+            let bends = j >= 2 && k >= 2 && (j + k).is_multiple_of(2);
+            let bending = if bends {
+                (16 * j * (j - 1) * k * (k - 1)) as f64 / (j + k - 3) as f64
+            } else {
+                0.0
+            };
+            stiffness * bending + if j + k < N { low[j + k] } else { high[j + k + 1 - N] }
+        };
+        let (gram, sums) =
+            (from_fn(|j| from_fn(|k| entry(j, k))), from_fn(|j| sums.map(|sum| sum[j]).into()));
+        Self {
+            start,
+            end,
+            powers: [Point::zeros(); N],
+            is_settled: false,
+            middle,
+            rate,
+            gram,
+            sums,
+        }
+    }
+
     /// The point and the velocity at a value of the spline's parameter.
     #[inline(always)]
     pub fn jet(&self, t: f64) -> (Point, Point) {
-        let inverse = self.half.recip();
-        let (u, mut slope) = ((t - self.middle) * inverse, self.powers[N - 1]);
+        let (u, mut slope) = ((t - self.middle) * self.rate, self.powers[N - 1]);
         let mut point = slope * u + self.powers[N - 2];
         for power in self.powers[..N - 2].iter().rev() {
             (point, slope) = (point * u + power, slope * u + point);
         }
-        (point, slope * inverse)
+        (point, slope * self.rate)
     }
 
     pub fn bezier(&self) -> [Point; N] {
@@ -39,45 +84,42 @@ impl<const N: usize> Span<N> {
     }
 }
 
-/// The spline with `N` coefficients to a span whose knots are the samples at the positions `knots`,
-/// and the number of its control points.
-pub(super) fn solve<const N: usize>(track: &Track, knots: &[usize]) -> (Vec<Span<N>>, usize) {
-    let (values, firsts) = knot_vector::<N>(track, knots);
+/// Fits the polynomials of the spans as one spline, and returns its number of control points.
+#[inline(always)]
+pub(super) fn solve<const N: usize>(track: &Track, spans: &mut [Span<N>]) -> usize {
+    let (values, firsts) = knot_vector(track, spans);
     let unknowns = values.len() + 2 - N - if track.closed { N - 1 } else { 0 };
     let mut system = Banded::new(unknowns, N, track.closed);
-    let (mut spans, mut bases) =
-        (Vec::with_capacity(firsts.len()), Vec::with_capacity(firsts.len()));
-    for (&[start, end], &first) in knots.array_windows().zip(&firsts) {
-        let (from, to) = (track.samples[start].t, track.samples[end].t);
-        let span = Span {
-            middle: from.midpoint(to),
-            half: 0.5 * (to - from),
-            powers: [Point::zeros(); N],
-        };
-        let end = end + usize::from(end + 1 == track.samples.len());
-        let (gram, sums) = moments(&track.samples[start..end], &span, track.noise.sigma);
-        let splines = basis::<N>(&values[first..], &span);
+    let mut bases = Vec::with_capacity(spans.len());
+    for (span, &first) in spans.iter().zip(&firsts) {
+        let splines = basis(&values[first..][..2 * N - 2], span);
         let transposed = from_fn(|j| from_fn(|k| splines[k][j]));
-        let block = splines.map(|spline| combine(&combine(&spline, &gram), &transposed));
-        let sides = splines.map(|spline| (0..N).map(|j| sums[j] * spline[j]).sum());
+        let (mut block, mut sides) = ([[0.0; N]; N], [Point::zeros(); N]);
+        for k in 0..N {
+            block[k] = combine(&combine(&splines[k], &span.gram), &transposed);
+            (0..N).for_each(|j| sides[k] += span.sums[j] * splines[k][j]);
+        }
         system.add(first, &block, &sides);
-        spans.push(span);
         bases.push(splines);
     }
     system.solve();
     for ((span, splines), first) in spans.iter_mut().zip(&bases).zip(&firsts) {
-        let control: [Point; N] = from_fn(|k| system.solution(first + k));
-        span.powers = from_fn(|j| (0..N).map(|k| control[k] * splines[k][j]).sum());
+        span.powers = [Point::zeros(); N];
+        for (k, spline) in splines.iter().enumerate() {
+            let control = system.solution(first + k);
+            (0..N).for_each(|j| span.powers[j] += control * spline[j]);
+        }
     }
-    (spans, unknowns)
+    unknowns
 }
 
 /// The knots' values, repeated at corners and carried on past the ends, and the first of them that
 /// bears on each span.
-fn knot_vector<const N: usize>(track: &Track, knots: &[usize]) -> (Vec<f64>, Vec<usize>) {
+fn knot_vector<const N: usize>(track: &Track, spans: &[Span<N>]) -> (Vec<f64>, Vec<usize>) {
     let (start, end) = (track.samples[0].t, track.samples[track.samples.len() - 1].t);
-    let (mut values, mut firsts) = (vec![start; N - 2], Vec::with_capacity(knots.len()));
-    for &knot in &knots[..knots.len() - 1] {
+    let (mut values, mut firsts) = (vec![start; N - 2], Vec::with_capacity(spans.len()));
+    values.reserve(spans.len() + 2 * N);
+    for knot in spans.iter().map(|span| span.start) {
         let repeats = if track.corners.binary_search(&knot).is_ok() { N - 1 } else { 1 };
         values.extend(std::iter::repeat_n(track.samples[knot].t, repeats));
         firsts.push(values.len() - (N - 1));
@@ -93,37 +135,9 @@ fn knot_vector<const N: usize>(track: &Track, knots: &[usize]) -> (Vec<f64>, Vec
     (values, firsts)
 }
 
-/// The normal equations of one span in its powers, with the penalty on its second derivative.
-fn moments<const N: usize>(
-    samples: &[Sample],
-    span: &Span<N>,
-    sigma: f64,
-) -> ([[f64; N]; N], [Point; N]) {
-    let (mut low, mut high, mut sums) = ([0.0; N], [0.0; N], [Point::zeros(); N]);
-    let inverse = span.half.recip();
-    for sample in samples {
-        let (u, mut powers) = ((sample.t - span.middle) * inverse, [1.0; N]);
-        (1..N).for_each(|j| powers[j] = powers[j - 1] * u);
-        for j in 0..N {
-            let weighted = powers[j] * f64::from(sample.weight);
-            low[j] += weighted;
-            high[j] += weighted * powers[N - 1];
-            sums[j] += sample.point * weighted;
-        }
-    }
-    let stiffness =
-        (STIFFNESS * (0.5 * sigma * inverse).powi(2)).clamp(STIFFNESS_RANGE.0, STIFFNESS_RANGE.1);
-    let entry = |j: usize, k: usize| {
-        let bends = j >= 2 && k >= 2 && (j + k).is_multiple_of(2);
-        let bending =
-            if bends { (16 * j * (j - 1) * k * (k - 1)) as f64 / (j + k - 3) as f64 } else { 0.0 };
-        stiffness * bending + if j + k < N { low[j + k] } else { high[j + k + 1 - N] }
-    };
-    (from_fn(|j| from_fn(|k| entry(j, k))), sums)
-}
-
 /// The `N` B-splines that are not zero on a span, in its powers. `knots` starts with the `N - 1`
 /// knots up to the span's start.
+#[inline(always)]
 fn basis<const N: usize>(knots: &[f64], span: &Span<N>) -> [[f64; N]; N] {
     let mut splines = [[0.0; N]; N];
     splines[0][0] = 1.0;
@@ -132,7 +146,8 @@ fn basis<const N: usize>(knots: &[f64], span: &Span<N>) -> [[f64; N]; N] {
         for k in 0..degree {
             let (left, right) = (knots[N - 1 + k - degree], knots[N - 1 + k]);
             let (inverse, lower) = ((right - left).recip(), splines[k]);
-            let (offset, slope) = ((span.middle - left) * inverse, span.half * inverse);
+            let (offset, slope) =
+                ((span.middle - left) * inverse, 0.5 * (knots[N - 1] - knots[N - 2]) * inverse);
             let rising: [f64; N] =
                 from_fn(|j| offset * lower[j] + if j > 0 { slope * lower[j - 1] } else { 0.0 });
             splines[k] = from_fn(|j| carried[j] + lower[j] - rising[j]);

@@ -37,7 +37,7 @@ pub(super) fn mark(samples: &mut Vec<Sample>, closed: bool, sigma: f64) -> Vec<u
         let swings = |near: usize, far: usize| {
             2.0 * h[2] > LONG_EDGE * (h[near] + h[far])
                 && change(near, far) / (h[near] + h[far]) > 2.0 * change(near, 2) / (h[near] + h[2])
-                && change(near, 2) * h[2] > DEVIATIONS * DEVIATIONS * sigma
+                && change(far, 2).max(change(near, 2)) * h[2] > DEVIATIONS * DEVIATIONS * sigma
         };
         if swings(1, 0) || swings(3, 4) {
             corners.extend([k, k + 1]);

@@ -4,6 +4,7 @@ use super::bspline::{Span, solve};
 
 use super::samples::{Point, Sample, off_segment};
 use super::track::Track;
+use multiversion::multiversion;
 
 /// A span starts out halved if a cubic's error on a circular arc like it is this share of sigma.
 const FIRST_ERROR: f64 = 0.3;
@@ -23,8 +24,6 @@ const MOST_SPANS: usize = 30_000;
 
 /// A fitted spline with `N` coefficients to a span.
 pub(super) struct Smoothed<const N: usize> {
-    /// Positions among the track's samples, the first and the last among them.
-    pub knots: Vec<usize>,
     pub spans: Vec<Span<N>>,
     /// The number of control points.
     pub unknowns: usize,
@@ -32,6 +31,7 @@ pub(super) struct Smoothed<const N: usize> {
     pub is_capped: bool,
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn smooth<const N: usize>(track: &Track) -> Smoothed<N> {
     let mut fixed = vec![0, track.samples.len() - 1];
     fixed.extend(track.guesses.iter().flat_map(|guess| [guess.0, guess.0 + 1]));
@@ -42,24 +42,32 @@ pub(super) fn smooth<const N: usize>(track: &Track) -> Smoothed<N> {
     for &[start, end] in fixed.array_windows() {
         seed::<N>(track, start, end, MOST_ROUNDS / 2, &mut knots);
     }
+    let mut spans: Vec<Span<N>> = Vec::with_capacity(2 * knots.len());
+    for &[start, end] in knots.array_windows() {
+        spans.push(Span::new(track, start, end));
+    }
     let mut round = 0;
     loop {
-        let (spans, unknowns) = solve::<N>(track, &knots);
-        let mut finer = Vec::with_capacity(2 * knots.len());
-        for (span, &[start, end]) in spans.iter().zip(knots.array_windows()) {
-            finer.push(start);
-            if misfits(span, track, start, end) {
-                finer.extend(middle::<N>(track, start, end));
+        let (unknowns, mut cuts) = (solve(track, &mut spans), Vec::new());
+        for (place, span) in spans.iter_mut().enumerate().filter(|(_, span)| !span.is_settled) {
+            span.is_settled = !misfits(span, track);
+            if !span.is_settled {
+                cuts.extend(middle::<N>(track, span.start, span.end).map(|k| (place, k)));
             }
         }
-        finer.push(track.samples.len() - 1);
         round += 1;
-        let is_capped =
-            finer.len() > knots.len() && (round == MOST_ROUNDS || finer.len() > MOST_SPANS);
-        if is_capped || finer.len() == knots.len() {
-            return Smoothed { knots, spans, unknowns, is_capped };
+        if cuts.is_empty() || round == MOST_ROUNDS || spans.len() + cuts.len() > MOST_SPANS {
+            return Smoothed { spans, unknowns, is_capped: !cuts.is_empty() };
         }
-        knots = finer;
+        let mut end = spans.len();
+        spans.resize(end + cuts.len(), spans[0]);
+        for (rank, &(place, k)) in cuts.iter().enumerate().rev() {
+            let whole = spans[place];
+            spans.copy_within(place + 1..end, place + rank + 2);
+            spans[place + rank + 1] = Span::new(track, k, whole.end);
+            spans[place + rank] = Span::new(track, whole.start, k);
+            end = place;
+        }
     }
 }
 
@@ -102,32 +110,39 @@ fn middle<const N: usize>(track: &Track, start: usize, end: usize) -> Option<usi
 }
 
 /// Whether the residuals of a span are too much for noise, one by one or in a trend.
-fn misfits<const N: usize>(span: &Span<N>, track: &Track, start: usize, end: usize) -> bool {
+#[inline(always)]
+fn misfits<const N: usize>(span: &Span<N>, track: &Track) -> bool {
+    let Span { start, end, .. } = *span;
     let (samples, noise, last) = (&track.samples[start..=end], &track.noise, end - start);
-    let (mut quarters, per_quarter) = ([(Point::zeros(), 0.0); 4], 4.0 / samples.len() as f64);
-    let (mut largest, mut jitter, mut previous) = (0.0_f64, 0.0, Point::zeros());
-    let slide = SLIDE * span.half / last as f64;
-    for (k, sample) in samples.iter().enumerate() {
-        let ((foot, velocity), weight) = (span.jet(sample.t), f64::from(sample.weight));
-        let mut residual = sample.point - foot;
-        // A slip along the curve does no harm, but an end has to be reached.
-        if (0 < k && k < last) || !track.is_end(start + k) {
-            residual -= velocity
-                * (residual.dot(&velocity) / velocity.norm_squared()).max(-slide).min(slide);
+    let (usual, slide) = (noise.sigma * noise.sigma, SLIDE / (span.rate * last as f64));
+    let allowed =
+        DEVIATIONS * DEVIATIONS + 3.0 * (noise.freedom - 1.0) + 0.7 * f64::from(last.ilog2());
+    let (mut largest, mut jitter, mut previous) = (0.0, 0.0, Point::zeros());
+    let mut quarters = [(Point::zeros(), 0.0); 4];
+    for (quarter, (sum, total)) in quarters.iter_mut().enumerate() {
+        for k in quarter * samples.len() / 4..(quarter + 1) * samples.len() / 4 {
+            let ((foot, velocity), weight) = (span.jet(samples[k].t), f64::from(samples[k].weight));
+            let mut residual = samples[k].point - foot;
+            // A slip along the curve does no harm, but an end has to be reached.
+            if (0 < k && k < last) || !track.is_end(start + k) {
+                let shift = residual.dot(&velocity) / velocity.norm_squared();
+                residual -=
+                    velocity * if shift.abs() < slide { shift } else { slide.copysign(shift) };
+            }
+            let square = weight * residual.norm_squared();
+            largest = if square > largest { square } else { largest };
+            jitter += weight * (residual - previous).norm_squared();
+            (*sum, *total, previous) = (*sum + residual * weight, *total + weight, residual);
         }
-        let quarter = &mut quarters[(k as f64 * per_quarter) as usize & 3];
-        *quarter = (quarter.0 + residual * weight, quarter.1 + weight);
-        largest = largest.max(weight * residual.norm_squared());
-        jitter += weight * (residual - previous).norm_squared();
-        previous = residual;
+        if largest > allowed * NOISIER * usual {
+            return true;
+        }
     }
-    let usual = noise.sigma * noise.sigma;
     let local = if last > 2 * N { jitter / (2.0 * noise.freedom * last as f64) } else { 0.0 };
     let (variance, shared) = (local.max(usual).min(NOISIER * usual), noise.rounding.powi(2));
     let trend = |&(sum, weight): &(Point, f64)| {
         sum.norm_squared() / (weight * (variance + 0.25 * shared * weight)).max(f64::MIN_POSITIVE)
     };
-    let allowed = DEVIATIONS * DEVIATIONS + 3.0 * (noise.freedom - 1.0) + (last as f64).ln();
     largest > allowed * variance
         || quarters.iter().map(trend).sum::<f64>() > 3.0 * DEVIATIONS * noise.freedom.sqrt()
 }

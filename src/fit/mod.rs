@@ -84,7 +84,9 @@ impl Fit {
         spline: &Smoothed<N>,
         mut visit: impl FnMut(Foot),
     ) -> Self {
-        let (Track { samples, frame, noise, .. }, knots) = (track, &spline.knots);
+        let Track { samples, frame, noise, .. } = track;
+        let knots: Vec<usize> =
+            spline.spans.iter().map(|span| span.start).chain([samples.len() - 1]).collect();
         let (mut total, mut largest, mut count) = (0.0, 0.0_f64, 0.0);
         summary::feet(&list.points, track, spline, |foot| {
             let square = (foot.point - foot.foot).norm_squared();
@@ -116,7 +118,7 @@ impl Fit {
         };
         Self {
             path: Path::new(N - 1, control, track.closed),
-            breaks: summary::breaks(track, knots, list.points.len()),
+            breaks: summary::breaks(track, &knots, list.points.len()),
             sigma: list.sigma.unwrap_or(sigma * frame.scale),
             accuracy: summary::accuracy(track, spline, sigma).max(largest.sqrt().min(noise.sigma))
                 * frame.scale,

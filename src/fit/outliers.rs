@@ -65,7 +65,7 @@ fn run_after(samples: &[Sample], before: usize, noise: f64) -> usize {
     let start = point(before);
     let (heading, step) = (start - point(before.saturating_sub(1)), point(before + 1) - start);
     let (square, usual, along) = (step.norm_squared(), heading.norm_squared(), step.dot(&heading));
-    let least = (noise * noise / 2.0).max(LEAST_TURN * LEAST_TURN * square);
+    let least = (noise * noise).max(LEAST_TURN * LEAST_TURN * square);
     let goes_on = along > 0.0 && (square - least) * usual < along * along;
     if square < noise * noise || (goes_on && square < 4.0 * JUMP * JUMP * usual) {
         return 0;

@@ -10,7 +10,7 @@ pub(super) type Point = Vector3<f64>;
 /// One more than a cubic can pass through, so that something is left to judge the noise by.
 pub(super) const FEWEST_POINTS: usize = 5;
 /// A statistic is taken at about this many places, which gives it within a tenth or so.
-const PROBES: usize = 64;
+const PROBES: usize = 48;
 
 /// In a long list, a point this near to the last, in usual steps, repeats it. Cells of a grid that
 /// went through a lens model are no longer equal.
@@ -57,12 +57,13 @@ impl Frame {
 pub(super) fn distinct(list: &Points) -> Result<(Vec<Sample>, Frame)> {
     check(list)?;
     let points = &list.points;
-    let step = |k: usize| (Point::from(points[k + 1]) - Point::from(points[k])).map(f64::abs);
-    // `hypot` keeps the squares of tiny units from vanishing.
-    let lengths = probes(points.len() - 1).map(|k| step(k).fold(0.0, f64::hypot));
+    let step = |k: usize| Point::from(points[k + 1]) - Point::from(points[k]);
+    // Dividing by the largest coordinate first keeps the squares of tiny units from vanishing.
+    let lengths =
+        probes(points.len() - 1).map(step).map(|way| (way / way.amax()).norm() * way.amax());
     let mut lengths: Vec<f64> = lengths.filter(|&length| length > 0.0).collect();
     let usual = quantile(&mut lengths, 0.7);
-    let reach = || (0..points.len() - 1).map(|k| step(k).max()).fold(f64::MIN_POSITIVE, f64::max);
+    let reach = || (0..points.len() - 1).map(|k| step(k).amax()).fold(f64::MIN_POSITIVE, f64::max);
     let frame =
         Frame { centre: Point::zeros(), scale: if usual.is_normal() { usual } else { reach() } };
     let least = if lengths.len() < PROBES / 2 { 0.0 } else { REPEAT * REPEAT };

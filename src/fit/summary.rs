@@ -11,6 +11,9 @@ const NOISE_ERROR: f64 = 2.5;
 /// Between sparse samples the error is up to this many times their scaled divided difference.
 const SPARSE_ERROR: f64 = 3.0;
 
+/// A span swings if its control polygon is this many times as long as its chords.
+const SWING: f64 = 1.2;
+
 /// A point that had a say in the fit, with its foot on the curve and the parameter there.
 #[derive(Clone, Copy)]
 pub(super) struct Foot {
@@ -27,7 +30,13 @@ pub(super) fn feet<const N: usize>(
     mut visit: impl FnMut(Foot),
 ) {
     let (samples, spans) = (&track.samples, &spline.spans);
-    let (start, end) = (samples[0].t, samples[samples.len() - 1].t);
+    // A foot lies between the neighbours of its sample. A loop goes on a little past its ends.
+    let last = samples.len() - 1;
+    let seam =
+        if track.closed { samples[1].t.min(samples[last].t - samples[last - 1].t) } else { 0.0 };
+    let reach = |k: usize, way: f64| {
+        samples[k.min(last)].t + if k == 0 || k >= last { way * seam } else { 0.0 }
+    };
     let (mut outliers, mut span, mut sample) = (track.outliers.iter().peekable(), 0, 0);
     for (index, &given) in list.iter().enumerate() {
         if outliers.next_if_eq(&&index).is_some() || (index > 0 && given == list[index - 1]) {
@@ -37,27 +46,23 @@ pub(super) fn feet<const N: usize>(
             sample += 1;
         }
         let mut jet = |t: f64| {
-            while span + 1 < spans.len() && t > spans[span].middle + spans[span].half {
+            while span + 1 < spans.len() && t > samples[spans[span].end].t {
                 span += 1;
             }
-            while span > 0 && t < spans[span].middle - spans[span].half {
+            while span > 0 && t < samples[spans[span].start].t {
                 span -= 1;
             }
             spans[span].jet(t)
         };
         let (point, mut t) = (track.frame.local(given), samples[sample].t);
-        let (mut foot, mut velocity) = jet(t);
+        // Newton's steps along the tangent. A pooled point starts farther from its foot.
+        let mut foot = point;
         for _ in 0..if samples[sample].weight == 1.0 { 1 } else { 2 } {
-            let tried = t + (point - foot).dot(&velocity) / velocity.norm_squared();
-            let tried = if track.closed {
-                (tried - start).rem_euclid(end - start) + start
-            } else {
-                tried.max(start).min(end)
-            };
-            let (nearer, slope) = jet(tried);
-            if (point - nearer).norm_squared() < (point - foot).norm_squared() {
-                (t, foot, velocity) = (tried, nearer, slope);
-            }
+            let (start, velocity) = jet(t);
+            let shift = (point - start).dot(&velocity) / velocity.norm_squared();
+            let next =
+                (t + shift).max(reach(sample.saturating_sub(1), -1.0)).min(reach(sample + 1, 1.0));
+            (foot, t) = (start + velocity * (next - t), next);
         }
         visit(Foot { point, foot, t: samples[sample].t });
     }
@@ -81,25 +86,18 @@ pub(super) fn accuracy<const N: usize>(track: &Track, spline: &Smoothed<N>, sigm
         (!is_broken).then(|| error.min(0.5 * chord.norm()))
     };
     // A span with more than a few samples is checked by its residuals.
-    let sparse = spline
-        .knots
-        .array_windows()
-        .filter(|[start, end]| end - start <= N / 2 || samples.len() < 3 * N);
-    sparse
-        .flat_map(|&[start, end]| start..end)
-        .filter_map(error_after)
-        .fold(NOISE_ERROR * sigma, f64::max)
+    let is_sparse = |span: &&Span<N>| span.end - span.start <= N / 2 || samples.len() < 3 * N;
+    let steps = spline.spans.iter().filter(is_sparse).flat_map(|span| span.start..span.end);
+    steps.filter_map(error_after).fold(NOISE_ERROR * sigma, f64::max)
 }
 
 /// Whether some span's control polygon is far longer than the path through its samples.
 pub(super) fn swings<const N: usize>(track: &Track, spline: &Smoothed<N>) -> bool {
-    let is_wide = |(span, &[start, end]): (&Span<N>, &[usize; 2])| {
+    spline.spans.iter().filter(|span| span.end - span.start <= N).any(|span| {
         let polygon: f64 = span.bezier().array_windows().map(|[a, b]| (b - a).norm()).sum();
-        let steps = track.samples[start..=end].array_windows();
-        end - start <= N
-            && polygon > 1.2 * steps.map(|[a, b]| (b.point - a.point).norm()).sum::<f64>()
-    };
-    spline.spans.iter().zip(spline.knots.array_windows()).any(is_wide)
+        let steps = track.samples[span.start..=span.end].array_windows();
+        polygon > SWING * steps.map(|[a, b]| (b.point - a.point).norm()).sum::<f64>()
+    })
 }
 
 /// The index in a list of `count` points at each knot, strictly ascending from first to last.

@@ -17,6 +17,8 @@ const CLEAN: f64 = 1e-5;
 const ENOUGH_POINTS: f64 = 120.0;
 /// Neighbours are pooled unless their distance is this many standard deviations.
 const DISTINCT: f64 = 5.0;
+/// With this many samples, chords are as good a parametrisation as any.
+const DENSE: usize = 20_000;
 /// A gap is a step this many times as long as most of those around it.
 const GAP: f64 = 10.0;
 
@@ -144,9 +146,9 @@ impl Track {
         let square = |k: usize| (samples[k + 1].point - samples[k].point).norm_squared();
         let is_gap = |k: usize| {
             let around = || (k.saturating_sub(4)..steps.min(k + 5)).map(square).collect::<Vec<_>>();
-            let is_long = |usual: f64| square(k) > GAP * GAP * usual;
-            is_long(square(k.max(1) - 1).min(square((k + 1).min(steps - 1))))
-                && is_long(quantile(&mut around(), 0.5))
+            let limit = square(k) * GAP.powi(-2);
+            (square(k.max(1) - 1) < limit || square((k + 1).min(steps - 1)) < limit)
+                && quantile(&mut around(), 0.5) < limit
         };
         for k in 0..steps {
             let guess = match (self.closed, k == 0, k + 1 == steps) {
@@ -201,7 +203,7 @@ fn parametrise(samples: &mut [Sample], is_precise: bool) {
     let roughness = |by_index: bool| -> f64 {
         samples.windows(5).map(|window| difference::<5>(window, by_index).norm()).sum()
     };
-    let by_index = is_precise && roughness(true) < roughness(false);
+    let by_index = is_precise && samples.len() < DENSE && roughness(true) < roughness(false);
     let chord = |samples: &[Sample], k: usize| (samples[k].point - samples[k - 1].point).norm();
     let steps = 1..samples.len();
     let even = by_index
