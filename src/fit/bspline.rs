@@ -23,8 +23,8 @@ pub(super) struct Span<const N: usize> {
     /// The local parameter's change for a unit of the spline's.
     pub rate: f64,
     /// The normal equations of its own samples, in its powers.
-    gram: [[f64; N]; N],
-    sums: [Point; N],
+    pub gram: [[f64; N]; N],
+    pub sums: [Point; N],
 }
 
 impl<const N: usize> Span<N> {

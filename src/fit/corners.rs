@@ -10,7 +10,6 @@ const DEVIATIONS: f64 = 4.5;
 const LEAST_TURN: f64 = 0.05;
 /// A step this many times as long as the next ones may be the straight edge of a polygon.
 const LONG_EDGE: f64 = 2.5;
-
 /// Fewer steps than this are all bends, and show no corner.
 const FEWEST_STEPS: usize = 7;
 /// The place where two arms meet is extrapolated from them, so it weighs less than a point.
@@ -31,6 +30,7 @@ pub(super) fn mark(samples: &mut Vec<Sample>, closed: bool, sigma: f64) -> Vec<u
     let mut window = [0, 0, 1, 2, 3].map(|j| edge(range.start + 2 * steps + j - 2));
     for k in range.filter(|_| steps >= FEWEST_STEPS) {
         window = [window[1], window[2], window[3], window[4], edge(k + 2)];
+        // The widths and the velocities of five steps, with the one in question in the middle.
         let (h, v) = (window.map(|edge| edge.0), window.map(|edge| edge.1));
         let change = |a: usize, b: usize| (v[a] - v[b]).norm();
         // A spline would carry the turning of short steps on into a long one, and swing wide.
@@ -43,7 +43,7 @@ pub(super) fn mark(samples: &mut Vec<Sample>, closed: bool, sigma: f64) -> Vec<u
             corners.extend([k, k + 1]);
         } else if (v[1] - v[3]).norm_squared() * h[1] * h[3] > (2.0 * DEVIATIONS * sigma).powi(2) {
             let noise =
-                |a: usize, b: usize| sigma * (2.0 / (h[a] * h[a]) + 2.0 / (h[b] * h[b])).sqrt();
+                |a: usize, b: usize| sigma * (2.0 / h[a].powi(2) + 2.0 / h[b].powi(2)).sqrt();
             let bend = |near: usize, far: usize| {
                 let stretch = ((h[1] + 2.0 * h[2] + h[3]) / (2.0 * (h[near] + h[far]))).max(1.0);
                 (change(near, far) - noise(near, far)).max(0.0) * stretch
@@ -53,9 +53,8 @@ pub(super) fn mark(samples: &mut Vec<Sample>, closed: bool, sigma: f64) -> Vec<u
             // A corner shows at two steps when it lies near a sample. The plainer one has it.
             if sharpness > 1.0 && change(1, 3) > LEAST_TURN * v[1].norm() {
                 sharp.pop_if(|rival| rival.0 + 1 == k && rival.1 < sharpness);
-                sharp.extend(
-                    sharp.last().is_none_or(|rival| rival.0 + 1 < k).then_some((k, sharpness)),
-                );
+                let is_free = sharp.last().is_none_or(|rival| rival.0 + 1 < k);
+                sharp.extend(is_free.then_some((k, sharpness)));
             }
         }
     }
@@ -69,11 +68,8 @@ pub(super) fn mark(samples: &mut Vec<Sample>, closed: bool, sigma: f64) -> Vec<u
         let is_apart = from.weight.max(to.weight) <= 1.0 && a.min(b) > sigma.max(1e-3 * span);
         if is_apart && a + b < 2.0 * span.max(before).max(after) {
             let point = (from.point + into * a).lerp(&(to.point - out * b), 0.5);
-            tips.push((
-                k + 1,
-                Sample { point, t: from.t + a, first: to.first, weight: TIP_WEIGHT },
-                a + b - span,
-            ));
+            let tip = Sample { point, t: from.t + a, first: to.first, weight: TIP_WEIGHT };
+            tips.push((k + 1, tip, a + b - span));
         } else if first.max(second) > SHARPNESS * first.min(second) {
             corners.push(k + usize::from(second > first));
         }

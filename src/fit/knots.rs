@@ -1,12 +1,11 @@
 //! Chooses the knots: spans whose residuals are too large for noise are halved, until none are.
 
 use super::bspline::{Span, solve};
-
-use super::samples::{Point, Sample, off_segment};
-use super::track::Track;
+use super::samples::{Point, off_segment};
+use super::track::{CLEAN, Track};
 use multiversion::multiversion;
 
-/// A span starts out halved if a cubic's error on a circular arc like it is this share of sigma.
+/// A span starts out halved if the error on a circular arc like it is this share of sigma.
 const FIRST_ERROR: f64 = 0.3;
 /// A span starts out halved if its middle point in the list is this far, in radii, from where even
 /// steps would put it. The index then tells the place on the curve.
@@ -23,7 +22,8 @@ const MOST_ROUNDS: usize = 32;
 const MOST_SPANS: usize = 30_000;
 
 /// A fitted spline with `N` coefficients to a span.
-pub(super) struct Smoothed<const N: usize> {
+pub(super) struct Smoothed<'a, const N: usize> {
+    pub track: &'a Track,
     pub spans: Vec<Span<N>>,
     /// The number of control points.
     pub unknowns: usize,
@@ -32,73 +32,55 @@ pub(super) struct Smoothed<const N: usize> {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn smooth<const N: usize>(track: &Track) -> Smoothed<N> {
+pub(super) fn smooth<const N: usize>(track: &Track) -> Smoothed<'_, N> {
     let mut fixed = vec![0, track.samples.len() - 1];
     fixed.extend(track.guesses.iter().flat_map(|guess| [guess.0, guess.0 + 1]));
     fixed.extend(&track.corners);
     fixed.sort_unstable();
     fixed.dedup();
-    let mut knots = vec![0];
-    for &[start, end] in fixed.array_windows() {
-        seed::<N>(track, start, end, MOST_ROUNDS / 2, &mut knots);
-    }
-    let mut spans: Vec<Span<N>> = Vec::with_capacity(2 * knots.len());
-    for &[start, end] in knots.array_windows() {
-        spans.push(Span::new(track, start, end));
+    let mut pending: Vec<[usize; 2]> = fixed.array_windows().rev().copied().collect();
+    let mut spans: Vec<Span<N>> = Vec::with_capacity(MOST_ROUNDS);
+    while let Some([start, end]) = pending.pop() {
+        let knot = middle::<N>(track, start, end).filter(|_| spans.len() < MOST_SPANS / 2);
+        match knot.filter(|&knot| is_plainly_needed::<N>(track, [start, knot, end])) {
+            Some(knot) => pending.extend([[knot, end], [start, knot]]),
+            None => spans.push(Span::new(track, start, end)),
+        }
     }
     let mut round = 0;
     loop {
-        let (unknowns, mut cuts) = (solve(track, &mut spans), Vec::new());
-        for (place, span) in spans.iter_mut().enumerate().filter(|(_, span)| !span.is_settled) {
-            span.is_settled = !misfits(span, track);
-            if !span.is_settled {
-                cuts.extend(middle::<N>(track, span.start, span.end).map(|k| (place, k)));
+        let (unknowns, mut finer) = (solve(track, &mut spans), Vec::with_capacity(2 * spans.len()));
+        for span in &spans {
+            let (start, end, is_settled) =
+                (span.start, span.end, span.is_settled || !misfits(span, track));
+            match if is_settled { None } else { middle::<N>(track, start, end) } {
+                Some(knot) => {
+                    finer.extend([Span::new(track, start, knot), Span::new(track, knot, end)])
+                }
+                None => finer.push(Span { is_settled, ..*span }),
             }
         }
         round += 1;
-        if cuts.is_empty() || round == MOST_ROUNDS || spans.len() + cuts.len() > MOST_SPANS {
-            return Smoothed { spans, unknowns, is_capped: !cuts.is_empty() };
+        if finer.len() == spans.len() || round == MOST_ROUNDS || finer.len() > MOST_SPANS {
+            return Smoothed { track, is_capped: finer.len() > spans.len(), spans, unknowns };
         }
-        let mut end = spans.len();
-        spans.resize(end + cuts.len(), spans[0]);
-        for (rank, &(place, k)) in cuts.iter().enumerate().rev() {
-            let whole = spans[place];
-            spans.copy_within(place + 1..end, place + rank + 2);
-            spans[place + rank + 1] = Span::new(track, k, whole.end);
-            spans[place + rank] = Span::new(track, whole.start, k);
-            end = place;
-        }
+        spans = finer;
     }
 }
 
-/// Adds the first knots after `start` and up to `end`, from the sag of their chords.
-fn seed<const N: usize>(
-    track: &Track,
-    start: usize,
-    end: usize,
-    depth: usize,
-    knots: &mut Vec<usize>,
-) {
-    let (from, to) = (&track.samples[start], &track.samples[end]);
-    let is_needed = |&k: &usize| {
-        let (sample, length) = (&track.samples[k], to.t - from.t);
-        let sag = off_segment(sample.point, from.point, to.point) - 2.0 * track.noise.sigma;
-        let share = f64::from(sample.first - from.first) / f64::from(to.first - from.first);
-        sag * (sag / length).powi(N as i32 - 2) > FIRST_ERROR * track.noise.sigma.max(1e-5)
-            || (sample.t - from.t - share * length).abs() > UNEVEN
-            || (track.closed && 2 * N * (end - start) > track.samples.len())
-    };
-    match middle::<N>(track, start, end).filter(is_needed) {
-        Some(k) if depth > 0 && knots.len() < MOST_SPANS / 2 => {
-            seed::<N>(track, start, k, depth - 1, knots);
-            seed::<N>(track, k, end, depth - 1, knots);
-        }
-        _ => knots.push(end),
-    }
+/// Whether the samples alone call for a knot in the middle of a span, which saves rounds.
+fn is_plainly_needed<const N: usize>(track: &Track, places: [usize; 3]) -> bool {
+    let ([from, knot, to], sigma) = (places.map(|k| &track.samples[k]), track.noise.sigma);
+    let (sag, length) =
+        (off_segment(knot.point, from.point, to.point) - 2.0 * sigma, to.t - from.t);
+    let share = f64::from(knot.first - from.first) / f64::from(to.first - from.first);
+    sag * (sag / length).powi(N as i32 - 2) > FIRST_ERROR * sigma.max(CLEAN)
+        || (knot.t - from.t - share * length).abs() > UNEVEN
+        || (track.closed && 2 * N * (places[2] - places[0]) > track.samples.len())
 }
 
-/// The sample nearest to the middle of a span, if one may be a knot. Those beside an end or a
-/// corner may not: without them a spline has as many unknowns as samples, and need not end flat.
+/// The sample nearest to the middle of a span, if one may be a knot. In a quintic, those beside an
+/// end may not: without them it has as many unknowns as samples, and need not end flat.
 fn middle<const N: usize>(track: &Track, start: usize, end: usize) -> Option<usize> {
     let samples = &track.samples;
     let margin = |k: usize| if N > 4 && track.is_end(k) { N / 2 } else { 1 };
@@ -115,8 +97,9 @@ fn misfits<const N: usize>(span: &Span<N>, track: &Track) -> bool {
     let Span { start, end, .. } = *span;
     let (samples, noise, last) = (&track.samples[start..=end], &track.noise, end - start);
     let (usual, slide) = (noise.sigma * noise.sigma, SLIDE / (span.rate * last as f64));
+    // The largest of many residuals grows with the logarithm of their number.
     let allowed =
-        DEVIATIONS * DEVIATIONS + 3.0 * (noise.freedom - 1.0) + 0.7 * f64::from(last.ilog2());
+        (DEVIATIONS + 0.4 * (noise.freedom - 1.0)).powi(2) + 0.7 * f64::from(last.ilog2());
     let (mut largest, mut jitter, mut previous) = (0.0, 0.0, Point::zeros());
     let mut quarters = [(Point::zeros(), 0.0); 4];
     for (quarter, (sum, total)) in quarters.iter_mut().enumerate() {
@@ -125,9 +108,8 @@ fn misfits<const N: usize>(span: &Span<N>, track: &Track) -> bool {
             let mut residual = samples[k].point - foot;
             // A slip along the curve does no harm, but an end has to be reached.
             if (0 < k && k < last) || !track.is_end(start + k) {
-                let shift = residual.dot(&velocity) / velocity.norm_squared();
-                residual -=
-                    velocity * if shift.abs() < slide { shift } else { slide.copysign(shift) };
+                let slip = residual.dot(&velocity) / velocity.norm_squared();
+                residual -= velocity * if slip.abs() < slide { slip } else { slide.copysign(slip) };
             }
             let square = weight * residual.norm_squared();
             largest = if square > largest { square } else { largest };
@@ -138,6 +120,7 @@ fn misfits<const N: usize>(span: &Span<N>, track: &Track) -> bool {
             return true;
         }
     }
+    // Differences between neighbours show the noise of this stretch, whatever its trend.
     let local = if last > 2 * N { jitter / (2.0 * noise.freedom * last as f64) } else { 0.0 };
     let (variance, shared) = (local.max(usual).min(NOISIER * usual), noise.rounding.powi(2));
     let trend = |&(sum, weight): &(Point, f64)| {

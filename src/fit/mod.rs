@@ -1,10 +1,10 @@
 //! Fits one penalised B-spline with corners to measured points, with its flexibility and the noise
 //! found from the points.
 //!
-//! A fit only proposes: one list alone cannot always tell a corner from an outlier. The list becomes
-//! a [`track`] of [`samples`], once its [`order`] is checked, its [`noise`] estimated, and plain
-//! [`outliers`] and [`corners`] found. [`knots`] are then added to a least-squares [`bspline`] until
-//! its residuals look like noise. `docs/fitting.md` describes the method.
+//! A fit only proposes: one list alone cannot always tell a corner from an outlier. The list
+//! becomes a [`track`] of [`samples`], once its [`order`] is checked, its [`noise`] estimated, and
+//! plain [`outliers`] and [`corners`] found. [`knots`] are added to a least-squares [`bspline`]
+//! until its residuals look like noise. `docs/fitting.md` describes the method.
 
 mod banded;
 mod bspline;
@@ -28,6 +28,7 @@ use crate::definition::{Points, Spline};
 use crate::error::{Error, ErrorKind, Result};
 use crate::path::Path;
 use knots::{Smoothed, smooth};
+use samples::Point;
 use summary::Foot;
 use track::Track;
 
@@ -64,11 +65,9 @@ pub(crate) fn fit_spline(list: &Points) -> Result<Fit> {
 /// Also visits the foot of each point that had a say.
 fn fit_track(list: &Points, track: &Track, visit: impl FnMut(Foot)) -> Result<Fit> {
     let quintic = track.noise.is_precise.then(|| smooth::<6>(track));
-    let fit = if let Some(spline) = quintic.filter(|spline| !summary::swings(track, spline)) {
-        Fit::new(list, track, &spline, visit)
-    } else {
-        let spline = smooth::<4>(track);
-        Fit::new(list, track, &spline, visit)
+    let fit = match quintic.filter(|spline| !summary::swings(spline)) {
+        Some(spline) => Fit::new(list, &spline, visit),
+        None => Fit::new(list, &smooth::<4>(track), visit),
     };
     let is_sound = fit.path.control().iter().flatten().chain([&fit.rms]).all(|x| x.is_finite());
     is_sound.then_some(fit).ok_or_else(|| {
@@ -80,29 +79,26 @@ fn fit_track(list: &Points, track: &Track, visit: impl FnMut(Foot)) -> Result<Fi
 impl Fit {
     fn new<const N: usize>(
         list: &Points,
-        track: &Track,
         spline: &Smoothed<N>,
         mut visit: impl FnMut(Foot),
     ) -> Self {
-        let Track { samples, frame, noise, .. } = track;
-        let knots: Vec<usize> =
-            spline.spans.iter().map(|span| span.start).chain([samples.len() - 1]).collect();
+        let track @ Track { samples, frame, noise, guesses, .. } = spline.track;
+        let starts = spline.spans.iter().map(|span| span.start);
+        let knots: Vec<usize> = starts.chain([samples.len() - 1]).collect();
         let (mut total, mut largest, mut count) = (0.0, 0.0_f64, 0.0);
-        summary::feet(&list.points, track, spline, |foot| {
+        summary::feet(list, spline, |foot| {
             let square = (foot.point - foot.foot).norm_squared();
             (total, largest, count) = (total + square, largest.max(square), count + 1.0);
             visit(foot);
         });
         // The residuals show the noise only if the spline leaves most of them free.
         let spare = count - spline.unknowns as f64;
-        let sigma = if list.sigma.is_none() && spare > 0.5 * count {
-            (total / (spare * noise.freedom)).sqrt().max(noise.rounding)
-        } else {
-            noise.sigma
-        };
-        let control = spline.spans.iter().flat_map(|span| span.bezier());
+        let measured = (spare > 0.5 * count).then(|| (total / (spare * noise.freedom)).sqrt());
+        let measured = measured.filter(|_| list.sigma.is_none());
+        let sigma = measured.map_or(noise.sigma, |sigma| sigma.max(noise.rounding));
+        let global = |point: Point| (frame.centre + point * frame.scale).push(1.0);
         let mut control: Vec<_> =
-            control.map(|point| (frame.centre + point * frame.scale).push(1.0)).collect();
+            spline.spans.iter().flat_map(|span| span.bezier().map(global)).collect();
         // Rounding must not part the pieces.
         for joint in (N..control.len() + usize::from(track.closed)).step_by(N) {
             control[joint - 1] = control[joint % control.len()];
@@ -113,23 +109,16 @@ impl Fit {
         }
         let position = |sample: usize| knots.partition_point(|&knot| knot < sample) as f64;
         let (start, end) = (samples[0].t, samples[samples.len() - 1].t);
-        let knot = |k: &usize| {
-            ((samples[*k].t - start) / (end - start), track.corners.binary_search(k).is_ok())
-        };
+        let knot = |&k: &usize| ((samples[k].t - start) / (end - start), track.is_end(k));
         Self {
             path: Path::new(N - 1, control, track.closed),
             breaks: summary::breaks(track, &knots, list.points.len()),
             sigma: list.sigma.unwrap_or(sigma * frame.scale),
-            accuracy: summary::accuracy(track, spline, sigma).max(largest.sqrt().min(noise.sigma))
-                * frame.scale,
+            accuracy: summary::accuracy(spline, sigma) * frame.scale,
             rms: (total / count).sqrt() * frame.scale,
             largest_residual: largest.sqrt() * frame.scale,
             outliers: track.outliers.clone(),
-            unsupported: track
-                .guesses
-                .iter()
-                .map(|guess| [guess.0, guess.0 + 1].map(position))
-                .collect(),
+            unsupported: guesses.iter().map(|&(k, _)| [k, k + 1].map(position)).collect(),
             warnings,
             knots: knots.iter().map(knot).collect(),
         }
@@ -161,7 +150,6 @@ impl Fit {
             }
             [row[0].x, row[0].y, row[0].z].map(Number::from)
         };
-
         Spline {
             dimension,
             degree,

@@ -3,14 +3,16 @@
 //! A divided difference of high order cancels a smooth shape and keeps the noise. Only its part
 //! across the curve counts, since uneven spacing is not noise.
 
-use super::samples::{Point, Sample, probes, quantile};
+use super::samples::{Point, Sample, probes, quantile, step};
 use nalgebra::Matrix3;
 use std::array::from_fn;
 
 /// An estimate was mostly shape if a difference of higher order brings it down to this share.
 const SHAPE_DROP: f64 = 0.6;
 /// Once the noise is this share of a step, chords say nothing of the curve's length or direction.
-const CROWDED: f64 = 0.12;
+const CROWDED: f64 = 0.1;
+/// A list that turns back at this share of its points is crowded too.
+const DITHERING: f64 = 0.2;
 /// Squares past this many times their median are the work of corners and outliers.
 const TRIMMED: f64 = 20.0;
 /// Points are flat when their distance from a plane is under this share of their other scatter.
@@ -31,31 +33,29 @@ pub(super) struct Noise {
 }
 
 impl Noise {
+    /// The samples must be in units of a usual step.
     pub fn of(samples: &[Sample], dimension: usize) -> Self {
         let cubic = scatter::<5>(samples, false);
-        let freedom =
-            if dimension == 2 || thickness(samples) <= FLATNESS * cubic { 1.0 } else { 2.0 };
-        let steps =
-            probes(samples.len() - 1).map(|k| (samples[k + 1].point - samples[k].point).norm());
-        let step = quantile(&mut steps.collect::<Vec<_>>(), 0.5);
-        let (mut offset, mut is_precise) = (cubic, false);
-        let step_at = |k: usize| samples[k + 1].point - samples[k].point;
-        let places = probes(samples.len() - 2);
-        let reversals = places.clone().filter(|&k| step_at(k).dot(&step_at(k + 1)) < 0.0).count();
-        if cubic > CROWDED * step || 5 * reversals > places.len() {
-            let whole = |k| difference::<5>(&samples[k..], true).norm_squared();
-            let share: f64 = freedom / (freedom + 1.0);
-            offset = trimmed_rms(probes(samples.len() - 4).map(whole).collect()) * share.sqrt();
-        } else if let quintic = scatter::<7>(samples, false)
-            && quintic < SHAPE_DROP * cubic
-        {
+        let is_flat = dimension == 2 || thickness(samples) <= FLATNESS * cubic;
+        let (freedom, places) = (if is_flat { 1.0_f64 } else { 2.0 }, probes(samples.len() - 2));
+        let reversals =
+            places.clone().filter(|&k| step(samples, k).dot(&step(samples, k + 1)) < 0.0);
+        let dithers = reversals.count() as f64 > DITHERING * places.len() as f64;
+        let quintic = scatter::<7>(samples, false);
+        let is_precise = !dithers && quintic < SHAPE_DROP * cubic;
+        let offset = if is_precise {
             let septic = scatter::<9>(samples, false).min(scatter::<9>(samples, true));
             // While the estimates are still falling, the noise lies somewhere below the last.
-            let fall = if septic < SHAPE_DROP * quintic { septic / quintic } else { 1.0 };
-            (offset, is_precise) = (septic.min(quintic) * fall, true);
-        }
+            if septic < SHAPE_DROP * quintic { septic * septic / quintic } else { quintic }
+        } else if dithers || cubic > CROWDED {
+            let whole = |k| difference::<5>(&samples[k..], true).norm_squared();
+            trimmed_rms(probes(samples.len() - 4).map(whole).collect())
+                / (1.0 + freedom.recip()).sqrt()
+        } else {
+            cubic
+        };
         let rounding = pixel_size(samples).unwrap_or(0.0) / 12f64.sqrt();
-        Self { sigma: (offset / f64::sqrt(freedom)).max(rounding), freedom, is_precise, rounding }
+        Self { sigma: (offset / freedom.sqrt()).max(rounding), freedom, is_precise, rounding }
     }
 }
 
@@ -100,8 +100,7 @@ fn thickness(samples: &[Sample]) -> f64 {
     let moments: Matrix3<f64> = offsets.clone().map(|offset| offset * offset.transpose()).sum();
     // The moments of flat points have rank two, so two of their columns span the plane.
     let normals = [0, 1, 2].map(|k| moments.column(k).cross(&moments.column((k + 1) % 3)));
-    let normal =
-        normals.into_iter().fold(Point::zeros(), |a, b| if a.amax() > b.amax() { a } else { b });
+    let normal = normals[Point::from(normals.map(|normal| normal.amax())).imax()];
     let (normal, count) = (normal.try_normalize(0.0).unwrap_or(normal), offsets.len() as f64);
     (offsets.map(|offset| offset.dot(&normal).powi(2)).sum::<f64>() / count).sqrt()
 }
@@ -109,15 +108,14 @@ fn thickness(samples: &[Sample]) -> f64 {
 /// The side of a pixel, if the samples are a chain of neighbouring pixels. Most of such a chain can
 /// be dead straight, so its differences say little.
 fn pixel_size(samples: &[Sample]) -> Option<f64> {
-    let step = |k: usize| samples[k + 1].point - samples[k].point;
-    let squares = probes(samples.len() - 1).map(|k| step(k).norm_squared());
+    let squares = probes(samples.len() - 1).map(|k| step(samples, k).norm_squared());
     let unit = squares.clone().fold(f64::MAX, f64::min);
-    // Along an edge, a face's diagonal or a voxel's diagonal.
-    let is_neighbour =
-        |square: &f64| [1.0, 2.0, 3.0].iter().any(|k| (square / unit - k).abs() < 1e-6);
-    let turns =
-        (2..samples.len()).filter(|k| (step(k - 1) - step(k - 2)).norm_squared() > 0.99 * unit);
-    let is_chain = 10 * squares.clone().filter(is_neighbour).count() >= 9 * squares.len()
-        && (PIXEL_TURNS..samples.len().saturating_sub(PIXEL_TURNS)).contains(&turns.count());
-    is_chain.then(|| unit.sqrt())
+    // Nine steps in ten go along an edge, a face's diagonal or a voxel's diagonal.
+    let is_short = |square: &f64| [1.0, 2.0, 3.0].iter().any(|k| (square / unit - k).abs() < 1e-6);
+    let is_chain = 10 * squares.clone().filter(is_short).count() >= 9 * squares.len();
+    let is_turn =
+        |&k: &usize| (step(samples, k) - step(samples, k - 1)).norm_squared() > 0.99 * unit;
+    let (turns, most) =
+        ((1..samples.len() - 1).filter(is_turn), samples.len().saturating_sub(PIXEL_TURNS));
+    (is_chain && (PIXEL_TURNS..most).contains(&turns.count())).then(|| unit.sqrt())
 }

@@ -1,6 +1,6 @@
 //! Whether a list is in order along a curve, and whether that curve closes.
 
-use super::samples::{Point, Sample, probes};
+use super::samples::{Point, Sample, probes, step};
 use crate::definition::Points;
 
 /// A shorter list can be a coarse polygon in any order.
@@ -54,12 +54,9 @@ fn is_shuffled(points: &[[f64; 3]]) -> bool {
 /// Whether one coordinate never turns back, while many steps are hops: they cross empty
 /// space, with other points of the list near both their ends.
 fn is_sorted_across_branches(points: &[[f64; 3]]) -> bool {
-    let is_sorted = |axis: usize| {
-        let sign = (points[points.len() - 1][axis] - points[0][axis]).signum();
-        points[points.len() - 1][axis] != points[0][axis]
-            && points.is_sorted_by_key(|point| sign * point[axis])
-    };
-    if !(0..3).any(is_sorted) {
+    let way = Point::from(points[points.len() - 1]) - Point::from(points[0]);
+    let is_sorted = |axis: usize| points.is_sorted_by_key(|point| point[axis] * way[axis].signum());
+    if !(0..3).any(|axis| way[axis] != 0.0 && is_sorted(axis)) {
         return false;
     }
     let starts = (1..points.len()).step_by(points.len().div_ceil(RETURN_WITHIN.pow(2)) | 1);
@@ -81,19 +78,19 @@ fn is_sorted_across_branches(points: &[[f64; 3]]) -> bool {
 /// outliers were dropped from it.
 pub(super) fn closes(samples: &[Sample], missing: usize) -> bool {
     let last = samples.len() - 1;
-    let step = |k: usize| samples[k + 1].point - samples[k].point;
-    let longest = |end: fn(usize, usize) -> usize| {
-        (0..4.min(last / 2)).map(|k| step(end(k, last)).norm()).fold(0.0, f64::max)
-    };
+    let longest =
+        |steps: [usize; 4]| steps.map(|k| step(samples, k).norm()).into_iter().fold(0.0, f64::max);
+    let near = [0, 1, 2, 3].map(|k: usize| k.min(last / 2 - 1));
     // The ends of a loop are neighbours, so they move at much the same speed.
-    let (head, tail) = (longest(|k, _| k), longest(|k, last| last - 1 - k));
+    let (head, tail) = (longest(near), longest(near.map(|k| last - 1 - k)));
     let usual = head.midpoint(tail).min(2.0 * head.min(tail));
     let closing = samples[0].point - samples[last].point;
-    let [leaving, arriving] = [0, last - 1].map(|k| step(k).normalize().dot(&closing.normalize()));
+    let [leaving, arriving] = [0, last - 1].map(|k| step(samples, k).angle(&closing).cos());
     let allowed = match [leaving, arriving].map(|cosine| cosine > SMOOTH_TURN) {
         [true, true] => CLOSING_STEP + missing as f64,
+        // A list may close at a corner, but not by turning back.
         _ if leaving + arriving > 0.0 && leaving.min(arriving) > -SMOOTH_TURN => 1.1,
         _ => 0.0,
     };
-    last >= 4 && closing.norm() < allowed * usual
+    closing.norm() < allowed * usual
 }

@@ -20,7 +20,7 @@ const JUMP: f64 = 2.5;
 /// Outliers can hide each other, so the list is screened again, up to this many times in all.
 const PASSES: usize = 6;
 
-/// Removes the outliers from the samples, and returns their indices in a list of `count` points, ascending.
+/// Removes the outliers from the samples, and returns their indices in a list of `count` points.
 pub(super) fn remove(samples: &mut Vec<Sample>, sigma: f64, count: usize) -> Vec<usize> {
     let (mut outliers, noise) = (Vec::new(), DEVIATIONS * sigma);
     for pass in 0..PASSES {
@@ -100,8 +100,8 @@ fn run_after(samples: &[Sample], before: usize, noise: f64) -> usize {
     (1..=LONGEST_RUN.min(last - before - 1)).find(is_off).unwrap_or(0)
 }
 
-/// How many samples are outliers at one end. They are cut off by a jump
-/// that does not lie in line with the curve, or that is far longer than the whole of it.
+/// How many samples are outliers at one end. They are cut off by a jump that does not lie in line
+/// with the curve, or that is far longer than the whole of it.
 fn run_at_end(samples: &[Sample], noise: f64, is_last: bool) -> usize {
     let last = samples.len() - 1;
     let point = |k: usize| samples[if is_last { last - k } else { k }].point;
@@ -122,6 +122,7 @@ fn run_at_end(samples: &[Sample], noise: f64, is_last: bool) -> usize {
         };
         (0..run).all(is_off)
     };
+    // Two ends that coincide vouch for each other, unless both are markers for a missing value.
     let is_loop = (point(0) - point(last)).norm() <= noise
         && step(0).min(step(last - 1)) < step(last / 2) * last as f64;
     if is_loop { 0 } else { (1..=LONGEST_RUN).rev().find(is_cut_off).unwrap_or(0) }

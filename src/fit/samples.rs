@@ -57,15 +57,13 @@ impl Frame {
 pub(super) fn distinct(list: &Points) -> Result<(Vec<Sample>, Frame)> {
     check(list)?;
     let points = &list.points;
-    let step = |k: usize| Point::from(points[k + 1]) - Point::from(points[k]);
+    let ways =
+        probes(points.len() - 1).map(|k| Point::from(points[k + 1]) - Point::from(points[k]));
     // Dividing by the largest coordinate first keeps the squares of tiny units from vanishing.
-    let lengths =
-        probes(points.len() - 1).map(step).map(|way| (way / way.amax()).norm() * way.amax());
-    let mut lengths: Vec<f64> = lengths.filter(|&length| length > 0.0).collect();
-    let usual = quantile(&mut lengths, 0.7);
-    let reach = || (0..points.len() - 1).map(|k| step(k).amax()).fold(f64::MIN_POSITIVE, f64::max);
-    let frame =
-        Frame { centre: Point::zeros(), scale: if usual.is_normal() { usual } else { reach() } };
+    let lengths = ways.map(|way| (way / way.amax()).norm() * way.amax());
+    let mut lengths: Vec<f64> = lengths.filter(|length| length.is_normal()).collect();
+    let scale = if lengths.is_empty() { 1.0 } else { quantile(&mut lengths, 0.7) };
+    let frame = Frame { centre: Point::zeros(), scale };
     let least = if lengths.len() < PROBES / 2 { 0.0 } else { REPEAT * REPEAT };
     let mut samples: Vec<Sample> = Vec::with_capacity(points.len() + 2);
     for (index, &point) in points.iter().enumerate() {
@@ -101,19 +99,20 @@ fn check(list: &Points) -> Result<()> {
         });
     }
     if list.sigma.is_some_and(|sigma| !(0.0..=limits::COORDINATE).contains(&sigma)) {
-        return Err(Error::input(
-            "sigma is negative or not finite",
-            "give the standard deviation of one coordinate, or leave it out to have it estimated",
-        ));
+        let fix = "give the standard deviation of one coordinate, or leave it out";
+        return Err(Error::input("sigma is negative or not finite", fix));
     }
     Ok(())
 }
 
 fn too_few(count: usize, what: &str) -> Error {
-    Error::input(
-        format_args!("too few {what} to fit a curve: {count}"),
-        format_args!("give at least {FEWEST_POINTS}, in order along the curve"),
-    )
+    let fix = format_args!("give at least {FEWEST_POINTS}, in order along the curve");
+    Error::input(format_args!("too few {what} to fit a curve: {count}"), fix)
+}
+
+/// The way from a sample to the next.
+pub(super) fn step(samples: &[Sample], k: usize) -> Point {
+    samples[k + 1].point - samples[k].point
 }
 
 /// Evenly spread indices below `count`. A long list can afford more of them.
@@ -126,12 +125,8 @@ pub(super) fn probes(count: usize) -> impl ExactSizeIterator<Item = usize> + Clo
 /// The value that the given share of `values` lies below, or zero if there are none. None of them
 /// may be negative.
 pub(super) fn quantile(values: &mut [f64], share: f64) -> f64 {
-    let rank = (share * values.len() as f64) as usize;
-    if values.is_empty() {
-        0.0
-    } else {
-        *values.select_nth_unstable_by_key(rank, |x| x.to_bits()).1
-    }
+    values.sort_unstable_by_key(|value| value.to_bits());
+    values.get((share * values.len() as f64) as usize).copied().unwrap_or(0.0)
 }
 
 /// The distance from a point to a line segment.

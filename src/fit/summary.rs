@@ -3,14 +3,14 @@
 use super::bspline::Span;
 use super::knots::Smoothed;
 use super::noise::difference;
-use super::samples::Point;
+use super::samples::{Point, step};
 use super::track::{Guess, Track};
+use crate::definition::Points;
 
 /// The largest error of a fit to noisy points, in standard deviations. The ends set it.
 const NOISE_ERROR: f64 = 2.5;
 /// Between sparse samples the error is up to this many times their scaled divided difference.
 const SPARSE_ERROR: f64 = 3.0;
-
 /// A span swings if its control polygon is this many times as long as its chords.
 const SWING: f64 = 1.2;
 
@@ -24,19 +24,12 @@ pub(super) struct Foot {
 
 /// Visits the foot of each distinct point of the list that is no outlier, in order.
 pub(super) fn feet<const N: usize>(
-    list: &[[f64; 3]],
-    track: &Track,
+    list: &Points,
     spline: &Smoothed<N>,
     mut visit: impl FnMut(Foot),
 ) {
-    let (samples, spans) = (&track.samples, &spline.spans);
-    // A foot lies between the neighbours of its sample. A loop goes on a little past its ends.
-    let last = samples.len() - 1;
-    let seam =
-        if track.closed { samples[1].t.min(samples[last].t - samples[last - 1].t) } else { 0.0 };
-    let reach = |k: usize, way: f64| {
-        samples[k.min(last)].t + if k == 0 || k >= last { way * seam } else { 0.0 }
-    };
+    let (track, list, spans) = (spline.track, &list.points, &spline.spans);
+    let (samples, last) = (&track.samples, track.samples.len() - 1);
     let (mut outliers, mut span, mut sample) = (track.outliers.iter().peekable(), 0, 0);
     for (index, &given) in list.iter().enumerate() {
         if outliers.next_if_eq(&&index).is_some() || (index > 0 && given == list[index - 1]) {
@@ -55,13 +48,13 @@ pub(super) fn feet<const N: usize>(
             spans[span].jet(t)
         };
         let (point, mut t) = (track.frame.local(given), samples[sample].t);
-        // Newton's steps along the tangent. A pooled point starts farther from its foot.
-        let mut foot = point;
+        // Newton's steps along the tangent, as far as the next samples but one, or over a loop's seam.
+        let [low, high] = [sample.max(2) - 2, last.min(sample + 2)].map(|k| samples[k].t);
+        let (mut foot, seam) = (point, if track.closed { high - low } else { 0.0 });
         for _ in 0..if samples[sample].weight == 1.0 { 1 } else { 2 } {
             let (start, velocity) = jet(t);
             let shift = (point - start).dot(&velocity) / velocity.norm_squared();
-            let next =
-                (t + shift).max(reach(sample.saturating_sub(1), -1.0)).min(reach(sample + 1, 1.0));
+            let next = (t + shift).max(low - 0.5 * seam).min(high + 0.5 * seam);
             (foot, t) = (start + velocity * (next - t), next);
         }
         visit(Foot { point, foot, t: samples[sample].t });
@@ -69,21 +62,19 @@ pub(super) fn feet<const N: usize>(
 }
 
 /// The larger of the error that noise causes and the error between sparse samples, guesses aside.
-pub(super) fn accuracy<const N: usize>(track: &Track, spline: &Smoothed<N>, sigma: f64) -> f64 {
-    let samples = &track.samples;
+pub(super) fn accuracy<const N: usize>(spline: &Smoothed<N>, sigma: f64) -> f64 {
+    let Track { samples, corners, guesses, .. } = spline.track;
+    let width = if N > 4 && samples.len() >= 7 { 7 } else { 5 };
+    let difference = if width == 7 { difference::<7> } else { difference::<5> };
     let error_after = |k: usize| {
-        let width = if N > 4 && samples.len() >= 7 { 7 } else { 5 };
         let first = (k + 1).saturating_sub(width / 2).min(samples.len().checked_sub(width)?);
-        let corner = track.corners.get(track.corners.partition_point(|&corner| corner <= first));
-        let guess = track.guesses.get(track.guesses.partition_point(|guess| guess.0 < first));
-        let is_broken =
-            corner.into_iter().chain(guess.map(|guess| &guess.0)).any(|&k| k + 1 < first + width);
-        let difference = if width == 7 { difference::<7> } else { difference::<5> };
-        let chord = samples[k + 1].point - samples[k].point;
-        let across =
-            |by_index| difference(&samples[first..], by_index).cross(&chord).norm() / chord.norm();
+        let corner = corners.get(corners.partition_point(|&corner| corner <= first));
+        let guess = guesses.get(guesses.partition_point(|guess| guess.0 < first)).map(|g| &g.0);
+        let is_smooth = corner.into_iter().chain(guess).all(|&k| k + 1 >= first + width);
+        let (window, chord) = (&samples[first..], step(samples, k));
+        let across = |by_index| difference(window, by_index).cross(&chord.normalize()).norm();
         let error = SPARSE_ERROR * (across(false).min(across(true)) - NOISE_ERROR * sigma);
-        (!is_broken).then(|| error.min(0.5 * chord.norm()))
+        is_smooth.then(|| error.min(0.5 * chord.norm()))
     };
     // A span with more than a few samples is checked by its residuals.
     let is_sparse = |span: &&Span<N>| span.end - span.start <= N / 2 || samples.len() < 3 * N;
@@ -92,23 +83,21 @@ pub(super) fn accuracy<const N: usize>(track: &Track, spline: &Smoothed<N>, sigm
 }
 
 /// Whether some span's control polygon is far longer than the path through its samples.
-pub(super) fn swings<const N: usize>(track: &Track, spline: &Smoothed<N>) -> bool {
+pub(super) fn swings<const N: usize>(spline: &Smoothed<N>) -> bool {
     spline.spans.iter().filter(|span| span.end - span.start <= N).any(|span| {
         let polygon: f64 = span.bezier().array_windows().map(|[a, b]| (b - a).norm()).sum();
-        let steps = track.samples[span.start..=span.end].array_windows();
-        polygon > SWING * steps.map(|[a, b]| (b.point - a.point).norm()).sum::<f64>()
+        let chords = (span.start..span.end).map(|k| step(&spline.track.samples, k).norm());
+        polygon > SWING * chords.sum::<f64>()
     })
 }
 
 /// The index in a list of `count` points at each knot, strictly ascending from first to last.
 pub(super) fn breaks(track: &Track, knots: &[usize], count: usize) -> Vec<f64> {
     let first = |k: usize| track.samples.get(k).map_or(count as f64, |sample| sample.first.into());
-    let middle = |k: usize| {
-        let [start, end] =
-            [k, k + 1].map(|k| track.outliers.partition_point(|&index| (index as f64) < first(k)));
-        0.5 * (first(k) + first(k + 1) - 1.0 - (end - start) as f64)
-    };
-    let mut breaks: Vec<f64> = knots.iter().map(|&k| middle(k)).collect();
+    // Outliers that follow a sample's own points do not move its middle.
+    let dropped = |k: usize| track.outliers.partition_point(|&index| (index as f64) < first(k));
+    let own = |k: usize| first(k + 1) - first(k) - (dropped(k + 1) - dropped(k)) as f64;
+    let mut breaks: Vec<f64> = knots.iter().map(|&k| first(k) + 0.5 * (own(k) - 1.0)).collect();
     let last = breaks.len() - 1;
     (breaks[0], breaks[last]) = (0.0, (count - 1) as f64);
     (1..last).for_each(|k| breaks[k] = breaks[k].max(breaks[k - 1] + 0.1));
@@ -129,17 +118,14 @@ pub(super) fn warnings(track: &Track) -> Vec<String> {
         ));
     }
     let gaps = track.guesses.iter().filter(|guess| guess.1 == Guess::Gap).map(|guess| guess.0);
-    let length = |k: &usize| (samples[k + 1].point - samples[*k].point).norm();
+    let length = |k: &usize| step(samples, *k).norm();
     if let Some(k) = gaps.clone().max_by(|a, b| length(a).total_cmp(&length(b))) {
         let before = samples[k + 1].first;
         let after = if track.closed && k + 2 == samples.len() { 1 } else { before + 1 };
-        let others = match gaps.count() {
-            1 => String::new(),
-            count => format!(", the longest of {count}"),
-        };
-        warnings.push(format!(
-            "there is a gap between points {before} and {after}{others}; the curve across a gap is a guess"
-        ));
+        let others = Some(gaps.count()).filter(|&count| count > 1);
+        let others = others.map_or(String::new(), |count| format!(", the longest of {count}"));
+        let gap = format_args!("there is a gap between points {before} and {after}{others}");
+        warnings.push(format!("{gap}; the curve across a gap is a guess"));
     }
     warnings
 }

@@ -1,9 +1,9 @@
 //! From a point list to samples that are ready for least squares: no outliers, each step clear of
-//! the noise, and a first parametrisation.
+//! the noise, and a parametrisation.
 
 use super::noise::{Noise, difference};
 use super::order::{closes, disorder};
-use super::samples::{FEWEST_POINTS, Frame, Point, Sample, distinct, quantile};
+use super::samples::{FEWEST_POINTS, Frame, Point, Sample, distinct, quantile, step};
 use super::{corners, outliers};
 use crate::definition::Points;
 use crate::error::{Error, Result};
@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 /// The least noise assumed, as a share of the curve's size. The normal equations resolve no more.
 const LEAST_SIGMA: f64 = 1e-10;
 /// Under this share of the curve's size, noise is the rounding of clean points.
-const CLEAN: f64 = 1e-5;
+pub(super) const CLEAN: f64 = 1e-5;
 /// Few points cannot tell noise from bends. It takes this many to show noise as wide as the curve,
 /// and the noise that fewer can show falls with the cube of their number.
 const ENOUGH_POINTS: f64 = 120.0;
@@ -49,8 +49,9 @@ impl Track {
     pub fn new(list: &Points) -> Result<Self> {
         let (mut samples, mut frame) = distinct(list)?;
         if let Some(evidence) = disorder(list) {
+            let cause = format_args!("the points are not in order along a curve: {evidence}");
             return Err(Error::input(
-                format_args!("the points are not in order along a curve: {evidence}"),
+                cause,
                 "list them in the order in which the curve passes through them",
             ));
         }
@@ -62,38 +63,42 @@ impl Track {
         }
         let radius = frame.normalise(&mut samples);
         (noise.sigma, noise.rounding) = (noise.sigma / radius, noise.rounding / radius);
+        // Past what is credible, the differences were mostly shape.
         let credible = (samples.len() as f64 / ENOUGH_POINTS).powi(3);
         if noise.sigma > credible {
             (noise.sigma, noise.is_precise) = (credible * (credible / noise.sigma).max(0.3), false);
         }
         let least = LEAST_SIGMA.max(f64::EPSILON * frame.centre.amax() / frame.scale);
-        noise.sigma =
-            list.sigma.map_or(noise.sigma, |sigma| sigma / frame.scale).max(least).min(1.0);
-        noise.is_precise |= noise.sigma < CLEAN;
+        let sigma = list.sigma.map_or(noise.sigma, |sigma| sigma / frame.scale).max(least).min(1.0);
+        (noise.sigma, noise.is_precise) = (sigma, noise.is_precise || sigma < CLEAN);
 
-        let ends_meet =
-            (samples[0].point - samples[samples.len() - 1].point).norm() < DISTINCT * noise.sigma;
-        let is_kept = |index: &usize| outliers.binary_search(index).is_err();
-        let indices = 0..list.points.len();
-        let lost =
-            [indices.clone().position(|k| is_kept(&k)), indices.rev().position(|k| is_kept(&k))];
-        let lost = lost.map(|count| count.unwrap_or(0));
-        let tips = [samples[0].point, samples[samples.len() - 1].point];
-        pool(&mut samples, noise.sigma);
-        let closed =
-            list.closed.unwrap_or_else(|| ends_meet || closes(&samples, lost[0] + lost[1]));
-        let (corners, guesses) = (Vec::new(), Vec::new());
-        let mut track = Self { samples, frame, noise, closed, corners, guesses, outliers };
-        let end = list.points.len() as u32;
+        let (tips, end) = ([samples[0].point, samples[samples.len() - 1].point], list.points.len());
+        let ends_meet = (tips[0] - tips[1]).norm() < DISTINCT * sigma;
+        let trailing = outliers.iter().rev().zip((0..end).rev()).take_while(|(a, b)| *a == b);
+        let lost = [samples[0].first as usize, trailing.count()];
+        pool(&mut samples, sigma);
+        let closed = list.closed.unwrap_or(ends_meet || closes(&samples, lost[0] + lost[1]));
         if closed {
-            track.close(end);
+            // The copy of the first sample replaces a last one that is as good as the first.
+            let (first, count) = (samples[0], samples.len());
+            let twin = samples.pop_if(|last| {
+                count > FEWEST_POINTS && are_alike(&first, last, sigma) || last.point == first.point
+            });
+            samples.push(Sample {
+                first: twin.map_or(end as u32, |twin| twin.first),
+                weight: 0.0,
+                ..first
+            });
         }
-        parametrise(&mut track.samples, noise.is_precise);
-        if !closed {
-            track.extend(tips, lost, end);
+        parametrise(&mut samples, noise.is_precise);
+        for side in [1, 0].into_iter().filter(|_| !closed) {
+            let first = [0, (end - lost[1]) as u32][side];
+            extend(&mut samples, side == 1, tips[side], lost[side], first);
         }
-        track.corners = corners::mark(&mut track.samples, closed, noise.sigma);
-        track.list_guesses(lost, list.closed.is_none() && !ends_meet);
+        let corners = corners::mark(&mut samples, closed, sigma);
+        let mut track =
+            Self { samples, frame, noise, closed, corners, guesses: Vec::new(), outliers };
+        track.list_guesses(lost, closed && list.closed.is_none() && !ends_meet);
         Ok(track)
     }
 
@@ -103,63 +108,20 @@ impl Track {
         (sample == 0 && !self.closed) || self.corners.binary_search(&sample).is_ok()
     }
 
-    /// Ends the samples with a copy of the first, which replaces a last one that is as good as that.
-    fn close(&mut self, end: u32) {
-        let (first, count) = (self.samples[0], self.samples.len());
-        if count > 3 && are_alike(&first, &self.samples[count - 1], self.noise.sigma) {
-            self.samples[count - 1].point = first.point;
-            self.samples[count - 1].weight = 0.0;
-        } else {
-            self.samples.push(Sample { first: end, weight: 0.0, ..first });
-        }
-    }
-
-    /// Carries each end on past its sample: straight on by a step for each outlier that was `lost`
-    /// there, or else from the middle of its pool as far as the list's own tip.
-    fn extend(&mut self, tips: [Point; 2], lost: [usize; 2], end: u32) {
-        for side in [1, 0] {
-            let last = self.samples.len() - 1;
-            let inward = |k: usize| self.samples[if side == 0 { k } else { last - k }];
-            let (outer, inner) = (inward(0), inward(2.min(last)));
-            let (way, span) = (outer.point - inner.point, outer.t - inner.t);
-            let share = if lost[side] > 0 {
-                let beyond = lost[side] as f64 + 0.5 * f64::from(outer.weight - 1.0);
-                beyond / f64::from(outer.weight.midpoint(inner.weight) + inward(1).weight)
-            } else {
-                // The tip is one noisy point, and even steps are a guess, so take the nearer.
-                let even =
-                    (outer.weight - 1.0) / (outer.weight + inner.weight + 2.0 * inward(1).weight);
-                let seen = (tips[side] - outer.point).dot(&way) + self.noise.sigma * way.norm();
-                f64::from(even).min(seen / way.norm_squared())
-            };
-            if share > 0.0 {
-                let (point, t) = (outer.point + way * share, outer.t + span * share);
-                let weight = f32::from(lost[side] > 0);
-                let first = [0, end - lost[1] as u32][side];
-                self.samples.insert(side * (last + 1), Sample { point, t, first, weight });
-            }
-        }
-    }
-
-    fn list_guesses(&mut self, lost: [usize; 2], is_closing_guessed: bool) {
+    fn list_guesses(&mut self, lost: [usize; 2], is_guessed_loop: bool) {
         let (samples, steps) = (&self.samples, self.samples.len() - 1);
-        let square = |k: usize| (samples[k + 1].point - samples[k].point).norm_squared();
-        let is_gap = |k: usize| {
+        let square = |k: usize| step(samples, k.min(steps - 1)).norm_squared();
+        for k in 0..steps {
             let around = || (k.saturating_sub(4)..steps.min(k + 5)).map(square).collect::<Vec<_>>();
             let limit = square(k) * GAP.powi(-2);
-            (square(k.max(1) - 1) < limit || square((k + 1).min(steps - 1)) < limit)
-                && quantile(&mut around(), 0.5) < limit
-        };
-        for k in 0..steps {
-            let guess = match (self.closed, k == 0, k + 1 == steps) {
-                (false, true, _) if lost[0] > 0 => Guess::Start,
-                (false, _, true) if lost[1] > 0 => Guess::End,
-                (true, ..)
-                    if is_closing_guessed && samples[k + 1].first == samples[steps].first =>
-                {
+            let is_long = square(k.max(1) - 1) < limit || square(k + 1) < limit;
+            let guess = match self.closed {
+                false if k == 0 && lost[0] > 0 => Guess::Start,
+                false if k + 1 == steps && lost[1] > 0 => Guess::End,
+                _ if is_guessed_loop && samples[k + 1].first == samples[steps].first => {
                     Guess::Closing
                 }
-                _ if is_gap(k) => Guess::Gap,
+                _ if is_long && quantile(&mut around(), 0.5) < limit => Guess::Gap,
                 _ => continue,
             };
             self.guesses.push((k, guess));
@@ -171,10 +133,28 @@ impl Track {
     }
 }
 
+/// Carries an end on past its sample: straight on by a step for each outlier that was `lost` there,
+/// or else from the middle of its pool towards the list's own `tip`.
+fn extend(samples: &mut Vec<Sample>, is_last: bool, tip: Point, lost: usize, first: u32) {
+    let count = samples.len();
+    let [outer, next, inner] = [0, 1, 2].map(|k| samples[if is_last { count - 1 - k } else { k }]);
+    let way = outer.point - inner.point;
+    let beyond = lost as f32 + 0.5 * (outer.weight - 1.0);
+    let mut share = f64::from(beyond / (outer.weight.midpoint(inner.weight) + next.weight));
+    if lost == 0 {
+        // The pool may have stood still, and its tip is one noisy point, so take the nearer.
+        share = share.min((tip - outer.point).dot(&way) / way.norm_squared());
+    }
+    if share > 1e-3 {
+        let (point, t) = (outer.point + way * share, outer.t + (outer.t - inner.t) * share);
+        let sample = Sample { point, t, first, weight: f32::from(lost > 0) };
+        samples.insert(if is_last { count } else { 0 }, sample);
+    }
+}
+
 fn are_alike(a: &Sample, b: &Sample, sigma: f64) -> bool {
-    let (first, second) = (f64::from(a.weight), f64::from(b.weight));
-    (a.point - b.point).norm_squared() * first * second
-        < (DISTINCT * sigma).powi(2) * (first + second)
+    let weight = f64::from(a.weight * b.weight / (a.weight + b.weight));
+    (a.point - b.point).norm_squared() * weight < (DISTINCT * sigma).powi(2)
 }
 
 /// Replaces neighbours that noise cannot tell apart by their mean, pair by pair, until none are
@@ -204,12 +184,11 @@ fn parametrise(samples: &mut [Sample], is_precise: bool) {
         samples.windows(5).map(|window| difference::<5>(window, by_index).norm()).sum()
     };
     let by_index = is_precise && samples.len() < DENSE && roughness(true) < roughness(false);
-    let chord = |samples: &[Sample], k: usize| (samples[k].point - samples[k - 1].point).norm();
-    let steps = 1..samples.len();
-    let even = by_index
-        .then(|| steps.clone().map(|k| chord(samples, k)).sum::<f64>() / steps.len() as f64);
+    let steps = 0..samples.len() - 1;
+    let length = || steps.clone().map(|k| step(samples, k).norm()).sum::<f64>();
+    let even = by_index.then(|| length() / steps.len() as f64);
     for k in steps {
-        samples[k].t =
-            samples[k - 1].t + even.unwrap_or_else(|| chord(samples, k).max(LEAST_SIGMA));
+        let span = even.unwrap_or_else(|| step(samples, k).norm().max(LEAST_SIGMA));
+        samples[k + 1].t = samples[k].t + span;
     }
 }

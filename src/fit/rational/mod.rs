@@ -56,13 +56,11 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
     let spline = fit_track(list, &track, |foot| feet.push(foot))?;
     let (frame, count) = (track.frame, feet.len());
     if feet.len() <= degree {
-        return Err(Error::input(
-            format_args!("{} points are too few to fix a curve of degree {degree}", feet.len()),
-            "give more points, or ask for a lower degree",
-        ));
+        let cause = format_args!("{count} points are too few to fix a curve of degree {degree}");
+        return Err(Error::input(cause, "give more points, or ask for a lower degree"));
     }
     // A whole curve of odd degree has a pole, so a loop of odd degree is an arc whose ends meet.
-    let whole = spline.path.is_closed() && degree.is_multiple_of(2);
+    let whole = track.closed && degree.is_multiple_of(2);
     if track.closed {
         feet.push(Foot { t: track.samples[track.samples.len() - 1].t, ..feet[0] });
     }
