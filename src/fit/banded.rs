@@ -34,10 +34,15 @@ impl Banded {
 
     /// Adds a symmetric block, and its right-hand sides, on the unknowns from `first` on.
     #[inline(always)]
-    pub fn add<const N: usize>(&mut self, first: usize, block: &[[f64; N]; N], sides: &[Point; N]) {
+    pub fn add<const N: usize>(
+        &mut self,
+        first: usize,
+        block: &[[f64; N]; N],
+        sides: &[[f64; N]; 3],
+    ) {
         let rows: [usize; N] = std::array::from_fn(|k| self.row_of(first + k));
-        for ((&row, entries), side) in rows.iter().zip(block).zip(sides) {
-            self.sides[row] += side;
+        for (k, (&row, entries)) in rows.iter().zip(block).enumerate() {
+            self.sides[row] += Point::new(sides[0][k], sides[1][k], sides[2][k]);
             for (&column, entry) in rows.iter().zip(entries) {
                 if column >= row {
                     self.rows[row * self.width + column - row] += entry;

@@ -24,7 +24,7 @@ pub(super) struct Span<const N: usize> {
     pub rate: f64,
     /// The normal equations of its own samples, in its powers.
     pub gram: [[f64; N]; N],
-    pub sums: [Point; N],
+    pub sums: [[f64; N]; 3],
 }
 
 impl<const N: usize> Span<N> {
@@ -52,8 +52,7 @@ impl<const N: usize> Span<N> {
             };
             stiffness * bending + if j + k < N { low[j + k] } else { high[j + k + 1 - N] }
         };
-        let (gram, sums) =
-            (from_fn(|j| from_fn(|k| entry(j, k))), from_fn(|j| sums.map(|sum| sum[j]).into()));
+        let gram = from_fn(|j| from_fn(|k| entry(j, k)));
         Self {
             start,
             end,
@@ -94,21 +93,25 @@ pub(super) fn solve<const N: usize>(track: &Track, spans: &mut [Span<N>]) -> usi
     for (span, &first) in spans.iter().zip(&firsts) {
         let splines = basis(&values[first..][..2 * N - 2], span);
         let transposed = from_fn(|j| from_fn(|k| splines[k][j]));
-        let (mut block, mut sides) = ([[0.0; N]; N], [Point::zeros(); N]);
-        for k in 0..N {
-            block[k] = combine(&combine(&splines[k], &span.gram), &transposed);
-            (0..N).for_each(|j| sides[k] += span.sums[j] * splines[k][j]);
+        let (mut block, mut sides) = ([[0.0; N]; N], span.sums);
+        for (row, spline) in block.iter_mut().zip(&splines) {
+            *row = combine(&combine(spline, &span.gram), &transposed);
+        }
+        for side in &mut sides {
+            *side = combine(side, &transposed);
         }
         system.add(first, &block, &sides);
         bases.push(splines);
     }
     system.solve();
     for ((span, splines), first) in spans.iter_mut().zip(&bases).zip(&firsts) {
-        span.powers = [Point::zeros(); N];
+        let mut axes = [[0.0; N]; 3];
         for (k, spline) in splines.iter().enumerate() {
-            let control = system.solution(first + k);
-            (0..N).for_each(|j| span.powers[j] += control * spline[j]);
+            for (axis, control) in axes.iter_mut().zip(&system.solution(first + k)) {
+                *axis = from_fn(|j| axis[j] + control * spline[j]);
+            }
         }
+        span.powers = from_fn(|j| Point::new(axes[0][j], axes[1][j], axes[2][j]));
     }
     unknowns
 }
@@ -160,7 +163,13 @@ fn basis<const N: usize>(knots: &[f64], span: &Span<N>) -> [[f64; N]; N] {
 
 #[inline(always)]
 fn combine<const N: usize>(weights: &[f64; N], rows: &[[f64; N]; N]) -> [f64; N] {
-    (0..N).fold([0.0; N], |sum, k| from_fn(|j| sum[j] + weights[k] * rows[k][j]))
+    let mut sum = [0.0; N];
+    for (weight, row) in weights.iter().zip(rows) {
+        for j in 0..N {
+            sum[j] += weight * row[j];
+        }
+    }
+    sum
 }
 
 /// Writes the Bernstein coefficients on [-1, 1] of a polynomial in ascending powers over zeros.

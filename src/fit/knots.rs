@@ -2,24 +2,24 @@
 
 use super::bspline::{Span, solve};
 use super::samples::{Point, off_segment};
-use super::track::{CLEAN, Track};
+use super::track::Track;
 use multiversion::multiversion;
 
-/// A span starts out halved if the error on a circular arc like it is this share of sigma.
-const FIRST_ERROR: f64 = 0.3;
+/// A span starts out halved if a cubic's error on a circular arc like it is this share of sigma.
+const FIRST_ERROR: f64 = 0.08;
 /// A span starts out halved if its middle point in the list is this far, in radii, from where even
 /// steps would put it. The index then tells the place on the curve.
 const UNEVEN: f64 = 0.1;
 /// A residual of this many standard deviations, or a trend as unlikely, halves its span.
 const DEVIATIONS: f64 = 4.0;
-/// A sample may lie this share of half a step along the curve from its parameter.
-const SLIDE: f64 = 0.5;
+/// A sample may lie this share of the way between its neighbours along the curve from its parameter.
+const SLIDE: f64 = 0.125;
 /// A stretch may be noisier than the whole list by this factor in variance.
 const NOISIER: f64 = 4.0;
 /// Each round can halve a span, so these are enough for any list.
 const MOST_ROUNDS: usize = 32;
 /// Memory grows with the spans, and a list that wants more of them is no smooth curve.
-const MOST_SPANS: usize = 30_000;
+const MOST_SPANS: usize = 20_000;
 
 /// A fitted spline with `N` coefficients to a span.
 pub(super) struct Smoothed<'a, const N: usize> {
@@ -47,9 +47,9 @@ pub(super) fn smooth<const N: usize>(track: &Track) -> Smoothed<'_, N> {
             None => spans.push(Span::new(track, start, end)),
         }
     }
-    let mut round = 0;
+    let (mut round, mut finer) = (0, Vec::with_capacity(2 * spans.len()));
     loop {
-        let (unknowns, mut finer) = (solve(track, &mut spans), Vec::with_capacity(2 * spans.len()));
+        let unknowns = solve(track, &mut spans);
         for span in &spans {
             let (start, end, is_settled) =
                 (span.start, span.end, span.is_settled || !misfits(span, track));
@@ -64,7 +64,8 @@ pub(super) fn smooth<const N: usize>(track: &Track) -> Smoothed<'_, N> {
         if finer.len() == spans.len() || round == MOST_ROUNDS || finer.len() > MOST_SPANS {
             return Smoothed { track, is_capped: finer.len() > spans.len(), spans, unknowns };
         }
-        spans = finer;
+        std::mem::swap(&mut spans, &mut finer);
+        finer.clear();
     }
 }
 
@@ -74,7 +75,7 @@ fn is_plainly_needed<const N: usize>(track: &Track, places: [usize; 3]) -> bool 
     let (sag, length) =
         (off_segment(knot.point, from.point, to.point) - 2.0 * sigma, to.t - from.t);
     let share = f64::from(knot.first - from.first) / f64::from(to.first - from.first);
-    sag * (sag / length).powi(N as i32 - 2) > FIRST_ERROR * sigma.max(CLEAN)
+    sag * (sag / length).powi(2) > FIRST_ERROR * sigma
         || (knot.t - from.t - share * length).abs() > UNEVEN
         || (track.closed && 2 * N * (places[2] - places[0]) > track.samples.len())
 }
@@ -96,7 +97,7 @@ fn middle<const N: usize>(track: &Track, start: usize, end: usize) -> Option<usi
 fn misfits<const N: usize>(span: &Span<N>, track: &Track) -> bool {
     let Span { start, end, .. } = *span;
     let (samples, noise, last) = (&track.samples[start..=end], &track.noise, end - start);
-    let (usual, slide) = (noise.sigma * noise.sigma, SLIDE / (span.rate * last as f64));
+    let usual = noise.sigma * noise.sigma;
     // The largest of many residuals grows with the logarithm of their number.
     let allowed =
         (DEVIATIONS + 0.4 * (noise.freedom - 1.0)).powi(2) + 0.7 * f64::from(last.ilog2());
@@ -108,6 +109,7 @@ fn misfits<const N: usize>(span: &Span<N>, track: &Track) -> bool {
             let mut residual = samples[k].point - foot;
             // A slip along the curve does no harm, but an end has to be reached.
             if (0 < k && k < last) || !track.is_end(start + k) {
+                let slide = SLIDE * (samples[last.min(k + 1)].t - samples[k.max(1) - 1].t);
                 let slip = residual.dot(&velocity) / velocity.norm_squared();
                 residual -= velocity * if slip.abs() < slide { slip } else { slide.copysign(slip) };
             }

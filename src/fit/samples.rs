@@ -12,9 +12,9 @@ pub(super) const FEWEST_POINTS: usize = 5;
 /// A statistic is taken at about this many places, which gives it within a tenth or so.
 const PROBES: usize = 48;
 
-/// In a long list, a point this near to the last, in usual steps, repeats it. Cells of a grid that
-/// went through a lens model are no longer equal.
-const REPEAT: f64 = 0.03;
+/// Steps under the first share of a usual one are repeats, if no others are under the second. Cells
+/// of a grid that went through a lens model are no longer equal.
+const REPEAT: [f64; 2] = [0.03, 0.1];
 
 /// The mean of a run of the list's points, or a place that the fit adds between two runs.
 #[derive(Clone, Copy)]
@@ -64,7 +64,8 @@ pub(super) fn distinct(list: &Points) -> Result<(Vec<Sample>, Frame)> {
     let mut lengths: Vec<f64> = lengths.filter(|length| length.is_normal()).collect();
     let scale = if lengths.is_empty() { 1.0 } else { quantile(&mut lengths, 0.7) };
     let frame = Frame { centre: Point::zeros(), scale };
-    let least = if lengths.len() < PROBES / 2 { 0.0 } else { REPEAT * REPEAT };
+    let [repeats, short] = REPEAT.map(|share| lengths.partition_point(|&x| x < share * scale));
+    let least = if repeats > 2 && repeats == short { REPEAT[0] * REPEAT[0] } else { 0.0 };
     let mut samples: Vec<Sample> = Vec::with_capacity(points.len() + 2);
     for (index, &point) in points.iter().enumerate() {
         let point = frame.local(point);
@@ -122,8 +123,8 @@ pub(super) fn probes(count: usize) -> impl ExactSizeIterator<Item = usize> + Clo
     (0..taken).map(move |k| (k as f64 * stride) as usize)
 }
 
-/// The value that the given share of `values` lies below, or zero if there are none. None of them
-/// may be negative.
+/// The value that the given share of `values` lies below, or zero if there are none. They must not
+/// be negative, and are left sorted.
 pub(super) fn quantile(values: &mut [f64], share: f64) -> f64 {
     values.sort_unstable_by_key(|value| value.to_bits());
     values.get((share * values.len() as f64) as usize).copied().unwrap_or(0.0)

@@ -14,7 +14,7 @@ const SPARSE_ERROR: f64 = 3.0;
 /// A span swings if its control polygon is this many times as long as its chords.
 const SWING: f64 = 1.2;
 
-/// A point that had a say in the fit, with its foot on the curve and the parameter there.
+/// A point that had a say in the fit, with its foot on the curve and the farthest parameter so far.
 #[derive(Clone, Copy)]
 pub(super) struct Foot {
     pub point: Point,
@@ -31,6 +31,7 @@ pub(super) fn feet<const N: usize>(
     let (track, list, spans) = (spline.track, &list.points, &spline.spans);
     let (samples, last) = (&track.samples, track.samples.len() - 1);
     let (mut outliers, mut span, mut sample) = (track.outliers.iter().peekable(), 0, 0);
+    let mut reached = f64::MIN;
     for (index, &given) in list.iter().enumerate() {
         if outliers.next_if_eq(&&index).is_some() || (index > 0 && given == list[index - 1]) {
             continue;
@@ -57,7 +58,8 @@ pub(super) fn feet<const N: usize>(
             let next = (t + shift).max(low - 0.5 * seam).min(high + 0.5 * seam);
             (foot, t) = (start + velocity * (next - t), next);
         }
-        visit(Foot { point, foot, t: samples[sample].t });
+        reached = t.max(reached);
+        visit(Foot { point, foot, t: reached });
     }
 }
 

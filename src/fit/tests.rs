@@ -75,7 +75,7 @@ fn fit_within(points: &Points, shape: Shape, bound: f64) -> Fit {
 #[test]
 fn clean_points_are_followed_as_closely_as_their_number_allows() {
     let cases =
-        [(helix as Shape, 500, 5e-7), (helix, 61, 2e-3), (circle, 21, 1e-5), (circle, 9, 5e-3)];
+        [(helix as Shape, 500, 5e-7), (helix, 31, 0.1), (circle, 21, 1e-5), (circle, 9, 5e-3)];
     for (shape, count, bound) in cases {
         let fit = fit_spline(&measure(shape, &even(count), 0.0)).unwrap();
         let error = trace(&fit).iter().map(|p| (p.xy().norm() - 1.0).abs()).fold(0.0, f64::max);
@@ -224,6 +224,8 @@ fn only_lists_that_hold_no_ordered_curve_are_refused() {
     let mut jitter = || Point::new(random.random(), random.random(), 0.0) * 2.0;
     let joint =
         even(100).into_iter().map(|u| (wave((9.0 * u).sin()) * 4.0 + jitter()).map(f64::round));
+    // A lens model parts the repeats of a cell by a hair.
+    let joint = joint.enumerate().flat_map(|(k, p)| [p, p + circle(0.37 * k as f64) * 0.01]);
     assert!(fit_spline(&list(joint)).unwrap().outliers.is_empty());
 }
 

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 /// The least noise assumed, as a share of the curve's size. The normal equations resolve no more.
 const LEAST_SIGMA: f64 = 1e-10;
 /// Under this share of the curve's size, noise is the rounding of clean points.
-pub(super) const CLEAN: f64 = 1e-5;
+const CLEAN: f64 = 1e-5;
 /// Few points cannot tell noise from bends. It takes this many to show noise as wide as the curve,
 /// and the noise that fewer can show falls with the cube of their number.
 const ENOUGH_POINTS: f64 = 120.0;

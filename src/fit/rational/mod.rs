@@ -25,7 +25,7 @@ const SEARCH_POINTS: usize = 16;
 /// a tenth of the noise.
 const FINISH_POINTS: usize = 4000;
 /// Most steps of descent for each start, and for the finish.
-const MOST_STEPS: usize = 300;
+const MOST_STEPS: usize = 400;
 /// Each start spaces the parameter by length, by count and by turning, in these proportions.
 const SPACINGS: [[f64; 3]; 4] =
     [[1.0, 0.0, 0.0], [0.1, 1.0, 0.0], [1.0, 0.0, 1.0], [0.3, 0.0, 1.0]];
@@ -62,7 +62,10 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
     // A whole curve of odd degree has a pole, so a loop of odd degree is an arc whose ends meet.
     let whole = track.closed && degree.is_multiple_of(2);
     if track.closed {
-        feet.push(Foot { t: track.samples[track.samples.len() - 1].t, ..feet[0] });
+        feet.push(Foot {
+            t: track.samples[track.samples.len() - 1].t.max(feet[count - 1].t),
+            ..feet[0]
+        });
     }
     let sample = thinned(&feet, SEARCH_POINTS * (degree + 1));
     let best = search(&sample, degree, whole, spline.sigma / frame.scale);
@@ -132,7 +135,7 @@ fn carry_over(trial: &Trial, known: &[Foot], feet: &[Foot]) -> Trial {
     let angle = |foot: &Foot| {
         let k = known[1..known.len() - 1].partition_point(|other| other.t <= foot.t);
         let extent = (known[k + 1].t - known[k].t).max(f64::MIN_POSITIVE);
-        let share = (foot.t - known[k].t) / extent;
+        let share = ((foot.t - known[k].t) / extent).min(1.0);
         trial.angles[k] + share * (trial.angles[k + 1] - trial.angles[k])
     };
     let points = feet.iter().map(|foot| foot.point).collect();

@@ -7,12 +7,12 @@ use nalgebra::{DMatrix, DVector, Matrix3, Matrix3x4, Vector4};
 
 /// The least damping, as a share of the normal matrix's size. A curve has many parametrisations, so
 /// that matrix is singular.
-const LEAST_DAMPING: f64 = 1e-15;
+const LEAST_DAMPING: f64 = 1e-16;
 /// A step that promises to lower the cost by less than this share ends the descent.
 const SETTLED: f64 = 1e-6;
 /// Gauss-Newton steps towards each point's foot after the curve has moved.
 const FOOT_STEPS: usize = 4;
-/// The curve may be this many times as long as the polygon of feet. A longer one has strayed
+/// The curve may be this many times as long as the polygon of feet. A longer one has swung wide
 /// between two points, where the cost cannot see it.
 const LONGEST: f64 = 1.2;
 
@@ -68,7 +68,7 @@ impl Trial {
     pub fn improved(self, max_steps: usize, good_enough: f64) -> Self {
         let stopping =
             Stopping { least_gain: SETTLED, good_enough, hopeless: f64::INFINITY, max_steps };
-        descend(&mut Distances, self, stopping).state
+        descend(&mut Distances { asked: 0.0, damping: 1e-3 }, self, stopping).state
     }
 
     /// The ends of an arc stay with the first and last points, so that it stops where they do.
@@ -131,7 +131,12 @@ impl Trial {
     }
 }
 
-struct Distances;
+/// The cost lies in narrow valleys, where the useful damping spans ten powers of ten. So it follows
+/// the loop's rises and falls, in smaller steps and from where it was.
+struct Distances {
+    asked: f64,
+    damping: f64,
+}
 
 impl Objective for Distances {
     type State = Trial;
@@ -141,9 +146,11 @@ impl Objective for Distances {
         trial.cost
     }
 
-    fn propose(&mut self, trial: &Trial, damping: f64) -> Option<(Self::Step, f64)> {
+    fn propose(&mut self, trial: &Trial, asked: f64) -> Option<(Self::Step, f64)> {
+        let factor = if asked > self.asked { 4.0 * (1.0 + asked) } else { 0.2 };
+        (self.asked, self.damping) = (asked, (self.damping * factor).max(LEAST_DAMPING));
         let (curvature, gradient) = trial.normal_equations();
-        let step = damped(&curvature, damping.max(LEAST_DAMPING)).cholesky()?.solve(&gradient);
+        let step = damped(&curvature, self.damping).cholesky()?.solve(&gradient);
         let gain = step.dot(&gradient) / trial.cost;
         Some((step, gain))
     }
