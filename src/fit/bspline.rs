@@ -1,7 +1,7 @@
 //! The penalised least-squares B-spline through a track's samples, for given knots.
 
 use super::banded::Banded;
-use super::samples::{Point, Sample};
+use super::samples::Point;
 use super::track::Track;
 use std::array::from_fn;
 use std::ops::{Add, Mul};

@@ -12,7 +12,7 @@ const FIRST_ERROR: f64 = 0.08;
 const UNEVEN: f64 = 0.1;
 /// A residual of this many standard deviations, or a trend as unlikely, halves its span.
 const DEVIATIONS: f64 = 4.0;
-/// A sample may lie this share of the way between its neighbours along the curve from its parameter.
+/// A sample may slip along the curve by this share of the way between its neighbours.
 const SLIDE: f64 = 0.125;
 /// A stretch may be noisier than the whole list by this factor in variance.
 const NOISIER: f64 = 4.0;

@@ -49,7 +49,7 @@ pub(super) fn feet<const N: usize>(
             spans[span].jet(t)
         };
         let (point, mut t) = (track.frame.local(given), samples[sample].t);
-        // Newton's steps along the tangent, as far as the next samples but one, or over a loop's seam.
+        // Newton's steps along the tangent, as far as the nearby samples, or over a loop's seam.
         let [low, high] = [sample.max(2) - 2, last.min(sample + 2)].map(|k| samples[k].t);
         let (mut foot, seam) = (point, if track.closed { high - low } else { 0.0 });
         for _ in 0..if samples[sample].weight == 1.0 { 1 } else { 2 } {
