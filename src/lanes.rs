@@ -62,6 +62,19 @@ impl Lanes {
         Self::from_fn(|i| self.0[i].sqrt())
     }
 
+    /// Added pairwise, in an order that no processor changes.
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        let [a, b, c, d, e, f, g, h] = self.0;
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
+
+    /// 1 in the first `count` lanes, and 0 in the rest.
+    #[inline(always)]
+    pub fn first(count: usize) -> Self {
+        Self::from_fn(|i| f64::from(i < count))
+    }
+
     #[inline(always)]
     pub fn any_below(self, bound: Self) -> bool {
         (0..WIDTH).fold(false, |any, i| any | (self.0[i] < bound.0[i]))

@@ -55,14 +55,18 @@ mod lanes;
 mod limits;
 mod optimize;
 mod output;
+mod pairing;
 mod path;
 #[cfg(feature = "plot")]
 mod plot;
 mod poly;
+mod pose;
 mod problem;
 mod projection;
 mod recognize;
+mod register;
 mod report;
+mod scene;
 mod solve;
 mod sweep;
 
@@ -78,8 +82,8 @@ pub use plot::{Panel, Plot, PlotOptions, plot};
 pub use poly::RootSolver;
 pub use problem::{Match, Method, Placement, Problem, Window};
 pub use projection::{Eye, Plane, project};
+pub use report::{Distance, Fibre, Misfit, PartSeen, Projection, Report, Status, Support, Verdict};
 #[cfg(feature = "stages")]
-pub use recognize::for_each_stage;
-pub use report::{Distance, Fibre, Projection, Report, Status, Verdict};
+pub use solve::for_each_stage;
 pub use solve::{distance, distance_with_bounds, find};
 pub use sweep::{NoiseLevel, Perturb, StableRange, Study, Sweep, SweepOptions, sweep};

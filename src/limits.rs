@@ -59,6 +59,8 @@ pub(crate) const STROKE_PIXELS: usize = 8_000_000;
 pub(crate) const STROKES: usize = 200_000;
 /// Curves traced in one image.
 pub(crate) const CHAINS: usize = 10_000;
+/// Eyes or poses in one report. Only a curve with a repeated motif, or a continuum of them, has more.
+pub(crate) const EYES: usize = 64;
 /// Tolerances, or noise levels, in one sweep: more than a table or a plot can show.
 pub(crate) const SWEEP_STEPS: usize = 1_000;
 /// Noise levels × trials × methods in one sweep. Their outcomes are kept, and take 200 MB.

@@ -2,3 +2,6 @@
 //! derivatives.
 
 pub(crate) mod calibration;
+pub(crate) mod frame;
+pub(crate) mod lens;
+pub(crate) mod view;

@@ -1,6 +1,7 @@
 //! The curve type and its sources.
 
 mod chart;
+mod parts;
 mod rational;
 mod spline;
 
@@ -31,6 +32,8 @@ pub struct Curve {
 enum Shape {
     Given(Path),
     Fitted(Box<Fit>),
+    /// Several curves that move as one, and their joint path.
+    Parts(Vec<Curve>, Path),
 }
 
 impl Curve {
@@ -96,9 +99,8 @@ impl Curve {
                 let notes = fit.warnings.clone();
                 (Shape::Fitted(Box::new(fit)), charts, notes)
             }
-            Definition::Loose(_) | Definition::Several(_) => {
-                return Err(Error::input("this is not one ordered curve", "give one"));
-            }
+            Definition::Loose(list) => parts::joined(parts::chained(list)?),
+            Definition::Several(definitions) => parts::joined(parts::built(definitions)?),
         };
         Ok(Self { definition, shape, charts, notes, skipped_rows: Vec::new() })
     }
@@ -145,12 +147,38 @@ impl Curve {
 
     pub(crate) fn path(&self) -> &Path {
         match &self.shape {
-            Shape::Given(path) => path,
+            Shape::Given(path) | Shape::Parts(_, path) => path,
             Shape::Fitted(fit) => &fit.path,
         }
     }
 
-    /// The raw points and their fit, if the curve was measured.
+    /// Whether a position on the path has points near it, as it has everywhere unless the curve was
+    /// measured.
+    pub(crate) fn supports(&self, position: f64) -> bool {
+        match &self.shape {
+            Shape::Given(_) => true,
+            Shape::Fitted(fit) => {
+                let next = fit.unsupported.partition_point(|stretch| stretch[1] < position);
+                fit.unsupported.get(next).is_none_or(|stretch| position < stretch[0])
+            }
+            Shape::Parts(parts, path) => {
+                let part = path.part_of(path.locate(position).0);
+                parts[part.index].supports(position - part.first as f64)
+            }
+        }
+    }
+
+    /// The user's parameter at a position on the path, with a list's skipped rows counted.
+    pub(crate) fn row_at(&self, position: f64) -> f64 {
+        let parameter = self.parameter_at(position);
+        parameter + (self.row_of(parameter as usize) - parameter as usize) as f64
+    }
+
+    pub(crate) fn picture_size(&self) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// The raw points and their fit, if the curve is one measured list.
     pub(crate) fn measured(&self) -> Option<(&[[f64; 3]], &Fit)> {
         match (&self.definition, &self.shape) {
             (Definition::Points(list), Shape::Fitted(fit)) => Some((&list.points, fit)),

@@ -3,8 +3,9 @@
 //! Everything here weighs the curve by its length or by its turning, so that it does not depend on
 //! the parametrisation beyond the coarseness of the samples.
 
-use super::{Chord, Polyline};
 use crate::path::Path;
+use crate::path::length::ArcLength;
+use crate::path::polyline::{Chord, Polyline};
 use crate::poly::bernstein;
 use nalgebra::Vector3;
 
@@ -57,6 +58,22 @@ impl Ball {
         (point - self.center).norm_squared() <= self.radius * self.radius
     }
 
+    /// The length between two points on the sphere of directions from a point one radius off the
+    /// centre. By that measure an unbounded curve is finitely long too.
+    fn arc(&self, a: &Vector3<f64>, b: &Vector3<f64>) -> f64 {
+        let [a, b] = [a, b].map(|point| (point - self.center) / self.radius);
+        let wedge = (a - b).norm_squared() + a.cross(&b).norm_squared();
+        // `max` turns the NaN of an overflow into zero.
+        (wedge / ((1.0 + a.norm_squared()) * (1.0 + b.norm_squared()))).sqrt().max(0.0)
+    }
+
+    /// Lengths along the chords that enter this ball, for spreading samples over them.
+    pub fn lengths_along(&self, chords: &[Chord]) -> ArcLength {
+        let core = self.with_radius(self.radius.min(1.0));
+        let inside = chords.iter().filter(|chord| self.meets(chord));
+        ArcLength::new(inside.map(|chord| (chord.span, core.arc(&chord.from, &chord.to()))))
+    }
+
     /// Whether the chord's stretch of the curve may enter the ball.
     #[inline(always)]
     pub fn meets(&self, chord: &Chord) -> bool {
@@ -86,6 +103,12 @@ impl Extent {
         let is_bounded = Self::is_bounded(path);
         let (ball, samples) = if is_bounded { by_length(&points) } else { by_turning(&points) };
         Self { ball, is_bounded, samples, grid }
+    }
+
+    /// Lengths along the curve, for spreading samples over it whatever its parametrisation.
+    pub fn lengths_along(&self, path: &Path) -> ArcLength {
+        let pairs = self.grid.array_windows().filter(|[a, b]| path.connects([a.0, b.0]));
+        ArcLength::new(pairs.map(|[a, b]| ([a.0, b.0], self.ball.arc(&a.1, &b.1))))
     }
 
     pub fn is_bounded(path: &Path) -> bool {

@@ -5,8 +5,11 @@
 //! every peak that matters. The result is attained, so it is a lower bound. That it is also the
 //! maximum rests on an estimate of what lies between three probes; `bounds` proves it instead.
 
-use super::{Accuracy, Ball, Chord, Feet, Trace};
+use super::extent::Ball;
+use super::trace::Trace;
 use crate::lanes::{WIDTH, gather, lane_of};
+use crate::path::closest::{Accuracy, Feet};
+use crate::path::polyline::Chord;
 use nalgebra::Vector3;
 
 /// A parabola overshoots three samples by at most an eighth of their second difference. Four times
@@ -38,7 +41,7 @@ pub(crate) struct Probe {
     pub tangent: Vector3<f64>,
     /// The z of the point and of the foot, which flat traces carry along.
     pub heights: [f64; 2],
-    /// The length of `offset`, less any slack.
+    /// The length of `offset`.
     pub distance: f64,
     pub is_in_window: bool,
 }
@@ -68,9 +71,8 @@ pub(crate) fn directed(
     if to.chords().is_empty() || window.is_none() && from.is_clipped {
         return Directed { distance: f64::INFINITY, ..result };
     }
-    let guessed_ends = to.guessed_ends();
     let rivals = Vec::with_capacity(2 * WIDTH);
-    let mut search = Search { from, to, guessed_ends, window, accuracy, result, rivals };
+    let mut search = Search { from, to, window, accuracy, result, rivals };
     search.run();
     search.result
 }
@@ -81,8 +83,6 @@ type Stretch = [usize; 3];
 struct Search<'a> {
     from: &'a Trace,
     to: &'a Trace,
-    /// Of the target.
-    guessed_ends: Vec<Ball>,
     window: Option<&'a Ball>,
     accuracy: Accuracy,
     result: Directed,
@@ -165,11 +165,7 @@ impl Search<'_> {
         if self.to.is_flat {
             (point.z, offset.z) = (0.0, 0.0);
         }
-        let mut distance = offset.norm();
-        if !(self.from.slack.is_empty() && self.to.slack.is_empty()) {
-            distance = self.to.forgive(distance, &point, foot, &self.guessed_ends);
-            distance = (distance - self.from.slack_at(position)).max(0.0);
-        }
+        let distance = offset.norm();
         Probe {
             position,
             point,
@@ -277,13 +273,6 @@ impl Search<'_> {
         if steepest <= enough || self.window.is_some_and(|ball| !ball.meets(&chord)) {
             return false;
         }
-        let is_within = |end: &Ball| {
-            let inner = end.with_radius(end.radius - chord.sag);
-            inner.radius > 0.0 && probes.iter().all(|probe| inner.holds(&probe.point))
-        };
-        if self.guessed_ends.iter().any(is_within) {
-            return false;
-        }
         if self.follow_one_strand(probes) {
             return true;
         }
@@ -312,29 +301,5 @@ impl Search<'_> {
         let slope = (a.offset - b.offset).norm();
         let highest = a.distance.max(middle.distance).max(b.distance);
         self.follow_one_strand(probes).then_some(highest + OVERSHOOT * bend + wobble * slope)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::curve::Curve;
-
-    #[test]
-    fn a_guessed_end_is_forgiven_even_where_another_strand_is_nearer() {
-        let region = Ball { center: Vector3::zeros(), radius: 3.0 };
-        let trace = |corners: &[[f64; 2]], knots: &[f64]| {
-            let curve = Curve::nurbs(1, knots, corners, &[]).unwrap();
-            Trace::new(curve.path().clone(), true, true, &region, 1e-15).unwrap()
-        };
-        // A hook that ends at (1, 1). The probe runs from 0.1 to 0.3 above its shank.
-        let corners = [[2.0, 0.0], [0.0, 0.0], [0.0, 1.0], [1.0, 1.0]];
-        let mut hook = trace(&corners, &[0.0, 0.0, 1.0, 2.0, 3.0, 3.0]);
-        let probe = trace(&[[1.0, 0.1], [1.0, 0.3]], &[]);
-        let accuracy = Accuracy { relative: 1e-6, absolute: 1e-15 };
-        assert!((directed(&probe, &hook, None, accuracy).distance - 0.3).abs() < 1e-6);
-        // At height y the shank is y away, and the ball around the end 0.3 − y.
-        hook.slack = vec![(2.9, 0.0), (3.0, 0.7)];
-        assert!((directed(&probe, &hook, None, accuracy).distance - 0.15).abs() < 1e-3);
     }
 }

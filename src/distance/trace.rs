@@ -2,15 +2,15 @@
 //!
 //! A curve lies in the hull of its control points, so no feature can hide between two samples.
 
-use super::closest::{self, Accuracy, Feet};
-use super::{Ball, Chord, Polyline};
+use super::extent::Ball;
 use crate::error::{Error, ErrorKind, Result};
 use crate::lanes::{Block, WIDTH};
 use crate::path::Path;
+use crate::path::closest::{self, Accuracy, Feet};
+use crate::path::polyline::{Chord, Polyline};
 use crate::poly::bernstein;
 use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};
-use std::borrow::Cow;
 
 /// A control polygon may stray this share of its chord's length, so a chord turns by 40° at most.
 const FLATNESS: f64 = 0.11;
@@ -44,9 +44,6 @@ pub(crate) struct Trace {
     pub is_clipped: bool,
     /// Whether a base point was divided out.
     pub is_deflated: bool,
-    /// How far the curve may be off where no measured point supports it, as a piecewise linear
-    /// function of the position. Distances are forgiven this much.
-    pub slack: Vec<(f64, f64)>,
 }
 
 enum Obstacle {
@@ -65,14 +62,7 @@ impl Trace {
         rounding: f64,
     ) -> Result<Self> {
         let polyline = Polyline::default();
-        let mut trace = Self {
-            path,
-            polyline,
-            is_flat,
-            is_clipped: false,
-            is_deflated: false,
-            slack: Vec::new(),
-        };
+        let mut trace = Self { path, polyline, is_flat, is_clipped: false, is_deflated: false };
         let horizon = HORIZON * region.radius;
         let mut reach = region.with_radius(if is_bounded { horizon } else { 3.0 * region.radius });
         for _ in 0..MAX_PASSES {
@@ -125,50 +115,9 @@ impl Trace {
         search(&self.path, &self.polyline, points, chords, accuracy)
     }
 
-    /// This trace with each of these stretches forgiven by the length beside it.
-    pub fn forgiving(&self, stretches: &[([f64; 2], f64)]) -> Cow<'_, Self> {
-        let mut trace = Cow::Borrowed(self);
-        for &([start, end], length) in stretches {
-            let edges = [(start, trace.slack_at(start)), (end, trace.slack_at(end))];
-            let slack = &mut trace.to_mut().slack;
-            let inside = slack.partition_point(|node| node.0 < start)
-                ..slack.partition_point(|node| node.0 <= end);
-            let length = slack[inside.clone()].iter().fold(length, |most, node| node.1.max(most));
-            let first = if start > 0.0 { edges[0] } else { (start, length) };
-            slack.splice(inside, [first, (start, length), (end, length), edges[1]]);
-        }
-        trace
-    }
-
-    /// The balls in which the ends may lie that no measured point supports.
-    pub fn guessed_ends(&self) -> Vec<Ball> {
-        let ends = [0.0, self.path.piece_count() as f64].map(|end| (end, self.slack_at(end)));
-        let guessed = ends.into_iter().filter(|&(_, radius)| radius > 0.0);
-        guessed
-            .map(|(end, radius)| Ball { center: self.pressed(self.path.point(end)), radius })
-            .collect()
-    }
-
-    /// What remains of the `distance` from `point` to its `foot` once slack is forgiven. A point
-    /// among the [`Self::guessed_ends`] is on the curve, even if another strand is nearer.
-    pub fn forgive(&self, distance: f64, point: &Vector3<f64>, foot: f64, ends: &[Ball]) -> f64 {
-        let beyond = |end: &Ball| (self.pressed(*point) - end.center).norm() - end.radius;
-        ends.iter().map(beyond).fold(distance - self.slack_at(foot), f64::min)
-    }
-
     /// The point without its z, if that is ignored.
     pub fn pressed(&self, point: Vector3<f64>) -> Vector3<f64> {
         if self.is_flat { point.xy().push(0.0) } else { point }
-    }
-
-    #[inline]
-    pub fn slack_at(&self, position: f64) -> f64 {
-        let after = self.slack.partition_point(|node| node.0 < position).max(1);
-        let pair = self.slack.get(after - 1..=after).filter(|pair| pair[0].0 <= position);
-        pair.map_or(0.0, |pair| {
-            let share = (position - pair[0].0) / (pair[1].0 - pair[0].0 + f64::MIN_POSITIVE);
-            pair[0].1 + share * (pair[1].1 - pair[0].1)
-        })
     }
 }
 
@@ -194,7 +143,7 @@ fn subdivide(
         if is_flat {
             stack.iter_mut().for_each(|point: &mut Vector4<f64>| point.z = 0.0);
         }
-        pending.push(([index as f64, index as f64 + 1.0], 0));
+        pending.push(([index as f64, path.end_of(index)], 0));
         while let Some((span, depth)) = pending.pop() {
             let start = stack.len() - length;
             let top = &stack[start..];
@@ -257,9 +206,9 @@ fn straight_chord(control: &[Vector4<f64>], span: [f64; 2], speck: f64) -> Optio
     // The speeds at the ends, which weights can make unequal even along an even polygon.
     let speed = |leg: f64, end: usize, next: usize| leg * control[next].w / control[end].w;
     let ratio = speed(first_leg.unwrap_or(1.0), 0, 1) / speed(1.0 - reached, degree, degree - 1);
-    chord.haste = ratio.sqrt();
+    chord.speed_ratio = ratio.sqrt();
     let is_even =
-        1.0 - reached >= least_advance && (EVENNESS..=1.0 / EVENNESS).contains(&chord.haste);
+        1.0 - reached >= least_advance && (EVENNESS..=1.0 / EVENNESS).contains(&chord.speed_ratio);
     (is_even && square.is_finite()).then_some(chord)
 }
 
@@ -302,5 +251,5 @@ fn without_base_point(path: &Path, index: usize, root: f64) -> Path {
     for (k, point) in piece.iter_mut().enumerate() {
         *point = quotient[k] * share(k) + quotient[k + 1] * (1.0 - share(k));
     }
-    Path::new(degree, control, path.is_closed())
+    path.with_control(control)
 }

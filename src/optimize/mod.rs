@@ -2,3 +2,7 @@
 //! steps and covariance.
 
 pub(crate) mod descent;
+pub(crate) mod loss;
+pub(crate) mod minimax;
+pub(crate) mod quadratic;
+pub(crate) mod variance;

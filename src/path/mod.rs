@@ -1,9 +1,14 @@
 //! The form that every curve takes inside the engine: homogeneous Bernstein pieces.
 
+pub(crate) mod closest;
+pub(crate) mod length;
+pub(crate) mod polyline;
+
 use crate::lanes::{Block, Lanes, WIDTH, block, lane_of};
 use crate::poly::bernstein;
 use multiversion::multiversion;
 use nalgebra::{Matrix4, Vector3, Vector4};
+use std::sync::Arc;
 
 /// Pieces of one degree, joined end to end. Piece `i` covers the *positions* `i..=i + 1`.
 ///
@@ -16,6 +21,18 @@ pub(crate) struct Path {
     /// coefficients for Horner's rule in u / (1 − u), and in the reciprocal.
     powers: Vec<Vector4<f64>>,
     closed: bool,
+    /// For several curves that move as one. Its pieces are then joined only within each part.
+    parts: Option<Arc<[Part]>>,
+}
+
+/// One curve of a path: the pieces `first..end`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Part {
+    /// Among the parts.
+    pub index: usize,
+    pub first: usize,
+    pub end: usize,
+    pub is_closed: bool,
 }
 
 /// Eight places on a path.
@@ -43,7 +60,61 @@ impl Path {
             powers.extend(scaled.clone().rev());
             powers.extend(scaled);
         }
-        Self { degree, control, powers, closed }
+        Self { degree, control, powers, closed, parts: None }
+    }
+
+    /// Several paths as the parts of one, raised to the highest of their degrees.
+    pub fn of_parts(paths: &[&Self]) -> Self {
+        let degree = paths.iter().map(|path| path.degree).max().unwrap_or(1);
+        let (mut control, mut parts) = (Vec::new(), Vec::with_capacity(paths.len()));
+        for path in paths {
+            let first = control.len() / (degree + 1);
+            control.extend(path.pieces().flat_map(|piece| raised(piece, degree)));
+            parts.push(Part {
+                index: parts.len(),
+                first,
+                end: first + path.piece_count(),
+                is_closed: path.closed,
+            });
+        }
+        Self { parts: Some(parts.into()), ..Self::new(degree, control, false) }
+    }
+
+    /// A path of this shape with other control points.
+    pub fn with_control(&self, control: Vec<Vector4<f64>>) -> Self {
+        Self { parts: self.parts.clone(), ..Self::new(self.degree, control, self.closed) }
+    }
+
+    /// The separate curves, in order. Most paths have one.
+    pub fn parts(&self) -> impl Iterator<Item = Part> {
+        let several = self.parts.as_deref();
+        several.into_iter().flatten().copied().chain(several.is_none().then(|| self.part_of(0)))
+    }
+
+    pub fn part_of(&self, piece: usize) -> Part {
+        match &self.parts {
+            Some(parts) => parts[parts.partition_point(|part| part.end <= piece)],
+            None => Part { index: 0, first: 0, end: self.piece_count(), is_closed: self.closed },
+        }
+    }
+
+    /// The last position of a piece. Where another part follows, it stops just short of that.
+    pub fn end_of(&self, piece: usize) -> f64 {
+        let is_break = self.parts.is_some() && self.part_of(piece).end == piece + 1;
+        if is_break { (piece as f64 + 1.0).next_down() } else { piece as f64 + 1.0 }
+    }
+
+    /// Whether a position is a free end of its curve.
+    pub fn is_at_an_end(&self, position: f64) -> bool {
+        /// Far more than the rounding of a position, and far less than any step.
+        const NEAR: f64 = 1e-9;
+        let part = self.part_of(self.locate(position).0);
+        !part.is_closed && (position - part.first as f64).min(part.end as f64 - position) <= NEAR
+    }
+
+    /// Whether the curve runs on unbroken from one position to a later one.
+    pub fn connects(&self, [from, to]: [f64; 2]) -> bool {
+        self.parts.is_none() || self.locate(to).0 < self.part_of(self.locate(from).0).end
     }
 
     pub fn degree(&self) -> usize {
@@ -73,7 +144,7 @@ impl Path {
 
     /// The image of this path under a projective map.
     pub fn transformed(&self, map: &Matrix4<f64>) -> Self {
-        Self::new(self.degree, self.control.iter().map(|point| map * point).collect(), self.closed)
+        self.with_control(self.control.iter().map(|point| map * point).collect())
     }
 
     /// Becomes the image of `source`, which has this path's shape, under a linear map.
@@ -122,9 +193,15 @@ impl Path {
         [bernstein::evaluate(&piece[..self.degree], u), bernstein::evaluate(&piece[1..], u)]
     }
 
-    /// `per_piece` evenly spaced positions on each piece, and the path's end.
+    /// `per_piece` evenly spaced positions on each piece, and the end of each part.
     pub fn grid(&self, per_piece: usize) -> Vec<f64> {
-        (0..=self.piece_count() * per_piece).map(|step| step as f64 / per_piece as f64).collect()
+        let mut grid = Vec::with_capacity(self.piece_count() * per_piece + 1);
+        for part in self.parts() {
+            let steps = part.first * per_piece..part.end * per_piece;
+            grid.extend(steps.map(|step| step as f64 / per_piece as f64));
+            grid.push(self.end_of(part.end - 1));
+        }
+        grid
     }
 
     /// The affine points at many positions.
@@ -199,6 +276,18 @@ impl Path {
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn points_of(path: &Path, positions: &[f64]) -> Block {
     path.jets(&path.places(positions, |&position| position)).point
+}
+
+/// The same piece with a higher degree.
+fn raised(piece: &[Vector4<f64>], degree: usize) -> Vec<Vector4<f64>> {
+    let mut points = piece.to_vec();
+    for n in piece.len()..=degree {
+        points.push(points[n - 1]);
+        for k in (1..n).rev() {
+            points[k] = points[k].lerp(&points[k - 1], k as f64 / n as f64);
+        }
+    }
+    points
 }
 
 /// From two whole points a register to one coordinate of all eight.

@@ -12,7 +12,8 @@ use super::stage::PlaneAxes;
 use super::{Panel, Plot, PlotOptions, Subject};
 use crate::error::{Error, Result};
 use crate::projection::Eye;
-use crate::recognize::{Candidate, Scene, cast};
+use crate::register::candidate::{Basis, Candidate};
+use crate::scene::Scene;
 use crate::solve::Solution;
 use nalgebra::{Matrix4, Vector3};
 
@@ -35,7 +36,7 @@ pub(crate) fn of_solution(solution: &Solution, options: &PlotOptions) -> Result<
     let (units, lift, axes) = plane_coordinates(scene);
     for rank in ranks {
         let candidate = solution.candidates.get(rank);
-        let drawing = drawing(scene, candidate, units, axes.clone());
+        let drawing = drawing(scene, candidate, units, axes.clone())?;
         let name = name(solution, rank);
         for panel in &panels {
             match panel {
@@ -142,27 +143,44 @@ fn plane_coordinates(scene: &Scene) -> (Units, Matrix4<f64>, PlaneAxes) {
     (Units { matrix, unit: frame.unit, rounding: scene.rounding }, frame.to_world * back, axes)
 }
 
-fn drawing(scene: &Scene, candidate: Option<&Candidate>, units: Units, axes: PlaneAxes) -> Drawing {
+fn drawing(
+    scene: &Scene,
+    candidate: Option<&Candidate>,
+    units: Units,
+    axes: PlaneAxes,
+) -> Result<Drawing> {
     let (problem, frame) = (scene.problem, &scene.frame);
     let mut drawing = Drawing::new(units, Some(axes), &scene.region, scene.window.is_some());
     let in_image = |point: Vector3<f64>| Some((frame.from_image * point.push(1.0)).xyz());
     let image = drawing.add_curve(["image", "image points"], &scene.image, false);
-    let Some(Candidate { measured, projection, .. }) = candidate else {
-        let outliers = problem.image.measured().map_or(&[][..], |(_, fit)| &fit.outliers);
-        image.cloud = Cloud::new(&problem.image, outliers, in_image, &scene.image, &units);
-        return drawing;
+    let Some(Candidate { view, basis, .. }) = candidate else {
+        let outliers = scene.image_curve.measured().map_or(&[][..], |(_, fit)| &fit.outliers);
+        image.cloud = Cloud::new(&scene.image_curve, outliers, in_image, &scene.image, &units);
+        return Ok(drawing);
     };
-    let outliers = projection.outliers.as_deref().unwrap_or_default();
-    image.cloud = Cloud::new(&problem.image, outliers, in_image, &measured.shadow, &units);
-    let shadow =
-        drawing.add_curve(["projection", "projected points"], &measured.shadow, frame.is_camera);
-    if problem.image.measured().is_none() {
-        let projected = |point: Vector3<f64>| {
-            let shadow = cast(&measured.eye, &(frame.from_world * point.push(1.0)));
-            Some(shadow.xyz() / shadow.w).filter(|point| !frame.is_camera || point.z <= 0.0)
-        };
-        shadow.cloud = Cloud::new(&problem.space, outliers, projected, &scene.image, &units);
-    }
+    let measured = match basis {
+        Basis::Curves(measured) => measured,
+        Basis::Points(judgement) => {
+            let (outliers, trace) = (&judgement.agreement.outliers, scene.shadow(view)?);
+            image.cloud = Cloud::new(&scene.image_curve, outliers, in_image, &trace, &units);
+            let shadow =
+                drawing.add_curve(["projection", "projected points"], &trace, view.has_front());
+            if !scene.image_curve.is_measured() {
+                let projected = |point: Vector3<f64>| {
+                    Some(view.project(&(frame.from_world * point.push(1.0))))
+                        .filter(|point| !view.has_front() || point.z <= 0.0)
+                };
+                shadow.cloud =
+                    Cloud::new(&problem.space, outliers, projected, &scene.image, &units);
+            }
+            let worst = judgement.agreement.judged(problem.matching);
+            let ends = worst.between.map(|end| units.point(&end));
+            drawing.worst =
+                Some(super::gauge::Gap { ends, foot: 0.0, length: worst.distance * units.unit });
+            return Ok(drawing);
+        }
+    };
+    drawing.add_curve(["projection", "projected points"], &measured.shadow, view.has_front());
 
     // An image's offset from its plane counts in the distance, so it must count here too.
     let pressed =
@@ -176,5 +194,5 @@ fn drawing(scene: &Scene, candidate: Option<&Candidate>, units: Units, axes: Pla
     if measured.judged.counts_forward() {
         drawing.add_profile(1, [shadow, image], &measured.forward);
     }
-    drawing
+    Ok(drawing)
 }

@@ -1,8 +1,9 @@
 //! The gaps from one curve to another, at places evenly enough spaced to be drawn.
 
 use super::outline::Station;
-use crate::distance::{Accuracy, Feet, Probe, Trace};
+use crate::distance::{Probe, Trace};
 use crate::lanes::{WIDTH, gather, lane_of};
+use crate::path::closest::{Accuracy, Feet};
 use nalgebra::{Matrix4, Vector3};
 
 /// Finer than any plot can show.
@@ -32,7 +33,6 @@ pub(super) struct Gap {
     pub ends: [Vector3<f64>; 2],
     /// The position of the second end on its curve.
     pub foot: f64,
-    /// Less any slack, as in the report.
     pub length: f64,
 }
 
@@ -78,10 +78,7 @@ pub(super) struct Profile {
 }
 
 pub(super) fn gap_at(position: f64, [from, to]: [&Trace; 2], units: &Units) -> Gap {
-    let point = from.path.point(position);
-    let gap = Gap::between(point, to, units);
-    let left = to.forgive(gap.length / units.unit, &point, gap.foot, &to.guessed_ends());
-    Gap { length: (left - from.slack_at(position)).max(0.0) * units.unit, ..gap }
+    Gap::between(from.path.point(position), to, units)
 }
 
 impl Profile {

@@ -4,8 +4,8 @@
 //! the box, neither misses a feature nor bridges a pole.
 
 use super::bounds::Bounds;
-use crate::distance::Chord;
 use crate::path::Path;
+use crate::path::polyline::Chord;
 use crate::poly::bernstein;
 use nalgebra::{Vector3, Vector4};
 

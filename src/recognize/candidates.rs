@@ -1,7 +1,7 @@
-//! Step 2: candidate meets, where two rays of different fibres nearly meet.
+//! Step 2: candidate eyes, where two rays of different fibres nearly meet.
 
-use super::Scene;
 use super::rays::{Ray, Rays};
+use crate::scene::Scene;
 use nalgebra::Vector3;
 
 /// Two rays meet by accident often enough that the true partner is not always the nearest.
@@ -15,7 +15,7 @@ const LEAST_PAIRS: usize = 3;
 
 /// A candidate eye.
 #[derive(Clone, Copy)]
-pub(super) struct Meet {
+pub(crate) struct Meet {
     pub eye: Vector3<f64>,
     /// The sine of the angle between its two image points.
     pub spread: f64,
@@ -23,7 +23,7 @@ pub(super) struct Meet {
 
 /// Meets each ray with its best partners in the fibre a third of the curve away, where the angle
 /// between true rays is wide. The ends of open curves give two more candidates.
-pub(super) fn candidates(scene: &Scene, rays: &Rays) -> Vec<Meet> {
+pub(crate) fn candidates(scene: &Scene, rays: &Rays) -> Vec<Meet> {
     let count = rays.fibre_count();
     let mut meets = Vec::with_capacity(8 * PARTNERS * count);
     let rays_per_fibre =
@@ -49,7 +49,7 @@ pub(super) fn candidates(scene: &Scene, rays: &Rays) -> Vec<Meet> {
     }
     if !scene.space.is_closed() && !scene.image.path.is_closed() {
         let [space_end, image_end] =
-            [&scene.space, &scene.image.path].map(|path| path.piece_count() as f64);
+            [&scene.space, &scene.image.path].map(|path| path.end_of(path.piece_count() - 1));
         meets.extend([[0.0, image_end], [image_end, 0.0]].iter().filter_map(|&[first, last]| {
             meet(&Ray::through(scene, 0.0, first)?, &Ray::through(scene, space_end, last)?)
         }));
@@ -75,7 +75,8 @@ fn skew(a: &Ray, b: &Ray) -> f64 {
     gap / (along[0].abs() + along[1].abs()).powi(2)
 }
 
-/// The least-squares meet, with each ray's miss weighed as the image would see it.
+/// The least-squares meet, with each ray's miss weighed as the image would see it. It has a closed
+/// form, and holds for points of the image at infinity too.
 fn meet(a: &Ray, b: &Ray) -> Option<Meet> {
     let (_, along, factor) = approach(a, b);
     let [on_a, on_b] = along.map(|length| length / factor);

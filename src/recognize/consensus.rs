@@ -1,10 +1,11 @@
 //! Step 3: ranks candidates by how nearly some ray of every fibre passes through them.
 
-use super::Scene;
 use super::candidates::Meet;
-use super::frame::{cast, flat};
 use super::rays::Rays;
 use crate::lanes::{Lanes, WIDTH, block, dot, gather};
+use crate::limits;
+use crate::pairing::landmarks::{Landmarks, Sighting};
+use crate::scene::Scene;
 use multiversion::multiversion;
 use nalgebra::Vector3;
 
@@ -18,44 +19,48 @@ const SLIDE: f64 = 0.1;
 /// wins every vote. A miss is therefore judged against the angle between the candidate's own two
 /// image points, up to this one.
 const FULL_SPREAD: f64 = 0.4;
-/// Eyes that cast each point within this angle of each other lie in one basin.
+/// Eyes that project each point within this angle of each other lie in one basin.
 const SAME_BASIN: f64 = 0.08;
 /// Eyes that both fit are distinct once they are this many times their misses apart.
 const DISTINCT_MISSES: f64 = 30.0;
 /// Candidates of one exact eye differ by the conditioning of their two rays, but not by this.
 const SAME_EXACT_EYE: f64 = 1e-4;
 /// A seed that the fibres miss by less than this angle is refined however good its rivals are.
-pub(super) const PROMISING: f64 = 0.02;
+pub(crate) const PROMISING: f64 = 0.02;
 /// Fibres that agree within this angle have found an eye more precisely than a few samples could.
-pub(super) const DECISIVE: f64 = 1e-5;
-/// Points of the space curve at which two eyes are compared.
-const LANDMARKS: usize = 5;
+pub(crate) const DECISIVE: f64 = 1e-5;
+/// A seed within this factor of the best one's miss may be as true as that.
+pub(crate) const RIVAL_MISS: f64 = 6.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Seed {
+pub(crate) struct Seed {
     pub eye: Vector3<f64>,
     /// The mean angle by which the fibres miss it.
     pub miss: f64,
 }
 
-/// Up to `count` of the best candidates, one from each basin, best first.
-pub(super) fn best_seeds(scene: &Scene, rays: &Rays, meets: &[Meet], count: usize) -> Vec<Seed> {
+/// The best candidates, one from each basin, best first: `count` of them, and any more that are
+/// about as good as the first.
+pub(crate) fn best_seeds(scene: &Scene, rays: &Rays, meets: &[Meet], count: usize) -> Vec<Seed> {
     let mut ranked = vote(rays, meets);
     // A miss is not negative, so its bits are in its order.
     ranked.sort_unstable_by_key(|seed| seed.miss.to_bits());
     let landmarks = Landmarks::new(scene);
-    let mut seeds: Vec<(Seed, View)> = Vec::with_capacity(count);
+    let mut seeds: Vec<(Seed, Sighting)> = Vec::with_capacity(count);
     for seed in ranked {
         if seed.miss > PROMISING && seeds.first().is_some_and(|best| best.0.miss <= DECISIVE) {
             break;
         }
-        let view = landmarks.view(&seed.eye);
+        let as_good = |best: &(Seed, Sighting)| {
+            (RIVAL_MISS * best.0.miss).clamp(DECISIVE, PROMISING / RIVAL_MISS)
+        };
+        if seeds.len() > limits::EYES || seeds.len() >= count && seed.miss > as_good(&seeds[0]) {
+            break;
+        }
+        let view = landmarks.seen_from(&seed.eye);
         let near = (DISTINCT_MISSES * seed.miss).clamp(SAME_EXACT_EYE, SAME_BASIN);
         if seeds.iter().all(|(_, other)| !view.is_within(near, other)) {
             seeds.push((seed, view));
-        }
-        if seeds.len() == count {
-            break;
         }
     }
     seeds.into_iter().map(|(seed, _)| seed).collect()
@@ -88,31 +93,4 @@ fn vote(rays: &Rays, meets: &[Meet]) -> Vec<Seed> {
         seeds.extend(chunk.iter().zip(misses.0).map(seed));
     }
     seeds
-}
-
-/// A few points of the space curve. Different eyes have different parameter maps, so they cast
-/// these to different places even when both fit the image.
-pub(super) struct Landmarks([nalgebra::Vector4<f64>; LANDMARKS]);
-
-/// The landmarks as one eye casts them.
-pub(super) struct View([Vector3<f64>; LANDMARKS]);
-
-impl Landmarks {
-    pub fn new(scene: &Scene) -> Self {
-        let mut positions = scene.space_ruler.spread(LANDMARKS);
-        Self(std::array::from_fn(|_| scene.space.at(positions.next().unwrap_or_default())))
-    }
-
-    pub fn view(&self, eye: &Vector3<f64>) -> View {
-        View(self.0.each_ref().map(|point| flat(&cast(eye, point)).normalize()))
-    }
-}
-
-impl View {
-    /// Whether the root-mean-square angle between the two views is at most `angle`.
-    pub fn is_within(&self, angle: f64, other: &Self) -> bool {
-        let squares: f64 =
-            self.0.iter().zip(&other.0).map(|(a, b)| a.cross(b).norm_squared()).sum();
-        squares <= angle * angle * LANDMARKS as f64
-    }
 }

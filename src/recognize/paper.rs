@@ -1,14 +1,12 @@
 //! Algorithm 3 as printed: two fibres, their roots paired in order, one least-squares meet a pair.
 
-use super::accept::{judgement, leave, merge};
-use super::frame::flat;
-use super::rays::{Fibres, Side};
-use super::refine::Refiner;
-use super::{Findings, Scene};
+use super::rays::Fibres;
+use crate::camera::frame::flat;
 use crate::error::{Error, ErrorKind, Result};
 use crate::poly::RootFinder;
 use crate::projection::Eye;
 use crate::report::Fibre;
+use crate::scene::{Scene, Side};
 use nalgebra::{Vector3, Vector4};
 
 /// The shares of the curve's length between the two fibres, tried from the widest: a wider angle
@@ -28,30 +26,29 @@ struct Solved {
     roots: Vec<f64>,
 }
 
-pub(super) fn as_printed(
+/// The eyes in the engine's coordinates, and the two fibres that gave them.
+pub(crate) fn as_printed(
     scene: &Scene,
     at: Option<[f64; 2]>,
     finder: &mut RootFinder,
-) -> Result<Findings> {
+) -> Result<(Vec<Vector3<f64>>, Vec<Fibre>)> {
     let mut solver = Solver { scene, fibres: Fibres::new(scene, Side::Space), finder };
     let pair = match at {
         Some(parameters) => solver.given_pair(parameters)?,
         None => solver.compatible_pair()?,
     };
-    let mut refiner = Refiner::new(scene);
-    let finished = (pair[0].roots.iter().zip(&pair[1].roots))
+    let eyes = (pair[0].roots.iter().zip(&pair[1].roots))
         .filter_map(|(&first, &second)| {
             meet(ray(scene, pair[0].position, first), ray(scene, pair[1].position, second))
         })
         .filter_map(|eye| scene.frame.engine_eye(&eye))
-        .map(|eye| leave(scene, &mut refiner, eye, judgement(scene, &eye)))
         .collect();
-    let (space, image) = (&scene.problem.space, &scene.problem.image);
+    let (space, image) = (&scene.problem.space, &scene.image_curve);
     let fibre = |(index, solved): (usize, &Solved)| Fibre {
         t: at.map_or_else(|| space.parameter_at(solved.position), |at| at[index]),
         roots: solved.roots.iter().map(|&root| image.parameter_at(root)).collect(),
     };
-    Ok(Findings { fibres: pair.iter().enumerate().map(fibre).collect(), ..merge(scene, finished) })
+    Ok((eyes, pair.iter().enumerate().map(fibre).collect()))
 }
 
 struct Solver<'a> {
@@ -70,7 +67,7 @@ impl Solver<'_> {
             let [a, b] = image.tangent_line(root).map(|point| flat(&point).normalize());
             a.cross(&b).norm() > COINCIDENT.sqrt() && image.point(root).norm() < 1.0 / COINCIDENT
         });
-        let parameter = |root: &f64| self.scene.problem.image.parameter_at(*root);
+        let parameter = |root: &f64| self.scene.image_curve.parameter_at(*root);
         roots.sort_by(|a, b| parameter(a).total_cmp(&parameter(b)));
         Some(Solved { position, roots })
     }
@@ -119,12 +116,12 @@ impl Solver<'_> {
     }
 
     fn pair_at(&mut self, start: f64, separation: f64) -> Option<[Solved; 2]> {
-        let ruler = &self.scene.space_ruler;
-        let first = self.solve(ruler.position(start))?;
+        let lengths = &self.scene.space_lengths;
+        let first = self.solve(lengths.position(start))?;
         let mut last = None::<Solved>;
         for step in 1..=CHECKS {
             let next =
-                self.solve(ruler.position(start + separation * step as f64 / CHECKS as f64))?;
+                self.solve(lengths.position(start + separation * step as f64 / CHECKS as f64))?;
             if !continues(&last.as_ref().unwrap_or(&first).roots, &next.roots) {
                 return None;
             }
@@ -151,6 +148,7 @@ fn ray(scene: &Scene, on_space: f64, on_image: f64) -> [Vector3<f64>; 2] {
 }
 
 /// The point of least squared distance from both lines: the middle of their common perpendicular.
+/// The paper measures in the world, and its printed eyes depend on that.
 fn meet([p, u]: [Vector3<f64>; 2], [q, v]: [Vector3<f64>; 2]) -> Option<Eye> {
     let normal = u.cross(&v);
     if normal.norm() <= COINCIDENT {

@@ -4,10 +4,10 @@
 //! tangent pierces the image plane lies on Y's tangent L(s). That is the paper's N(t, s) = T·L = 0.
 //! Fixing one parameter leaves a *fibre*: a combination of three polynomials in the other.
 
-use super::Scene;
-use super::frame::flat;
+use crate::camera::frame::flat;
 use crate::path::Path;
 use crate::poly::{RootFinder, bernstein};
+use crate::scene::{Scene, Side};
 use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};
 
@@ -15,21 +15,7 @@ use nalgebra::{Vector3, Vector4};
 /// unlucky: rounding would decide its ray.
 const UNLUCKY: f64 = 1e-8;
 
-/// One of the two curves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Side {
-    Space,
-    Image,
-}
-
 impl Side {
-    pub fn other(self) -> Self {
-        match self {
-            Self::Space => Self::Image,
-            Self::Image => Self::Space,
-        }
-    }
-
     fn path<'a>(self, scene: &'a Scene) -> &'a Path {
         match self {
             Self::Space => &scene.space,
@@ -49,7 +35,7 @@ impl Side {
 
 /// The eyes `origin + λ direction`, which all project one point of space onto one of the image.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Ray {
+pub(crate) struct Ray {
     /// The point of the space curve.
     pub origin: Vector3<f64>,
     /// The homogeneous image point, of unit length.
@@ -80,7 +66,7 @@ fn image_station(scene: &Scene, position: f64) -> [Vector3<f64>; 2] {
 
 /// The rays of several fibres.
 #[derive(Default)]
-pub(super) struct Rays {
+pub(crate) struct Rays {
     rays: Vec<Ray>,
     /// Where each fibre's rays end.
     ends: Vec<usize>,
@@ -89,10 +75,11 @@ pub(super) struct Rays {
 impl Rays {
     /// Solves `count` fibres spread along the `fixed` curve, skipping the unlucky ones.
     pub fn solve(scene: &Scene, fixed: Side, count: usize, finder: &mut RootFinder) -> Self {
-        let ruler = if fixed == Side::Space { &scene.space_ruler } else { &scene.image_ruler };
+        let lengths =
+            if fixed == Side::Space { &scene.space_lengths } else { &scene.image_lengths };
         let mut fibres = Fibres::new(scene, fixed);
         let (mut rays, mut ends) = (Vec::with_capacity(8 * count), Vec::with_capacity(count));
-        for position in ruler.spread(count) {
+        for position in lengths.spread(count) {
             let Some(roots) = fibres.roots(position, finder) else { continue };
             if fixed == Side::Space {
                 let point = scene.space.at(position);

@@ -1,6 +1,7 @@
 //! Reports as JSON. A number that is not finite becomes null; every other reads back to its bits.
 
-use super::{Distance, Fibre, Projection, Report, Verdict};
+use super::{Distance, Fibre, Misfit, PartSeen, Projection, Report, Support, Verdict};
+use crate::camera::calibration::Pose;
 use crate::problem::Window;
 use crate::projection::{Eye, Plane};
 use serde::Serialize;
@@ -49,6 +50,19 @@ pub(crate) struct ProjectionFields<'a> {
     distance_bounds: Option<[f64; 2]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     exact: Option<&'a Verdict>,
+    support: Support,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    weakness: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    misfit: Option<Misfit>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    camera: Option<&'a Pose>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pose_covariance: Option<&'a [Vec<f64>]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seen_share: Option<f64>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    parts: &'a [PartSeen],
 }
 
 impl<'a> From<&'a Projection> for ProjectionFields<'a> {
@@ -68,6 +82,13 @@ impl<'a> From<&'a Projection> for ProjectionFields<'a> {
             outlier_indices: projection.outliers.as_deref(),
             distance_bounds: projection.distance_bounds,
             exact: projection.exact.as_ref(),
+            support: projection.support,
+            weakness: projection.weakness.as_deref(),
+            misfit: projection.misfit,
+            camera: projection.camera.as_ref(),
+            pose_covariance: projection.pose_covariance.as_deref(),
+            seen_share: projection.seen_share,
+            parts: &projection.parts,
         }
     }
 }

@@ -5,6 +5,7 @@ mod sweep_data;
 pub(crate) mod sweep_text;
 mod text;
 
+use crate::camera::calibration::Pose;
 use crate::problem::Window;
 use crate::projection::{Eye, Plane};
 
@@ -18,7 +19,7 @@ pub struct Report {
     pub plane: Plane,
     /// Where distances were measured, if not everywhere.
     pub window: Option<Window>,
-    /// Each eye within the tolerance, once, nearest first.
+    /// Each eye within the tolerance, once. Those with strong support come first, and then the best fit.
     pub projections: Vec<Projection>,
     /// The nearest few misses.
     pub rejected: Vec<Projection>,
@@ -74,6 +75,81 @@ pub struct Projection {
     pub distance_bounds: Option<[f64; 2]>,
     /// The exact verdict, when asked for.
     pub exact: Option<Verdict>,
+    /// Whether the match is more than chance would give.
+    pub support: Support,
+    /// Why the support is weak, if it is.
+    pub weakness: Option<String>,
+    /// For point lists, whether noise explains the residuals.
+    pub misfit: Option<Misfit>,
+    /// For a camera, all its numbers.
+    pub camera: Option<Pose>,
+    /// With a sought orientation and noisy input, by rows: the covariance of the eye, of a small
+    /// turn ω that makes the rotation exp(ω) R, and of any focal length that was sought. For an
+    /// orthographic view the first two entries of `tvec` and the scale take the eye's place.
+    pub pose_covariance: Option<Vec<Vec<f64>>>,
+    /// Unless all of both curves must match, the share of the space curve's length that is seen.
+    pub seen_share: Option<f64>,
+    /// For several space curves, what was seen of each.
+    pub parts: Vec<PartSeen>,
+}
+
+impl Projection {
+    /// An eye of which nothing is known yet.
+    pub(crate) fn at(eye: Eye) -> Self {
+        Self {
+            eye,
+            distance: f64::INFINITY,
+            projection_to_image: f64::INFINITY,
+            image_to_projection: f64::INFINITY,
+            degree: None,
+            coverage: 0.0,
+            seen: None,
+            eye_covariance: None,
+            rms: None,
+            outliers: None,
+            distance_bounds: None,
+            exact: None,
+            support: Support::Strong,
+            weakness: None,
+            misfit: None,
+            camera: None,
+            pose_covariance: None,
+            seen_share: None,
+            parts: Vec::new(),
+        }
+    }
+}
+
+/// How much a match proves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Support {
+    /// Chance would not give it.
+    Strong,
+    /// Curves this simple, sparse or noisy would match others too.
+    Weak,
+}
+
+/// What the residuals of measured points look like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Misfit {
+    /// The scatter of the points explains them.
+    WithinNoise,
+    /// They are larger than that scatter: the model, the lens or the tracing is off, or the ends differ.
+    Systematic,
+}
+
+/// What the image shows of one of several space curves.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct PartSeen {
+    /// The share of its length.
+    pub seen: f64,
+    /// The farthest that the image's points on it lie from its projection, if any is seen.
+    pub distance: Option<f64>,
 }
 
 /// What exact arithmetic says about an eye.

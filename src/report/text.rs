@@ -1,6 +1,6 @@
 //! Reports for people: the answer first, then what supports it. Warnings are left to the caller.
 
-use super::{Distance, Projection, Report, Status, Verdict};
+use super::{Distance, Misfit, Projection, Report, Status, Verdict};
 use crate::digits::{self, length, length_above, length_below, significant};
 use crate::problem::Window;
 use crate::projection::Eye;
@@ -8,6 +8,8 @@ use std::fmt::{Display, Formatter, Result};
 
 /// An eye that fits within this share of the image's size is worth all its digits.
 const CLEAN: f64 = 1e-6;
+/// More of a set's curves than this are counted, not listed.
+const LISTED_PARTS: usize = 12;
 
 /// One labelled line under a heading.
 fn row(out: &mut Formatter, label: &str, text: impl Display) -> Result {
@@ -127,19 +129,66 @@ fn details(out: &mut Formatter, projection: &Projection, is_accepted: bool) -> R
     }
     let percent = (1e3 * projection.coverage).floor() / 10.0;
     row(out, "coverage", format_args!("{percent}% of the image"))?;
+    if let Some(share) = projection.seen_share.filter(|_| projection.seen.is_none()) {
+        row(out, "seen", format_args!("{:.0}% of the space curve", 100.0 * share))?;
+    }
     if let Some(ends) = projection.seen {
         let [first, last] = ends.map(|end| significant(end, 5));
         row(out, "seen", format_args!("the space curve from parameter {first} to {last}"))?;
     }
-    if let (Some(rms), Some(outliers)) = (projection.rms, &projection.outliers) {
-        let plural = if outliers.len() == 1 { "" } else { "s" };
-        row(
+    if let Some(rms) = projection.rms {
+        let outliers = match projection.outliers.as_ref().map(Vec::len) {
+            Some(1) => ", 1 outlier".into(),
+            Some(count) => format!(", {count} outliers"),
+            None => String::new(),
+        };
+        row(out, "points", format_args!("rms {}{outliers}", length(rms)))?;
+    }
+    camera(out, projection)?;
+    for (index, part) in projection.parts.iter().enumerate().take(LISTED_PARTS) {
+        let seen = match part.distance {
+            Some(distance) => {
+                format!("{:.0}% seen, distance {}", 100.0 * part.seen, length(distance))
+            }
+            None => "not seen".into(),
+        };
+        row(out, &format!("curve {}", index + 1), seen)?;
+    }
+    if let Some(rest) = projection.parts.get(LISTED_PARTS..).filter(|rest| !rest.is_empty()) {
+        let seen = rest.iter().filter(|part| part.distance.is_some()).count();
+        row(out, "", format_args!("{seen} of the other {} are seen", rest.len()))?;
+    }
+    match (&projection.weakness, projection.misfit.filter(|_| is_accepted)) {
+        (Some(reason), _) if is_accepted => writeln!(out, "  The match proves little: {reason}.")?,
+        (_, Some(Misfit::WithinNoise)) => writeln!(out, "  The match is within the noise.")?,
+        (_, Some(Misfit::Systematic)) => writeln!(
             out,
-            "points",
-            format_args!("rms {}, {} outlier{plural}", length(rms), outliers.len()),
-        )?;
+            "  The match has a systematic misfit, larger than the noise of the points."
+        )?,
+        _ => {}
     }
     projection.exact.as_ref().map_or(Ok(()), |exact| verdict(out, exact, is_accepted))
+}
+
+/// The orientation and the focal length, with their errors where those were sought.
+fn camera(out: &mut Formatter, projection: &Projection) -> Result {
+    let Some(pose) = &projection.camera else { return Ok(()) };
+    let variance =
+        |k: usize| projection.pose_covariance.as_ref().and_then(|rows| Some(rows.get(k)?[k]));
+    let error = (3..6).map(variance).sum::<Option<f64>>().map(|sum| sum.sqrt().to_degrees());
+    let error = error.map_or(String::new(), |degrees| format!(" ± {}°", significant(degrees, 2)));
+    let [x, y, z] = pose.rvec;
+    row(out, "rotation", format_args!("rvec ({x:.5}, {y:.5}, {z:.5}){error}"))?;
+    let focal = significant(pose.intrinsics[0][0], 6);
+    match variance(6) {
+        _ if pose.orthographic => {
+            row(out, "scale", format_args!("{focal} in the image for each unit of space"))
+        }
+        Some(variance) => {
+            row(out, "focal", format_args!("{focal} ± {} pixels", significant(variance.sqrt(), 2)))
+        }
+        None => row(out, "focal", format_args!("{focal} pixels")),
+    }
 }
 
 fn bounds(out: &mut Formatter, bounds: Option<[f64; 2]>) -> Result {

@@ -1,10 +1,14 @@
 //! Adds guaranteed bounds to the distances of a report, and says what limits them.
 
 use super::Comparison;
+use crate::camera::view::View;
 use crate::curve::Curve;
 use crate::distance::{Ball, Bounds, Enclosure, Stop, directed_bounds};
+use crate::problem::Match;
 use crate::projection::Eye;
-use crate::recognize::{Candidate, Scene};
+use crate::register::candidate::{Basis, Candidate};
+use crate::register::curves::judged::Judged;
+use crate::scene::Scene;
 use nalgebra::{Matrix4, Vector4};
 
 /// Distances below this share of the curve's radius are not told from zero. It is a thousandth of
@@ -20,23 +24,43 @@ pub(super) fn enclose(
     warnings: &mut Vec<String>,
 ) {
     let (frame, window) = (&scene.frame, scene.window.as_ref());
-    let image = Enclosure::new(scene.problem.image.path()).mapped(&frame.from_image);
+    let image = Enclosure::new(scene.image_curve.path()).mapped(&frame.from_image);
     let space = Enclosure::new(scene.problem.space.path()).mapped(&frame.from_world);
     let floor = (FLOOR * scene.region.radius).min(tolerance / frame.unit / 2.0);
-    for (index, Candidate { projection, measured, .. }) in candidates.iter_mut().enumerate() {
+    for (index, Candidate { projection, view, basis, .. }) in candidates.iter_mut().enumerate() {
         if projection.distance.is_infinite() {
             continue;
         }
         let mut remarks = Vec::new();
-        let shadow = if measured.shadow.is_deflated {
-            remarks.push("the bounds assume that the curve passes exactly through the eye".into());
-            Enclosure::new(&measured.shadow.path).mapped(&pressing())
-        } else {
-            shadow(&space, &frame.from_world, &projection.eye)
+        let shadow = match (&*basis, &*view) {
+            (Basis::Curves(measured), _) if measured.shadow.is_deflated => {
+                remarks
+                    .push("the bounds assume that the curve passes exactly through the eye".into());
+                Enclosure::new(&measured.shadow.path).mapped(&pressing())
+            }
+            (_, View::Eye { .. }) => shadow(&space, &frame.from_world, &projection.eye),
+            (_, View::Posed(_)) => space.mapped(&(pressing() * view.matrix())),
         };
-        let forward = measured.judged.counts_forward().then_some([&shadow, &image]);
-        let backward = measured.judged.counts_backward().then_some([&image, &shadow]);
+        let judged = match basis {
+            Basis::Curves(measured) => measured.judged,
+            Basis::Points(_) if scene.problem.matching == Match::Overlap => {
+                warnings.extend((index == 0).then(|| {
+                    "an overlap gets no bounds: the points decide which parts match".into()
+                }));
+                continue;
+            }
+            Basis::Points(_) => Judged::of(scene),
+        };
+        let forward = judged.counts_forward().then_some([&shadow, &image]);
+        let backward = judged.counts_backward().then_some([&image, &shadow]);
         let bounds = largest(forward.into_iter().chain(backward), window, floor).scaled(frame.unit);
+        if let Basis::Points(_) = basis {
+            projection.distance_bounds = Some([bounds.lower, bounds.upper]);
+            warnings.extend((index == 0).then(|| {
+                "the bounds hold between the fitted curves, without any lens, while the distance is that of the points".into()
+            }));
+            continue;
+        }
         let [lower, upper] = beside(projection.distance, bounds, floor * frame.unit, &mut remarks);
         projection.distance_bounds = Some([lower, upper]);
 

@@ -1,8 +1,9 @@
 //! The Hausdorff distance between two curves.
 
 use crate::curve::{Curve, single_point};
-use crate::distance::{Accuracy, Ball, Directed, Extent, Trace, default_window, directed};
+use crate::distance::{Ball, Directed, Extent, Trace, default_window, directed};
 use crate::error::{Error, Result};
+use crate::path::closest::Accuracy;
 use crate::problem::Window;
 use crate::report::Distance;
 use nalgebra::{Matrix4, Vector3};

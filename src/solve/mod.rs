@@ -2,26 +2,33 @@
 
 mod bounds;
 mod compare;
+mod hints;
+mod pool;
 mod proofs;
+pub(crate) mod search;
+#[cfg(feature = "stages")]
+mod stages;
 mod tolerance;
 
 pub(crate) use compare::Comparison;
 pub use compare::{distance, distance_with_bounds};
+#[cfg(feature = "stages")]
+pub use stages::for_each_stage;
 pub(crate) use tolerance::check as check_tolerance;
 
 use crate::algebra::Number;
 use crate::distance::Ball;
 use crate::error::{Error, ErrorKind, Result};
 use crate::exact::verify_eye;
-use crate::problem::{Match, Problem, Window};
+use crate::limits;
+use crate::problem::{Problem, Window};
 use crate::projection::Eye;
-use crate::recognize::{Candidate, Findings, Scene, assess, recognize};
+use crate::register::candidate::{Candidate, Findings};
 use crate::report::Report;
+use crate::scene::Scene;
 
 /// How many misses a report lists.
 const REJECTED: usize = 3;
-/// A second eye within this factor of the best one's distance fits about as well.
-const AS_GOOD: f64 = 2.0;
 
 /// Finds every eye that projects the problem's space curve onto its image.
 ///
@@ -41,9 +48,17 @@ pub(crate) struct Solution<'a> {
 
 impl<'a> Solution<'a> {
     pub fn new(problem: &'a Problem) -> Result<Self> {
+        Self::with_progress(problem, &|_, _| {})
+    }
+
+    /// A long search calls `on_progress` with how many of how many steps it has done.
+    pub fn with_progress(
+        problem: &'a Problem,
+        on_progress: &(dyn Fn(usize, usize) + Sync),
+    ) -> Result<Self> {
         problem.tolerance.map(tolerance::check).transpose()?;
         let scene = Scene::new(problem)?;
-        let findings = recognize(&scene)?;
+        let findings = search::search(&scene, on_progress)?;
         Self::from_findings(scene, findings, problem.verify)
     }
 
@@ -51,21 +66,32 @@ impl<'a> Solution<'a> {
     pub fn of_eye(problem: &'a Problem, typed: &[Number; 4]) -> Result<Self> {
         let eye = &Eye::from_homogeneous(&typed.each_ref().map(Number::value).into());
         let scene = Scene::new(problem)?;
+        if scene.frame.optics.is_some() {
+            let cause = "an eye alone does not fix a camera whose orientation is sought";
+            return Err(Error::input(cause, "give the camera's `rotation` too"));
+        }
         let cause = "the eye lies on the image's plane, or the direction is parallel to it";
-        let fix = "choose one whose rays cross the plane";
-        let mut candidate = assess(&scene, eye)?.ok_or_else(|| Error::geometry(cause, fix))?;
+        let view = scene.frame.engine_eye(eye).map(|eye| scene.frame.view(eye));
+        let view =
+            view.ok_or_else(|| Error::geometry(cause, "choose one whose rays cross the plane"))?;
+        let cause = "from this eye no part of the space curve is in sight near the image";
+        let mut candidate = search::assess(&scene, view)?
+            .ok_or_else(|| Error::geometry(cause, "choose another"))?;
+        if matches!(eye, Eye::Point(_)) {
+            candidate.projection.eye = *eye;
+        }
         candidate.projection.exact = problem.verify.then(|| verify_eye(problem, typed));
         let findings = Findings { candidates: vec![candidate], ..Findings::default() };
         Self::from_findings(scene, findings, false)
     }
 
     fn from_findings(scene: Scene<'a>, findings: Findings, prove_list: bool) -> Result<Self> {
-        let Findings { mut candidates, fibres, warnings: remarks, gave_up } = findings;
+        let Findings { mut candidates, fibres, looks_backwards, gave_up, is_cut_short } = findings;
         let problem = scene.problem;
         let mut warnings = notes(problem);
         let tolerance = match problem.tolerance {
             Some(tolerance) => tolerance::check(tolerance)?,
-            None => tolerance::default(&scene, candidates.first(), &mut warnings),
+            None => tolerance::default(&scene, &candidates, &mut warnings),
         };
         let complete =
             prove_list.then(|| proofs::verify(&scene, &mut candidates, tolerance, &mut warnings));
@@ -82,8 +108,18 @@ impl<'a> Solution<'a> {
         warnings.extend(
             gave_up.then(|| "an iteration reached its cap, so an eye may be missing".into()),
         );
-        warnings.extend(remarks);
-        warnings.extend(doubts(&scene, &candidates, accepted, tolerance));
+        if looks_backwards
+            && candidates.first().is_none_or(|best| best.projection.distance > tolerance)
+        {
+            warnings.push("the best fit has the curve behind the camera and was dropped; check the signs of the rotation".into());
+        }
+        if is_cut_short && accepted > 0 {
+            warnings.push(format!(
+                "more eyes may fit than are listed: the search stops at {}",
+                limits::EYES
+            ));
+        }
+        warnings.extend(hints::hints(&scene, &candidates, accepted, tolerance));
         if problem.bound {
             let listed = candidates.len().min(accepted + REJECTED);
             bounds::enclose(&scene, &mut candidates[..listed], accepted, tolerance, &mut warnings);
@@ -121,30 +157,4 @@ fn window(scene: &Scene, ball: &Ball) -> Window {
     let center = scene.frame.to_image.transform_point(&ball.center.into()).coords;
     let ball = Ball { center, radius: ball.radius * scene.frame.unit };
     Window::from_ball(&ball, scene.problem.image.dimension())
-}
-
-/// What should temper trust in the accepted eyes, or explains why there are none.
-fn doubts(scene: &Scene, candidates: &[Candidate], accepted: usize, tolerance: f64) -> Vec<String> {
-    let mut doubts = Vec::new();
-    for (index, candidate) in candidates[..accepted].iter().enumerate() {
-        let which = || if accepted > 1 { format!("eye {}: ", index + 1) } else { String::new() };
-        doubts.extend(candidate.doubt.as_ref().map(|doubt| which() + doubt));
-    }
-    match candidates {
-        [best, second, ..] if accepted > 0 && !best.measured.is_exact(scene) => {
-            let [best, second] = [best, second].map(|candidate| candidate.projection.distance);
-            doubts.extend((second <= AS_GOOD * best).then(|| {
-                format!("a second eye fits about as well: its distance is {second:.2e} against {best:.2e}")
-            }));
-        }
-        [best, ..] if accepted == 0 && scene.problem.matching == Match::Both => {
-            doubts.extend((best.projection.image_to_projection <= tolerance).then(|| {
-                "the nearest miss covers the image but runs on beyond it; if the image shows only a part \
-                 of the curve, use --match image-in-projection"
-                    .into()
-            }));
-        }
-        _ => {}
-    }
-    doubts
 }

@@ -2,8 +2,9 @@
 
 use crate::exact;
 use crate::projection::Eye;
-use crate::recognize::{Candidate, Scene, assess};
+use crate::register::candidate::Candidate;
 use crate::report::{Status, Verdict};
+use crate::scene::Scene;
 
 /// Gives a verdict to each candidate within the tolerance, and moves the exact ones to their exact
 /// places. Returns whether it is proved that every exact eye is now among the candidates.
@@ -17,7 +18,7 @@ pub(super) fn verify(
     let proof = exact::verify(scene.problem, &eyes);
     for (candidate, (eye, verdict)) in candidates.iter_mut().zip(proof.verdicts) {
         let is_exact = verdict.status == Status::Verified;
-        if is_exact && let Ok(Some(corrected)) = assess(scene, &eye) {
+        if is_exact && let Some(corrected) = assess(scene, &eye) {
             *candidate = corrected;
         }
         let matters = is_exact || candidate.projection.distance <= tolerance;
@@ -28,7 +29,7 @@ pub(super) fn verify(
     warnings.extend(proof.obstacle.map(|why| format!("the list is not proved complete: {why}")));
     for (eye, verdict) in proof.missed {
         let name = name(&verdict);
-        if let Ok(Some(mut candidate)) = assess(scene, &eye) {
+        if let Some(mut candidate) = assess(scene, &eye) {
             warnings.push(format!(
                 "exact arithmetic found the eye {name}, which floating point missed"
             ));
@@ -44,7 +45,17 @@ pub(super) fn verify(
     is_complete
 }
 
-/// Moves the accepted candidates to the front, nearest first, and counts them. An exact eye is
+/// Measures an exact eye, unless floating point cannot.
+fn assess(scene: &Scene, eye: &Eye) -> Option<Candidate> {
+    let view = scene.frame.view(scene.frame.engine_eye(eye)?);
+    let mut candidate = super::search::assess(scene, view).ok()??;
+    if matches!(eye, Eye::Point(_)) {
+        candidate.projection.eye = *eye;
+    }
+    Some(candidate)
+}
+
+/// Moves the accepted candidates to the front, the strong and then the best first, and counts them. An exact eye is
 /// accepted whatever rounding makes of its distance.
 pub(super) fn accept(
     candidates: &mut [Candidate],
@@ -56,7 +67,8 @@ pub(super) fn accept(
         projection.distance <= tolerance || projection.exact.iter().any(|v| is_exact(&v))
     };
     candidates.sort_by(|a, b| {
-        passes(b).cmp(&passes(a)).then(a.projection.distance.total_cmp(&b.projection.distance))
+        let class = |it: &Candidate| (!passes(it), passes(it).then_some(it.projection.support));
+        class(a).cmp(&class(b)).then(a.rank.total_cmp(&b.rank))
     });
     let beyond = candidates.iter().filter(|candidate| candidate.projection.distance > tolerance);
     for verdict in

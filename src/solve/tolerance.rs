@@ -1,16 +1,14 @@
 //! The tolerance that applies when the user gives none.
 
-use crate::curve::Curve;
 use crate::error::{Error, Result};
-use crate::recognize::{Candidate, Scene};
+use crate::register::candidate::Candidate;
+use crate::register::points::accept::AS_GOOD;
+use crate::register::points::verdict::{Finding, SIGMAS};
+use crate::scene::Scene;
 
-/// For formulas and splines, as a share of the image's size: far above rounding, and far below
-/// anything that chance can reach.
-const CLEAN: f64 = 1e-6;
-/// Two fits of one curve differ by up to this many times the noise on their points.
-const SIGMAS: f64 = 5.0;
-/// The same, in the fits' own estimates of their error, which govern when the points are clean.
-const ACCURACIES: f64 = 2.0;
+/// The tolerance clears the distances that it accepts by this factor, and stays this far below
+/// those that it rejects, so that it still does both once it is rounded for print.
+const MARGIN: f64 = 1.01;
 
 pub(crate) fn check(tolerance: f64) -> Result<f64> {
     match tolerance >= 0.0 && tolerance.is_finite() {
@@ -22,26 +20,32 @@ pub(crate) fn check(tolerance: f64) -> Result<f64> {
     }
 }
 
-/// `best` tells how large the space curve's noise looks in the image.
-pub(super) fn default(scene: &Scene, best: Option<&Candidate>, warnings: &mut Vec<String>) -> f64 {
-    let (problem, unit) = (scene.problem, scene.frame.unit);
-    let clean = CLEAN * 2.0 * scene.region.radius * unit;
-    if problem.space.measured().is_none() && problem.image.measured().is_none() {
+/// For measured curves, one that accepts the candidates that the default verdict does.
+pub(super) fn default(scene: &Scene, candidates: &[Candidate], warnings: &mut Vec<String>) -> f64 {
+    let (unit, clean) = (scene.frame.unit, scene.clean_tolerance() * scene.frame.unit);
+    if !scene.is_measured() {
         return clean;
     }
-    /// A false eye can magnify without limit, and must not raise the tolerance that judges it. A
-    /// true one foreshortens the curve by less than this.
-    const MOST_FORESHORTENING: f64 = 4.0;
-    let by_size = scene.region.radius / scene.space_ball.radius;
-    let seen = best.map_or(by_size, |best| scene.magnification(&best.measured.eye));
-    let magnification = seen.min(MOST_FORESHORTENING * by_size) * unit;
-    let errors =
-        |curve: &Curve| curve.measured().map_or([0.0; 2], |(_, fit)| [fit.sigma, fit.accuracy]);
-    let (image, space) = (errors(&problem.image), errors(&problem.space));
-    let [sigma, accuracy] = [0, 1].map(|kind| image[kind].hypot(space[kind] * magnification));
-    let tolerance = (SIGMAS * sigma).max(ACCURACIES * accuracy).max(clean);
+    let best = candidates.first().and_then(Candidate::judgement);
+    let noise = best.map_or(scene.image_curve.noise(), |best| best.noise * unit);
+    let by_noise = (SIGMAS * noise).max(clean);
+    let passes = |candidate: &&Candidate| {
+        let is_rival = candidate.rank <= AS_GOOD * candidates[0].rank;
+        is_rival && candidate.judgement().is_some_and(|it| it.finding.is_match())
+    };
+    let distance = |candidate: &Candidate| candidate.projection.distance;
+    let tolerance = match candidates.iter().filter(passes).map(distance).reduce(f64::max) {
+        Some(farthest) => by_noise.max(MARGIN * farthest),
+        None => candidates.iter().map(|miss| distance(miss) / MARGIN).fold(by_noise, f64::min),
+    };
+    let source = match best.map(|best| best.finding) {
+        Some(Finding::Systematic) if tolerance > by_noise => {
+            "the residuals, which pass the noise of"
+        }
+        _ => "the noise, which is",
+    };
     warnings.push(format!(
-        "no tolerance was given, so {tolerance:.3e} was derived from the noise, which is {sigma:.2e} in the image's units"
+        "no tolerance was given, so {tolerance:.3e} was derived from {source} {noise:.2e} in the image's units"
     ));
     tolerance
 }

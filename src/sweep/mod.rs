@@ -143,6 +143,12 @@ pub struct NoiseLevel {
     pub eye_error_median: f64,
     /// The 95th percentile of the same.
     pub eye_error_p95: f64,
+    /// With a sought orientation, the median angle in degrees from the best rotation to the true one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rotation_error_median: Option<f64>,
+    /// The 95th percentile of that angle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rotation_error_p95: Option<f64>,
     /// The share of trials whose best eye is a wrong one, whatever the tolerance.
     pub wrong_share: f64,
     /// Trials in which the search reached a cap. They say nothing about whether an eye exists.
@@ -235,11 +241,13 @@ impl Sweep {
             let count = 2 * DEFAULT_DECADES as usize + 1;
             self.tolerances = log_spaced(top / 10f64.powi(DEFAULT_DECADES), top, count);
         }
-        let distances: Vec<f64> = candidates.iter().map(|c| c.projection.distance).collect();
+        let mut candidates: Vec<_> = candidates.iter().map(|c| c.projection.clone()).collect();
+        candidates.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        let distances: Vec<f64> = candidates.iter().map(|c| c.distance).collect();
         let accepted = |tolerance: &f64| distances.partition_point(|found| found <= tolerance);
         self.studies.push(Study {
             method: scene.problem.method,
-            candidates: candidates.iter().map(|candidate| candidate.projection.clone()).collect(),
+            candidates,
             accepted: self.tolerances.iter().map(accepted).collect(),
             stable: thresholds::stable_range(
                 &distances,

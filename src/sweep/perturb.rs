@@ -6,7 +6,9 @@ use super::shake_rational::Modes;
 use crate::algebra::Number;
 use crate::curve::Curve;
 use crate::definition::{Definition, Points, Spline};
+use crate::distance::Extent;
 use crate::error::Result;
+use crate::path::length::ArcLength;
 use crate::problem::Problem;
 use crate::solve::Solution;
 use nalgebra::Vector3;
@@ -31,8 +33,8 @@ struct Shaker {
     gain: f64,
     /// No noise lies along this. It is zero for a curve that is free to move in space.
     normal: Vector3<f64>,
-    /// For a rational curve.
-    modes: Option<Modes>,
+    /// For each part that is a rational curve.
+    modes: Vec<Option<Modes>>,
 }
 
 impl Noise {
@@ -40,20 +42,18 @@ impl Noise {
         let scene = &solution.scene;
         let Problem { space, image, .. } = scene.problem;
         let magnification = match (perturb, solution.candidates.first()) {
-            (Perturb::Both, Some(best)) => {
-                scene.magnification(&best.measured.eye) * scene.frame.unit
-            }
+            (Perturb::Both, Some(best)) => scene.magnification(&best.view) * scene.frame.unit,
             _ => 1.0,
         };
         let space = (perturb != Perturb::Image).then(|| Shaker {
             gain: 1.0 / magnification,
             normal: if space.dimension() == 2 { Vector3::z() } else { Vector3::zeros() },
-            modes: Modes::new(space, scene.space_ruler.spread(STATIONS)),
+            modes: modes(space, &scene.space_lengths),
         });
         let image = (perturb != Perturb::Space).then(|| Shaker {
             gain: 1.0,
             normal: scene.frame.to_image.column(2).xyz().normalize(),
-            modes: Modes::new(image, scene.image_ruler.spread(STATIONS)),
+            modes: modes(image, &scene.image_lengths),
         });
         Self { space, image, seed }
     }
@@ -65,7 +65,12 @@ impl Noise {
             let mut random = ChaCha8Rng::seed_from_u64(self.seed);
             random.set_stream(2 * trial as u64 + side);
             match shaker {
-                Some(shaker) => Curve::new(shaker.shaken(curve, level, &mut random)),
+                Some(shaker) => {
+                    let parts = curve.parts().iter().enumerate();
+                    curve.with_parts(
+                        parts.map(|(k, part)| shaker.shaken(k, part, level, &mut random)).collect(),
+                    )
+                }
                 None => Ok(curve.clone()),
             }
         };
@@ -80,21 +85,37 @@ impl Noise {
     }
 }
 
+/// `lengths` are those of the whole curve, and serve if it has one part.
+fn modes(curve: &Curve, lengths: &ArcLength) -> Vec<Option<Modes>> {
+    let own = |part: &Curve| Extent::of(part.path()).lengths_along(part.path());
+    match curve.parts() {
+        [only] => vec![Modes::new(only, lengths.spread(STATIONS))],
+        parts => parts.iter().map(|part| Modes::new(part, own(part).spread(STATIONS))).collect(),
+    }
+}
+
 impl Shaker {
-    fn shaken(&self, curve: &Curve, level: f64, random: &mut ChaCha8Rng) -> Definition {
+    fn shaken(
+        &self,
+        part: usize,
+        curve: &Curve,
+        level: f64,
+        random: &mut ChaCha8Rng,
+    ) -> Definition {
         let deviation = level * self.gain;
         let mut draw = || {
             let step = Vector3::<f64>::from_fn(|_, _| StandardNormal.sample(random)) * deviation;
             step - self.normal * self.normal.dot(&step)
         };
-        match (curve.definition(), &self.modes) {
+        match (curve.definition(), &self.modes[part]) {
             (Definition::Rational(rational), Some(modes)) => {
                 Definition::Rational(modes.shaken(rational, draw))
             }
             (Definition::Spline(spline), _) => Definition::Spline(shaken_spline(spline, draw)),
             (Definition::Points(list), _) => Definition::Points(Points {
                 points: list.points.iter().map(|&p| (Vector3::from(p) + draw()).into()).collect(),
-                closed: Some(curve.path().is_closed()),
+                // A loop that was only a guess stays a guess, as it is for `find`.
+                closed: list.closed.or((!curve.path().is_closed()).then_some(false)),
                 sigma: list.sigma.map(|sigma| sigma.hypot(deviation)),
                 ..*list
             }),

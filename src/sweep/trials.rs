@@ -5,7 +5,8 @@ use super::truth::Truth;
 use super::{NoiseLevel, SweepOptions};
 use crate::error::{ErrorKind, Result};
 use crate::problem::{Method, Problem};
-use crate::recognize::{Scene, recognize};
+use crate::scene::Scene;
+use crate::solve::search::search;
 use ndarray::{Array3, ArrayView1, Axis};
 use rayon::prelude::*;
 
@@ -20,11 +21,13 @@ pub(super) struct Plan<'a> {
 /// What one method made of one noisy copy. Whatever was not found is infinitely far.
 #[derive(Clone, Copy)]
 struct Outcome {
-    /// The best candidate's distance.
+    /// The least distance of any candidate.
     distance: f64,
-    /// The distance of the best candidate that is a wrong eye.
+    /// The least distance of a candidate that is a wrong eye.
     wrong_distance: f64,
     eye_error: f64,
+    /// In degrees.
+    rotation_error: f64,
     is_wrong: bool,
     failure: Option<ErrorKind>,
 }
@@ -34,6 +37,7 @@ impl Outcome {
         distance: f64::INFINITY,
         wrong_distance: f64::INFINITY,
         eye_error: f64::INFINITY,
+        rotation_error: f64::INFINITY,
         is_wrong: false,
         failure: None,
     };
@@ -57,7 +61,11 @@ impl Plan<'_> {
         });
         let by_level = |of_method: ndarray::ArrayView2<Outcome>| {
             let columns = of_method.columns().into_iter().zip(levels);
-            columns.map(|(outcomes, &level)| summarize(level, outcomes, tolerances)).collect()
+            columns
+                .map(|(outcomes, &level)| {
+                    summarize(level, outcomes, tolerances, self.truth.is_posed())
+                })
+                .collect()
         };
         outcomes.axis_iter(Axis(2)).map(by_level).collect()
     }
@@ -74,22 +82,28 @@ impl Plan<'_> {
     }
 
     fn solve(&self, copy: &Problem) -> Result<Outcome> {
-        let findings = recognize(&Scene::new(copy)?)?;
+        let findings = search(&Scene::new(copy)?, &|_, _| {})?;
         let found = || findings.candidates.iter().map(|candidate| &candidate.projection);
         let failure = findings.gave_up.then_some(ErrorKind::GaveUp);
         let Some(best) = found().next() else { return Ok(Outcome { failure, ..Outcome::NOTHING }) };
-        let wrong = found().find(|candidate| self.truth.is_wrong(&candidate.eye));
+        let wrong = found().filter(|candidate| self.truth.is_wrong(&candidate.eye));
         Ok(Outcome {
-            distance: best.distance,
-            wrong_distance: wrong.map_or(f64::INFINITY, |candidate| candidate.distance),
+            distance: found().map(|candidate| candidate.distance).fold(f64::INFINITY, f64::min),
+            wrong_distance: wrong.map(|candidate| candidate.distance).fold(f64::INFINITY, f64::min),
             eye_error: self.truth.error(&best.eye),
+            rotation_error: self.truth.rotation_error(best),
             is_wrong: self.truth.is_wrong(&best.eye),
             failure,
         })
     }
 }
 
-fn summarize(noise: f64, outcomes: ArrayView1<Outcome>, tolerances: &[f64]) -> NoiseLevel {
+fn summarize(
+    noise: f64,
+    outcomes: ArrayView1<Outcome>,
+    tolerances: &[f64],
+    is_posed: bool,
+) -> NoiseLevel {
     let trials = outcomes.len();
     let sorted = |value: fn(&Outcome) -> f64| {
         let mut values: Vec<f64> = outcomes.iter().map(value).collect();
@@ -101,15 +115,17 @@ fn summarize(noise: f64, outcomes: ArrayView1<Outcome>, tolerances: &[f64]) -> N
         tolerances.iter().map(|tolerance| within(tolerance) as f64 / trials as f64).collect()
     };
     let count = |holds: fn(&Outcome) -> bool| outcomes.iter().filter(|trial| holds(trial)).count();
-    let errors = sorted(|trial| trial.eye_error);
+    let (errors, turns) = (sorted(|trial| trial.eye_error), sorted(|trial| trial.rotation_error));
     // By nearest rank, since interpolating towards an infinite error means nothing.
-    let percentile = |percent: usize| errors[(trials * percent).div_ceil(100) - 1];
+    let percentile = |errors: &[f64], percent: usize| errors[(trials * percent).div_ceil(100) - 1];
     NoiseLevel {
         noise,
         accepted_share: shares_within(sorted(|trial| trial.distance)),
         wrong_accepted_share: shares_within(sorted(|trial| trial.wrong_distance)),
-        eye_error_median: percentile(50),
-        eye_error_p95: percentile(95),
+        eye_error_median: percentile(&errors, 50),
+        eye_error_p95: percentile(&errors, 95),
+        rotation_error_median: is_posed.then(|| percentile(&turns, 50)),
+        rotation_error_p95: is_posed.then(|| percentile(&turns, 95)),
         wrong_share: count(|trial| trial.is_wrong) as f64 / trials as f64,
         gave_up: count(|trial| trial.failure == Some(ErrorKind::GaveUp)),
         refused: count(|trial| trial.failure.is_some_and(|kind| kind != ErrorKind::GaveUp)),

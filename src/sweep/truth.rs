@@ -4,8 +4,9 @@ use crate::digits::length;
 use crate::distance::Ball;
 use crate::error::{Error, Result};
 use crate::projection::Eye;
+use crate::report::Projection;
 use crate::solve::Solution;
-use nalgebra::{Vector3, Vector4};
+use nalgebra::{Matrix3, Vector3, Vector4};
 
 /// An eye this far from every true one, about 6° as seen from the space curve, is another eye and
 /// not a poor estimate.
@@ -13,6 +14,8 @@ const WRONG: f64 = 0.1;
 
 pub(super) struct Truth {
     pub eyes: Vec<Eye>,
+    /// With a sought orientation, that of each eye.
+    rotations: Vec<Matrix3<f64>>,
     /// Around the space curve.
     ball: Ball,
 }
@@ -33,12 +36,28 @@ impl Truth {
             ));
             eyes.push(miss.eye);
         }
-        Ok(Self { eyes, ball: solution.scene.space_ball })
+        let truths = report.projections.iter().chain(&report.rejected).take(eyes.len());
+        let rotations =
+            truths.filter_map(rotation).filter(|_| solution.scene.frame.optics.is_some()).collect();
+        Ok(Self { eyes, rotations, ball: solution.scene.space_ball })
     }
 
     /// A direction has no position, so one among the true eyes makes all errors relative.
     pub fn is_relative(&self) -> bool {
         self.eyes.iter().any(|eye| matches!(eye, Eye::Direction(_)))
+    }
+
+    pub fn is_posed(&self) -> bool {
+        !self.rotations.is_empty()
+    }
+
+    /// The angle in degrees from the rotation that was found to the nearest true one.
+    pub fn rotation_error(&self, found: &Projection) -> f64 {
+        // By the chord between the matrices, which keeps the digits of a small angle.
+        let angle = |truth: &Matrix3<f64>| {
+            Some(2.0 * ((rotation(found)? - truth).norm() / 8f64.sqrt()).min(1.0).asin())
+        };
+        self.rotations.iter().filter_map(angle).fold(f64::INFINITY, f64::min).to_degrees()
     }
 
     pub fn is_wrong(&self, found: &Eye) -> bool {
@@ -64,4 +83,8 @@ impl Truth {
         });
         2.0 * ((a - b).norm().min((a + b).norm()) / 2.0).asin()
     }
+}
+
+fn rotation(found: &Projection) -> Option<Matrix3<f64>> {
+    found.camera.as_ref().map(|pose| pose.rotation.into())
 }

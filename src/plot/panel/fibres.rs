@@ -13,8 +13,13 @@ use crate::plot::page::Cell;
 use crate::plot::scale::Scale;
 use crate::plot::style::{BLUE, GREY, Pen, SKY, Symbol, VERMILION};
 use crate::poly::RootFinder;
-use crate::recognize::{Candidate, Fibres, Judged, Scene, Side, first_fibres};
+use crate::recognize::Effort;
+use crate::recognize::rays::Fibres;
+use crate::register::candidate::Candidate;
+use crate::register::curves::judged::Judged;
+use crate::scene::{Scene, Side};
 use crate::solve::Solution;
+use crate::solve::search::first_side;
 use std::f64::consts::FRAC_PI_2;
 
 /// Fibres across the panel in each direction: two for each pixel.
@@ -117,13 +122,16 @@ impl Tracer<'_> {
     /// The roots of one fibre whose rays pass through the candidate's eye.
     fn owned(&self, roots: &[Root], candidate: &Candidate) -> Vec<Root> {
         let miss = |&[t, s]: &Root| {
-            let [a, b] = [candidate.measured.shadow.path.at(t), self.scene.image.path.at(s)]
-                .map(|point| point.xy().push(point.w).normalize());
+            let [a, b] =
+                [candidate.view.matrix() * self.scene.space.at(t), self.scene.image.path.at(s)]
+                    .map(|point| point.xy().push(point.w).normalize());
             a.cross(&b).norm()
         };
         let least = roots.iter().map(miss).fold(f64::INFINITY, f64::min);
-        let limit =
-            (2.0 * least).min(SLIDE * candidate.measured.distance()).min(OWNED) + EXACT_MISS;
+        let limit = (2.0 * least)
+            .min(SLIDE * candidate.projection.distance / self.scene.frame.unit)
+            .min(OWNED)
+            + EXACT_MISS;
         roots.iter().copied().filter(|root| miss(root) <= limit).collect()
     }
 
@@ -161,8 +169,8 @@ pub fn draw(cell: &mut Cell, solution: &Solution, candidate: Option<&Candidate>)
         return Err(Error::limit(what, limits::FIBRE_PANEL_SPANS, "leave that panel out"));
     }
     let rulers = [
-        Ruler::new(&scene.problem.space, scene.space_ruler.spread(SAMPLES)),
-        Ruler::new(&scene.problem.image, scene.image_ruler.spread(SAMPLES)),
+        Ruler::new(&scene.problem.space, scene.space_lengths.spread(SAMPLES)),
+        Ruler::new(&scene.problem.image, scene.image_lengths.spread(SAMPLES)),
     ];
     let room = cell.area.sides();
     let (x, y) = (
@@ -209,7 +217,7 @@ fn searched(Solution { scene, report, .. }: &Solution) -> (Side, Vec<Option<f64>
         let positions = report.fibres.iter().map(|fibre| scene.problem.space.position_of(fibre.t));
         return (Side::Space, positions.collect());
     }
-    let (side, count) = first_fibres(scene, Judged::of(scene));
-    let ruler = if side == Side::Space { &scene.space_ruler } else { &scene.image_ruler };
+    let (side, count) = (first_side(scene, Judged::of(scene)), Effort::FIRST.fibres);
+    let ruler = if side == Side::Space { &scene.space_lengths } else { &scene.image_lengths };
     (side, ruler.spread(count).map(Some).collect())
 }

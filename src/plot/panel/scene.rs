@@ -14,7 +14,7 @@ use crate::plot::page::Cell;
 use crate::plot::stage::Stage;
 use crate::plot::style::{BLACK, BLUE, CURVE_PENS, ORANGE, Pen, SKY, Symbol, WHITE, faded};
 use crate::projection::Eye;
-use crate::recognize::Scene;
+use crate::scene::Scene;
 use nalgebra::{Matrix4, Vector3, Vector4};
 
 const RAYS: usize = 14;

@@ -4,13 +4,18 @@
 //! that the image's plane is that z = 0: a point becomes (x, y, h, w), with h its height over the
 //! plane. No eye lies on the plane, so every eye is (e₀, e₁, 1, e₂) for one 3-vector e, and the
 //! point projects to h e − (x, y, w). A camera is the same with the plane at infinity.
+//!
+//! Where the camera's orientation is sought there is no such plane, and space is only centred and
+//! scaled.
 
+use super::calibration::Camera;
+use super::view::{Model, Optics, View};
 use crate::algebra::Number;
 use crate::distance::{Ball, Extent};
 use crate::error::{Error, ErrorKind, Result};
-use crate::problem::{Placing, Problem};
+use crate::problem::Placing;
 use crate::projection::{Eye, Plane, canonical};
-use nalgebra::{Matrix3, Matrix4, SymmetricEigen, Vector3, Vector4};
+use nalgebra::{Matrix2, Matrix3, Matrix4, SymmetricEigen, Vector2, Vector3, Vector4};
 
 /// Vectors that span less than this share of their lengths' product are dependent.
 const DEPENDENT: f64 = 1e-12;
@@ -30,11 +35,17 @@ pub(crate) struct Frame {
     /// One engine length in the image's units.
     pub unit: f64,
     pub is_camera: bool,
+    /// For a camera whose orientation is sought.
+    pub optics: Option<Optics>,
 }
 
 impl Frame {
-    pub fn new(problem: &Problem, space: &Ball, image: &Extent) -> Result<Self> {
-        let is_spatial = problem.image.dimension() == 3;
+    pub fn new(
+        placing: Option<&Placing>,
+        space: &Ball,
+        image: &Extent,
+        is_spatial: bool,
+    ) -> Result<Self> {
         let (axes, origin) = match is_spatial {
             true => best_plane(image)?,
             false => (Matrix3::identity(), image.ball.center),
@@ -42,7 +53,7 @@ impl Frame {
         let unit = image.ball.radius;
         let to_image = affine(axes * unit, origin);
         let from_image = affine(axes.transpose() / unit, -axes.transpose() * origin / unit);
-        let placing = problem.placement.as_ref().map(|placement| &placement.0);
+        let mut optics = None;
         let [place, unplace] = match placing {
             None => [Matrix4::identity(); 2],
             Some(_) if is_spatial => {
@@ -50,9 +61,17 @@ impl Frame {
                     "a frame or camera places a 2D image, but this image has three coordinates";
                 return Err(Error::input(cause, "leave out the image's z, or the frame or camera"));
             }
-            Some(Placing::Photograph(_)) => {
-                return Err(Error::input("the camera's orientation is not known", "give it"));
-            }
+            Some(Placing::Photograph(camera)) => match (camera.intrinsics, camera.rotation) {
+                (Some(intrinsics), Some(rotation)) => {
+                    at_infinity(by_rows(intrinsics), by_rows(rotation), space.center)?
+                }
+                _ => {
+                    optics = Some(optics_of(camera, origin, unit)?);
+                    let [grow, shrink] = [space.radius, 1.0 / space.radius]
+                        .map(Matrix3::<f64>::from_diagonal_element);
+                    [affine(grow, space.center), affine(shrink, -shrink * space.center)]
+                }
+            },
             Some(Placing::Frame { origin, u, v }) => {
                 on_plane(vector(origin), vector(u), vector(v))?
             }
@@ -61,12 +80,13 @@ impl Frame {
             }
         };
         Ok(Self {
-            from_world: from_image * unplace,
-            to_world: place * to_image,
+            from_world: if optics.is_some() { unplace } else { from_image * unplace },
+            to_world: if optics.is_some() { place } else { place * to_image },
             from_image,
             to_image,
             unit,
-            is_camera: matches!(placing, Some(Placing::Camera { .. })),
+            is_camera: matches!(placing, Some(Placing::Camera { .. } | Placing::Photograph(_))),
+            optics,
         })
     }
 
@@ -77,13 +97,21 @@ impl Frame {
         }
     }
 
-    pub fn world_point(&self, eye: &Vector3<f64>) -> Vector4<f64> {
+    pub fn view(&self, eye: Vector3<f64>) -> View {
+        View::Eye { eye, is_camera: self.is_camera }
+    }
+
+    fn world_point(&self, eye: &Vector3<f64>) -> Vector4<f64> {
         self.to_world * Vector4::new(eye.x, eye.y, 1.0, eye.z)
     }
 
     /// Unless this is a camera, the eye is at infinity exactly when its third entry is zero.
-    pub fn world_eye(&self, eye: &Vector3<f64>) -> Eye {
-        Eye::from_homogeneous(&self.world_point(eye))
+    pub fn world_eye(&self, view: &View) -> Eye {
+        Eye::from_homogeneous(&match view {
+            View::Eye { eye, .. } => self.world_point(eye),
+            View::Posed(posed) if view.has_front() => self.to_world * posed.center().push(1.0),
+            View::Posed(posed) => posed.rotation.row(2).transpose().push(0.0),
+        })
     }
 
     /// `None` for an eye on the image's plane.
@@ -113,15 +141,12 @@ pub(crate) fn flat(point: &Vector4<f64>) -> Vector3<f64> {
     Vector3::new(point.x, point.y, point.w)
 }
 
-/// The projection of an engine point. Its z keeps the height h, so that the affine z is the
-/// *lever*: how far the projected point moves when the eye does.
-#[inline(always)]
-pub(crate) fn cast(eye: &Vector3<f64>, point: &Vector4<f64>) -> Vector4<f64> {
-    Vector4::new(eye.x, eye.y, 2.0, eye.z) * point.z - point
-}
-
 fn vector(numbers: &[Number; 3]) -> Vector3<f64> {
     numbers.each_ref().map(Number::value).into()
+}
+
+pub(crate) fn by_rows(rows: [[f64; 3]; 3]) -> Matrix3<f64> {
+    Matrix3::from(rows).transpose()
 }
 
 fn matrix(rows: &[[Number; 3]; 3]) -> Matrix3<f64> {
@@ -159,16 +184,9 @@ fn at_infinity(
         let cause = "the camera's rotation is not orthogonal";
         return Err(Error::input(cause, "give its rows as perpendicular unit vectors"));
     }
-    if intrinsics[(2, 0)] != 0.0 || intrinsics[(2, 1)] != 0.0 {
-        let cause = "the last row of the camera's intrinsics is not (0, 0, 1)";
-        return Err(Error::input(
-            cause,
-            "give K by rows, with the principal point in its last column",
-        ));
-    }
+    check_intrinsics(&intrinsics)?;
     let back = inverse(&intrinsics).zip(inverse(&rotation)).map(|(k, r)| r * k);
-    let cause = "the camera's intrinsics are singular";
-    let back = back.ok_or_else(|| Error::input(cause, "give nonzero focal lengths"))?;
+    let back = back.ok_or_else(singular)?;
     let forth = intrinsics * rotation;
     let (mut place, mut unplace) = (affine(back, center), affine(forth, -forth * center));
     place.swap_columns(2, 3);
@@ -176,8 +194,62 @@ fn at_infinity(
     Ok([place, unplace])
 }
 
+fn singular() -> Error {
+    Error::input("the camera's intrinsics are singular", "give nonzero focal lengths")
+}
+
+fn check_intrinsics(intrinsics: &Matrix3<f64>) -> Result<()> {
+    crate::limits::check_magnitude(intrinsics.iter().copied(), "the camera")?;
+    if intrinsics[(2, 0)] != 0.0 || intrinsics[(2, 1)] != 0.0 {
+        let cause = "the last row of the camera's intrinsics is not (0, 0, 1)";
+        return Err(Error::input(
+            cause,
+            "give K by rows, with the principal point in its last column",
+        ));
+    }
+    inverse(intrinsics).map(drop).ok_or_else(singular)
+}
+
+/// The intrinsics for an image that is centred on `origin` and shrunk by `unit`.
+fn optics_of(camera: &Camera, origin: Vector3<f64>, unit: f64) -> Result<Optics> {
+    /// The search for a focal length starts from that of a normal lens, in diagonals of the picture.
+    const NORMAL_LENS: f64 = 1.0;
+    let has_lens = camera.distortion != [0.0; 8];
+    if camera.intrinsics.is_none() && (has_lens || camera.rotation.is_some()) {
+        let cause = "a camera with a known rotation or lens needs its intrinsics";
+        return Err(Error::input(cause, "give `intrinsics` too, or leave those out"));
+    }
+    let (intrinsics, model) = match (camera.intrinsics, camera.size) {
+        _ if camera.is_orthographic => {
+            return Ok(Optics {
+                focal: Matrix2::identity(),
+                principal: Vector2::zeros(),
+                model: Model::Orthographic,
+            });
+        }
+        (Some(intrinsics), _) => (by_rows(intrinsics), Model::Pinhole),
+        (None, Some([width, height])) if width.min(height) > 0.0 => {
+            let (focal, [x, y]) =
+                (NORMAL_LENS * width.hypot(height), [width, height].map(|side| (side - 1.0) / 2.0));
+            (Matrix3::new(focal, 0.0, x, 0.0, focal, y, 0.0, 0.0, 1.0), Model::Zoom)
+        }
+        (None, _) => {
+            let cause = "the camera has neither intrinsics nor a picture's size";
+            return Err(Error::input(cause, "give `intrinsics`, or a positive `size` in pixels"));
+        }
+    };
+    check_intrinsics(&intrinsics)?;
+    if intrinsics.m21 != 0.0 {
+        let cause = "the camera's intrinsics are not upper triangular";
+        return Err(Error::input(cause, "give K alone, with no rotation in it"));
+    }
+    let intrinsics = intrinsics / intrinsics.m33;
+    let principal = (intrinsics.column(2) - origin).xy() / unit;
+    Ok(Optics { focal: intrinsics.fixed_view::<2, 2>(0, 0) / unit, principal, model })
+}
+
 /// A curve's centroid and its principal axes, widest first, as the columns of a rotation.
-pub(super) fn principal_axes(curve: &Extent) -> Result<(Matrix3<f64>, Vector3<f64>)> {
+pub(crate) fn principal_axes(curve: &Extent) -> Result<(Matrix3<f64>, Vector3<f64>)> {
     let total: f64 = curve.samples.iter().map(|sample| sample.1).sum();
     let scaled = |point: &Vector3<f64>| (point - curve.ball.center) / curve.ball.radius;
     let weighted = || curve.samples.iter().map(|(point, weight)| (scaled(point), weight / total));

@@ -1,10 +1,14 @@
-//! Step 5, first half: the Hausdorff distance between one eye's shadow and the image.
+//! The Hausdorff distance between one view's shadow and the image.
 
-use super::gap::Gap;
-use super::{Judged, Scene};
-use crate::distance::{Accuracy, Directed, Probe, Trace, directed};
+use super::judged::Judged;
+use crate::camera::view::View;
+use crate::distance::{Directed, Probe, Trace, directed};
 use crate::error::Result;
-use nalgebra::Vector3;
+use crate::lanes::{Lanes, WIDTH, gather};
+use crate::pairing::residuals::Residuals;
+use crate::path::closest::Accuracy;
+use crate::scene::Scene;
+use multiversion::multiversion;
 
 /// Peaks are climbed until they could rise by less than this share, which leaves a smooth one
 /// correct to about four digits.
@@ -16,47 +20,30 @@ pub(super) const GLANCE: f64 = 1.0;
 /// A distance within this many times the rounding error is that of an exact projection.
 const EXACT: f64 = 1e3;
 
-/// An eye with its distances, in engine units.
+/// A view with its distances, in engine units.
 pub(crate) struct Measured {
-    pub eye: Vector3<f64>,
+    pub view: View,
     pub judged: Judged,
     pub shadow: Trace,
     /// From the shadow to the image.
     pub forward: Directed,
     /// From the image to the shadow.
     pub backward: Directed,
-    /// Stretches of the image that outliers have bent, and how far each is forgiven.
-    pub forgiven: Vec<([f64; 2], f64)>,
 }
 
 impl Measured {
     /// Measures against the image pressed flat, which is all that moving the eye can change.
-    pub fn new(scene: &Scene, eye: Vector3<f64>, judged: Judged, precision: f64) -> Result<Self> {
-        Self::forgiving(scene, eye, judged, precision, Vec::new())
-    }
-
-    pub fn forgiving(
-        scene: &Scene,
-        eye: Vector3<f64>,
-        judged: Judged,
-        precision: f64,
-        forgiven: Vec<([f64; 2], f64)>,
-    ) -> Result<Self> {
-        let shadow = scene.shadow(&eye)?;
-        let [forward, backward] =
-            both_ways(scene, &shadow, &scene.image.forgiving(&forgiven), precision);
-        Ok(Self { eye, judged, shadow, forward, backward, forgiven })
+    pub fn new(scene: &Scene, view: View, judged: Judged, precision: f64) -> Result<Self> {
+        let shadow = scene.shadow(&view)?;
+        let [forward, backward] = both_ways(scene, &shadow, &scene.image, precision);
+        Ok(Self { view, judged, shadow, forward, backward })
     }
 
     /// Counts the image's offset from its plane too.
     pub fn with_warp(mut self, scene: &Scene) -> Self {
         if let Some(image) = &scene.warped_image {
-            [self.forward, self.backward] = both_ways(
-                scene,
-                &Scene::pressed(&self.shadow),
-                &image.forgiving(&self.forgiven),
-                PRECISION,
-            );
+            [self.forward, self.backward] =
+                both_ways(scene, &Scene::pressed(&self.shadow), image, PRECISION);
         }
         self
     }
@@ -69,22 +56,22 @@ impl Measured {
         self.distance() <= EXACT * scene.rounding
     }
 
-    /// The gaps that count. With `peaks`, also those of the probes that climbed to the worst ones.
-    pub(super) fn gaps<'a>(&'a self, peaks: bool) -> Vec<Gap> {
-        let mut gaps = Vec::with_capacity(self.forward.probes.len() + self.backward.probes.len());
+    /// The residuals that count. With `peaks`, also those of the probes that climbed to the worst.
+    pub(super) fn residuals<'a>(&'a self, peaks: bool) -> Vec<Residuals> {
         let counted = |side: &'a Directed, counts: bool| {
             let count = if peaks { side.probes.len() } else { side.in_order };
-            side.probes[..if counts { count } else { 0 }].iter().filter(|probe| probe.is_in_window)
+            &side.probes[..if counts { count } else { 0 }]
         };
-        gaps.extend(counted(&self.forward, self.judged.counts_forward()).map(Gap::forward));
-        gaps.extend(counted(&self.backward, self.judged.counts_backward()).map(Gap::backward));
-        gaps
+        residuals([
+            counted(&self.forward, self.judged.counts_forward()),
+            counted(&self.backward, self.judged.counts_backward()),
+        ])
     }
 
-    /// The gaps without those whose foot lies on a strand that runs the opposite way, or `None` if
-    /// none of those is near the worst.
-    pub(super) fn uncrossed_gaps(&self, scene: &Scene) -> Option<Vec<Gap>> {
-        /// A smaller gap has room to grow while the eye moves.
+    /// The residuals without those whose foot lies on a strand that runs the opposite way, or `None`
+    /// if none of those is near the worst.
+    pub(super) fn uncrossed_residuals(&self, scene: &Scene) -> Option<Vec<Residuals>> {
+        /// A smaller residual has room to grow while the eye moves.
         const NEAR_WORST: f64 = 0.7;
         let forward =
             self.judged.counts_forward().then(|| Headings::new(&self.forward, &self.shadow));
@@ -92,21 +79,42 @@ impl Measured {
             self.judged.counts_backward().then(|| Headings::new(&self.backward, &scene.image));
         let least = NEAR_WORST * self.distance();
         forward.iter().chain(&backward).any(|side| side.has_crossed_beyond(least)).then(|| {
-            let forward = forward.iter().flat_map(Headings::uncrossed).map(Gap::forward);
-            forward
-                .chain(backward.iter().flat_map(Headings::uncrossed).map(Gap::backward))
-                .collect()
+            let [forward, backward]: [Vec<Probe>; 2] = [&forward, &backward]
+                .map(|side| side.iter().flat_map(Headings::uncrossed).copied().collect());
+            residuals([&forward, &backward])
         })
     }
 
-    /// Whether a camera would have to see behind itself. Its lever is −1 over the depth.
-    pub fn looks_backwards(&self, scene: &Scene) -> bool {
+    /// Whether a camera would have to see behind itself.
+    pub fn looks_backwards(&self) -> bool {
         /// A few feet may land on a strand behind the camera that happens to cross the image.
-        const STRAY_SHARE: f64 = 0.1;
+        const ACCIDENTAL_SHARE: f64 = 0.1;
         let probes = &self.backward.probes[..self.backward.in_order];
         let behind = || probes.iter().filter(|probe| probe.heights[1] > 0.0).count();
-        scene.frame.is_camera && behind() as f64 > STRAY_SHARE * probes.len() as f64
+        self.view.has_front() && behind() as f64 > ACCIDENTAL_SHARE * probes.len() as f64
     }
+}
+
+/// Of probes from the shadow to the image, and from the image to the shadow.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn residuals(sides: [&[Probe]; 2]) -> Vec<Residuals> {
+    let mut all = Vec::with_capacity((sides[0].len() + sides[1].len()) / WIDTH + 2);
+    for (side, sign) in [(0, 1.0), (1, -1.0)] {
+        for probes in sides[side].chunks(WIDTH) {
+            let shadow = gather(probes, |probe| {
+                (probe.point - probe.offset * side as f64).xy().push(probe.heights[side])
+            });
+            let ([x, y, _], [u, v, _]) = (
+                gather(probes, |probe| probe.offset * sign),
+                gather(probes, |probe| probe.tangent),
+            );
+            let counts = Lanes::from_fn(|lane| {
+                f64::from(probes.get(lane).is_some_and(|probe| probe.is_in_window))
+            });
+            all.push(Residuals::new(shadow, [x, y], [u, v]).scaled(counts));
+        }
+    }
+    all
 }
 
 /// Tells the probes whose foot's strand runs the way that most do from those that have crossed over.

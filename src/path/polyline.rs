@@ -2,6 +2,7 @@
 
 use crate::lanes::{Block, Lanes, WIDTH, block, dot};
 use nalgebra::Vector3;
+use std::ops::Range;
 
 /// Testing this many chords costs about as much as two more levels of the tree would.
 const LEAF_SIZE: usize = 8;
@@ -13,11 +14,11 @@ const NEIGHBOURS: usize = 2;
 pub(crate) struct Chord {
     pub from: Vector3<f64>,
     pub along: Vector3<f64>,
-    inverse_square: f64,
+    pub inverse_square: f64,
     /// The stretch stays within this distance of the chord.
     pub sag: f64,
     /// How much faster the curve runs at its start than on average, and slower at its end.
-    pub haste: f64,
+    pub speed_ratio: f64,
     /// Its first and last position on the path.
     pub span: [f64; 2],
 }
@@ -27,7 +28,7 @@ impl Chord {
     pub fn new(from: Vector3<f64>, to: Vector3<f64>, span: [f64; 2]) -> Self {
         let along = to - from;
         let inverse_square = 1.0 / (along.norm_squared() + f64::MIN_POSITIVE);
-        Self { from, along, inverse_square, sag: 0.0, haste: 1.0, span }
+        Self { from, along, inverse_square, sag: 0.0, speed_ratio: 1.0, span }
     }
 
     pub fn to(&self) -> Vector3<f64> {
@@ -48,7 +49,7 @@ impl Chord {
     /// About where the curve is opposite this share of the chord.
     #[inline(always)]
     pub fn position(&self, share: f64) -> f64 {
-        self.span[0] + self.width() * share / (self.haste * (1.0 - share) + share)
+        self.span[0] + self.width() * share / (self.speed_ratio * (1.0 - share) + share)
     }
 
     #[inline(always)]
@@ -167,22 +168,39 @@ impl Polyline {
         // A near chord first lets most boxes be skipped.
         let warm = hint.min(self.chords.len() - 1) / LEAF_SIZE * LEAF_SIZE;
         self.visit_leaf::<D>(warm, points, &mut best, &mut winner);
-        let mut index = 0;
-        while let Some(node) = self.nodes.get(index) {
+        let mut from = 0;
+        while let Some((leaf, next)) = self.leaf_within::<D>(from, points, best) {
+            if leaf.start != warm {
+                self.visit_leaf::<D>(leaf.start, points, &mut best, &mut winner);
+            }
+            from = next;
+        }
+        winner.0.map(|index| index as u32 as usize)
+    }
+
+    /// The next leaf whose box is nearer to one of the points than the root of its `squares`: its
+    /// chords, and the node from which to go on. The first call starts from node 0.
+    #[inline(always)]
+    pub fn leaf_within<const D: usize>(
+        &self,
+        mut index: usize,
+        points: &Block,
+        squares: Lanes,
+    ) -> Option<(Range<usize>, usize)> {
+        loop {
+            let node = self.nodes.get(index)?;
             let outside = block(|axis| {
                 let below = Lanes::splat(node.low[axis]) - points[axis];
                 below.max(points[axis] - node.high[axis]).max(Lanes::default())
             });
-            if !dot::<D>(&outside, &outside).any_below(best) {
+            if !dot::<D>(&outside, &outside).any_below(squares) {
                 index = node.next;
-                continue;
+            } else if node.count <= LEAF_SIZE {
+                return Some((node.first..node.first + node.count, index + 1));
+            } else {
+                index += 1;
             }
-            if node.count <= LEAF_SIZE && node.first != warm {
-                self.visit_leaf::<D>(node.first, points, &mut best, &mut winner);
-            }
-            index += 1;
         }
-        winner.0.map(|index| index as u32 as usize)
     }
 
     #[inline(always)]

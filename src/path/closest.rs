@@ -3,9 +3,9 @@
 //! The foot found is a local minimum beside the nearest *chord*. Where two strands pass within a
 //! chord's sag of each other it may lie on the wrong one, so its distance is an upper bound.
 
-use super::Polyline;
+use super::polyline::Polyline;
+use super::{Path, Places};
 use crate::lanes::{Block, Lanes, WIDTH, block, dot};
-use crate::path::{Path, Places};
 use multiversion::multiversion;
 
 /// Two or three steps are usual. Beside a cusp each only shortens the way by a third.
@@ -37,7 +37,9 @@ pub(crate) struct Feet {
 impl Feet {
     #[inline(always)]
     pub fn position(&self, lane: usize) -> f64 {
-        self.places.piece[lane] as u32 as f64 + self.places.u.0[lane]
+        // Short of the next piece, which may belong to another curve.
+        let piece = self.places.piece[lane] as u32 as f64;
+        (piece + self.places.u.0[lane]).min((piece + 1.0) * (1.0 - f64::EPSILON))
     }
 }
 
@@ -63,15 +65,40 @@ fn nearest_chords<const D: usize>(
 
 /// The feet reached by going downhill from the given chords, however near other strands are.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
-pub(super) fn feet_from<const D: usize>(
+pub(crate) fn feet_from<const D: usize>(
     path: &Path,
     polyline: &Polyline,
     points: &Block,
     chords: [usize; WIDTH],
     accuracy: Accuracy,
 ) -> Feet {
+    let (places, width) = start::<D>(polyline, points, &chords);
+    Feet { chords, ..downhill::<D>(path, points, places, width, accuracy) }
+}
+
+/// The feet in two dimensions that are reached by going downhill from the given positions.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+pub(crate) fn feet_near(
+    path: &Path,
+    points: &Block,
+    positions: &[f64],
+    accuracy: Accuracy,
+) -> Feet {
+    /// A first step of this share of a piece seldom passes a bend.
+    const STRIDE: f64 = 0.25;
+    downhill::<2>(path, points, path.places(positions, |&at| at), Lanes::splat(STRIDE), accuracy)
+}
+
+/// Newton's method. `width` is a stretch of the parameter over which the path is nearly straight.
+#[inline(always)]
+fn downhill<const D: usize>(
+    path: &Path,
+    points: &Block,
+    mut places: Places,
+    width: Lanes,
+    accuracy: Accuracy,
+) -> Feet {
     let (zero, one) = (Lanes::default(), Lanes::splat(1.0));
-    let (mut places, width) = start::<D>(polyline, points, &chords);
     let (mut stride, mut last_square) = (width, Lanes::splat(f64::INFINITY));
     let mut last_hop = [0i8; WIDTH];
     let mut steps_left = MAX_STEPS;
@@ -121,7 +148,8 @@ pub(super) fn feet_from<const D: usize>(
             is_moving |= hop(path, &mut places, &pushes, &mut last_hop);
         }
         if !is_moving || steps_left == 0 {
-            return Feet { places, chords, offset, tangent, height: points[2] - offset[2] };
+            let height = points[2] - offset[2];
+            return Feet { places, chords: [0; WIDTH], offset, tangent, height };
         }
         stride = (reach * 2.0).max(stride);
         steps_left -= 1;
@@ -148,7 +176,8 @@ fn start<const D: usize>(
     let square = dot::<D>(&along, &along) + f64::MIN_POSITIVE;
     let ahead = dot::<D>(&offset, &along).max(Lanes::default()).min(square);
     // `Chord::position`, eight at a time.
-    let share = ahead / (Lanes::from_fn(|lane| chords[lane].haste) * (square - ahead) + ahead);
+    let share =
+        ahead / (Lanes::from_fn(|lane| chords[lane].speed_ratio) * (square - ahead) + ahead);
     let width = Lanes::from_fn(|lane| chords[lane].width());
     let piece = chords.map(|chord| chord.span[0] as u32);
     let u = Lanes::from_fn(|lane| chords[lane].span[0] - f64::from(piece[lane])) + width * share;
@@ -159,13 +188,29 @@ fn start<const D: usize>(
 /// would hop straight back sits on a corner, and stays.
 #[inline(always)]
 fn hop(path: &Path, places: &mut Places, pushes: &Lanes, last_hop: &mut [i8; WIDTH]) -> bool {
-    let (last_piece, mut has_hopped) = (path.piece_count() - 1, false);
+    let mut has_hopped = false;
     for (lane, last_hop) in last_hop.iter_mut().enumerate() {
         let (piece, u, push) = (places.piece[lane], places.u.0[lane], pushes.0[lane]);
         let (direction, next) = if push > 0.0 && u == 1.0 {
-            (1, if piece < last_piece { Some(piece + 1) } else { path.is_closed().then_some(0) })
+            let part = path.part_of(piece);
+            (
+                1,
+                if piece + 1 < part.end {
+                    Some(piece + 1)
+                } else {
+                    part.is_closed.then_some(part.first)
+                },
+            )
         } else if push < 0.0 && u == 0.0 {
-            (-1, piece.checked_sub(1).or(path.is_closed().then_some(last_piece)))
+            let part = path.part_of(piece);
+            (
+                -1,
+                if piece > part.first {
+                    Some(piece - 1)
+                } else {
+                    part.is_closed.then_some(part.end - 1)
+                },
+            )
         } else {
             continue;
         };

@@ -1,0 +1,94 @@
+//! Several curves that move as one, and what can be asked of a curve whatever its number of parts.
+
+use super::chart::Chart;
+use super::{Curve, Shape};
+use crate::contour::chains_of_points;
+use crate::definition::{Definition, Points};
+use crate::error::{Error, Result};
+use crate::optimize::loss::median;
+use crate::path::Path;
+
+pub(super) fn built(definitions: &[Definition]) -> Result<Vec<Curve>> {
+    if definitions.is_empty() {
+        return Err(Error::input("there are no curves", "give one or more"));
+    }
+    let build = |(index, definition): (usize, &Definition)| {
+        Curve::new(definition.clone())
+            .map_err(|error| error.at(format_args!("curve {}", index + 1)))
+    };
+    let curves: Vec<Curve> = definitions.iter().enumerate().map(build).collect::<Result<_>>()?;
+    Ok(curves.iter().flat_map(Curve::parts).cloned().collect())
+}
+
+/// The strokes that loose points lie along.
+pub(super) fn chained(list: &Points) -> Result<Vec<Curve>> {
+    if list.dimension == 3 {
+        let cause = "points in no order must have two coordinates";
+        return Err(Error::input(cause, "list them in order along the curve, or leave out z"));
+    }
+    let flat: Vec<[f64; 2]> = list.points.iter().map(|&[x, y, _]| [x, y]).collect();
+    let chains = chains_of_points(&flat)?.into_iter().map(|chain| {
+        let points = chain.points.iter().map(|&[x, y]| [x, y, 0.0]).collect();
+        Definition::Points(Points { points, closed: Some(chain.is_closed), ..*list })
+    });
+    built(&chains.collect::<Vec<_>>())
+}
+
+pub(super) fn joined(parts: Vec<Curve>) -> (Shape, Vec<Chart>, Vec<String>) {
+    let path = Path::of_parts(&parts.iter().map(Curve::path).collect::<Vec<_>>());
+    let charts = parts.iter().flat_map(|part| part.charts.iter().copied()).collect();
+    (Shape::Parts(parts, path), charts, Vec::new())
+}
+
+impl Curve {
+    /// The separate curves. A single curve is its own only part.
+    pub(crate) fn parts(&self) -> &[Self] {
+        match &self.shape {
+            Shape::Parts(parts, _) => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// A curve like this one, from a new definition of each of its parts.
+    pub(crate) fn with_parts(&self, mut parts: Vec<Definition>) -> Result<Self> {
+        let only = parts.pop_if(|_| !matches!(self.shape, Shape::Parts(..)));
+        let curve = Self::new(only.unwrap_or(Definition::Several(parts)))?;
+        Ok(curve.with_skipped_rows(self.skipped_rows.clone()))
+    }
+
+    /// Whether any part is known only at some points.
+    pub(crate) fn is_measured(&self) -> bool {
+        self.parts().iter().any(|part| part.measured().is_some())
+    }
+
+    /// Whether its parts' points are the user's own, in the user's order.
+    pub(crate) fn is_listed(&self) -> bool {
+        self.is_measured() && !matches!(self.definition, Definition::Loose(_))
+    }
+
+    pub(crate) fn point_count(&self) -> usize {
+        self.parts().iter().filter_map(Self::measured).map(|(points, _)| points.len()).sum()
+    }
+
+    /// The deviation of a typical point on one coordinate, or zero if nothing was measured.
+    pub(crate) fn noise(&self) -> f64 {
+        match &self.shape {
+            Shape::Given(_) => 0.0,
+            Shape::Fitted(fit) => fit.sigma,
+            Shape::Parts(parts, _) => median(parts.iter().map(Self::noise)),
+        }
+    }
+
+    /// The noise, if the user gave it.
+    pub(crate) fn given_sigma(&self) -> Option<f64> {
+        match &self.parts()[0].definition {
+            Definition::Points(list) => list.sigma,
+            _ => None,
+        }
+    }
+
+    /// Whether this is a point list that the user says is a loop.
+    pub(crate) fn is_declared_closed(&self) -> bool {
+        matches!(self.definition, Definition::Points(Points { closed: Some(true), .. }))
+    }
+}

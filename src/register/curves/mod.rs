@@ -1,0 +1,10 @@
+//! Registration of two formulas or splines, by their Hausdorff distance.
+
+pub(crate) mod accept;
+pub(crate) mod coarse;
+pub(crate) mod cover;
+pub(crate) mod judged;
+pub(crate) mod measure;
+mod polish;
+pub(crate) mod refine;
+pub(crate) mod retrace;

@@ -1,0 +1,209 @@
+//! Fits the views that may be true to all the points, and describes each once.
+
+use super::agreement::Agreement;
+use super::coarse::Aligned;
+use super::fine::Fitter;
+use super::matcher::Matcher;
+use super::verdict::{self, SIGMAS, finding, overlaps, weakness};
+use crate::limits;
+use crate::problem::Match;
+use crate::register::candidate::{Basis, Candidate, Findings, Judgement};
+use crate::register::uncertainty::Scatter;
+use crate::report::{Misfit, PartSeen, Projection, Support};
+use nalgebra::Vector4;
+
+/// A view whose coarse misfit is within this factor of the best one's is fitted, since it may win.
+const RIVAL: f64 = 2.5;
+/// Coarse misfits that differ by this share of a pool's radius cannot be told apart.
+const COARSE_ERROR: f64 = 0.3;
+/// Of the views that cannot be true, this many are fitted, for the nearest miss to be a fair one.
+const FITTED_MISSES: usize = 2;
+/// Another view fits as well if its residuals are within this factor of the best one's.
+pub(crate) const AS_GOOD: f64 = 2.0;
+/// It is a twin by symmetry, and no accident, if they are within this factor, and the image departs
+/// by this many of them from even a curve of several bends.
+const TWIN: [f64; 2] = [1.25, 8.0];
+/// Views that move the matched stretch by more than this share of the image's radius see different
+/// places of the space curve.
+const ANOTHER_PLACE: f64 = 0.15;
+/// A space list of up to this many points may be too sparse for its fit to stand in for it.
+const SPARSE: usize = 48;
+/// First-order theory leaves out that the feet and the weights move with the noise. Simulation shows
+/// that they add about this factor to the variance.
+const SECOND_ORDER: f64 = 1.2;
+
+/// `aligned` is sorted by misfit.
+pub(crate) fn fit_and_merge(matcher: &Matcher, aligned: &[Aligned]) -> Findings {
+    let mut fitted: Vec<(Aligned, Candidate)> = Vec::new();
+    let mut findings = Findings::default();
+    for (rank, start) in aligned.iter().enumerate() {
+        // Among clutter every view pays for the same strokes, so only what it matches tells them apart.
+        let allowed = match matcher.has_clutter {
+            true => aligned[0].misfit + COARSE_ERROR * matcher.outline.resolution,
+            false => RIVAL * aligned[0].misfit + COARSE_ERROR * matcher.outline.resolution,
+        };
+        let is_credible = |(_, found): &(Aligned, Candidate)| {
+            found.judgement().is_some_and(|it| it.finding.is_match())
+        };
+        if start.misfit > allowed
+            || rank >= FITTED_MISSES
+                && start.median > matcher.outline.diagonal / 100.0
+                && !fitted.iter().any(is_credible)
+        {
+            break;
+        }
+        if fitted.len() == limits::EYES {
+            findings.is_cut_short = true;
+            break;
+        }
+        let Some(candidate) = fit(matcher, start, true) else { continue };
+        let aligned = Aligned { view: candidate.view, ..start.clone() };
+        match fitted.iter_mut().find(|(other, _)| other.is_same(&candidate.view)) {
+            Some(same) if candidate.rank < same.1.rank => *same = (aligned, candidate),
+            Some(_) => {}
+            None => fitted.push((aligned, candidate)),
+        }
+    }
+    fitted.sort_by(|a, b| a.1.rank.total_cmp(&b.1.rank));
+    weigh_rivals(&mut fitted);
+    findings.candidates = fitted.into_iter().map(|(_, candidate)| candidate).collect();
+    findings
+}
+
+/// A view is weak if another place fits about as well by accident, or if another fits far better.
+fn weigh_rivals(fitted: &mut [(Aligned, Candidate)]) {
+    let Some(((best, leader), others)) = fitted.split_first_mut() else { return };
+    let Basis::Points(judgement) = &leader.basis else { return };
+    let Agreement { rms, departures, .. } = judgement.agreement;
+    let is_twin =
+        |other: &Candidate| other.rank <= TWIN[0] * leader.rank && departures[1] >= TWIN[1] * rms;
+    let is_contested = others.iter().any(|(_, other)| {
+        other.rank <= AS_GOOD * leader.rank
+            && !is_twin(other)
+            && best.displacement(&other.view) > ANOTHER_PLACE
+    });
+    const CONTESTED: &str = "another place on the space curve fits about as well";
+    for (_, other) in others.iter_mut() {
+        if is_contested || !is_twin(other) {
+            other.weaken(if other.rank <= AS_GOOD * leader.rank && is_contested {
+                CONTESTED
+            } else {
+                "another view fits better"
+            });
+        }
+    }
+    if is_contested {
+        leader.weaken(CONTESTED);
+    }
+}
+
+/// The space curve's points, if they are better evidence than the image's.
+fn space_points(matcher: &Matcher, start: &Aligned) -> Option<Vec<Vector4<f64>>> {
+    let (scene, image) = (matcher.scene, &matcher.scene.image_curve);
+    let (points, fit) = scene.problem.space.measured()?;
+    let blur = fit.accuracy * scene.magnification_at(&start.view, &start.landmarks);
+    let is_sparse = points.len() <= SPARSE
+        && 2 * points.len() <= matcher.outline.marks.len()
+        && blur > SIGMAS * image.noise() / scene.frame.unit;
+    let is_better = !image.is_measured() || is_sparse && matcher.is_one_to_one();
+    let placed =
+        |&point: &[f64; 3]| scene.frame.from_world * nalgebra::Vector3::from(point).push(1.0);
+    (is_better && !matcher.has_clutter).then(|| points.iter().map(placed).collect())
+}
+
+/// Describes the view of `start`, after fitting it to the points if `may_move`.
+pub(crate) fn fit(matcher: &Matcher, start: &Aligned, may_move: bool) -> Option<Candidate> {
+    let (scene, points) = (matcher.scene, space_points(matcher, start));
+    let (space, image, unit) = (&scene.problem.space, &scene.image_curve, scene.frame.unit);
+    let mut fitter = Fitter::new(matcher, points.as_deref());
+    let fitted = fitter.fit(start, may_move)?;
+    let (agreement, view) = (Agreement::new(&fitter, &fitted)?, fitted.view);
+    let magnification = scene.magnification_at(&view, &start.landmarks);
+
+    // The other list's fit smooths its noise but does not remove it: that shifts the view as much as
+    // the same noise would on as many points of this list.
+    let [space_noise, image_noise] = [space.noise() * magnification, image.noise() / unit];
+    let (own, other_noise, other_count) = match points {
+        None => (
+            image.given_sigma().map(|_| image_noise),
+            space_noise,
+            space.point_count() as f64 * agreement.seen_share,
+        ),
+        Some(_) => {
+            (space.given_sigma().map(|_| space_noise), image_noise, image.point_count() as f64)
+        }
+    };
+    let borrowed = other_noise.powi(2) * agreement.count as f64 / other_count.max(1.0);
+    let independent = agreement.deviation.max(own.unwrap_or(0.0)).powi(2);
+    let variance = SECOND_ORDER * fitter.variance.max(independent + borrowed);
+    let scatter = Scatter { quadratic: fitted.quadratic, variance };
+    // A false eye can magnify without limit, and must not raise the noise that judges it.
+    let noise =
+        own.unwrap_or(agreement.scatter).hypot(other_noise.min(SIGMAS * agreement.deviation));
+
+    let matching = scene.problem.matching;
+    let finding = finding(matcher, &agreement, noise);
+    let [forward, backward] = agreement.directed().map(|farthest| farthest.distance * unit);
+    let listed = if points.is_some() && !image.is_measured() { space } else { &**image };
+    let outliers = match image.measured() {
+        Some((_, fit)) if points.is_some() => &fit.outliers,
+        _ => &agreement.outliers,
+    };
+    let is_whole = matching != Match::Overlap || overlaps(&agreement);
+    let part = |&[seen, distance]: &[f64; 2]| PartSeen {
+        seen,
+        distance: (seen > 0.0).then_some(distance * unit),
+    };
+    let projection = Projection {
+        distance: if is_whole { agreement.judged(matching).distance * unit } else { f64::INFINITY },
+        projection_to_image: forward,
+        image_to_projection: backward.max(if matcher.has_clutter {
+            agreement.unmatched * unit
+        } else {
+            0.0
+        }),
+        coverage: agreement.coverage,
+        seen: (!matcher.shows_all && space.parts().len() == 1)
+            .then(|| agreement.seen.map(|end| space.row_at(end))),
+        seen_share: (matching != Match::Both).then_some(agreement.seen_share),
+        parts: agreement.parts.iter().map(part).filter(|_| agreement.parts.len() > 1).collect(),
+        rms: Some(agreement.rms * unit),
+        outliers: listed
+            .is_listed()
+            .then(|| outliers.iter().map(|&index| listed.row_of(index)).collect()),
+        misfit: Some(if finding == verdict::Finding::WithinNoise {
+            Misfit::WithinNoise
+        } else {
+            Misfit::Systematic
+        }),
+        support: Support::Strong,
+        ..scatter.projection(scene, &view)
+    };
+    let doubt = scatter.doubt(scene, &view).or_else(|| {
+        (!fitter.has_settled)
+            .then(|| "the refinement reached its cap before the eye had settled".into())
+    });
+    let weakness = weakness(matcher, &agreement, view.unknowns());
+    let rank = rank(matcher, &agreement, space_noise);
+    let basis = Basis::Points(Box::new(Judgement { agreement, finding, noise }));
+    let mut candidate = Candidate { projection, view, basis, rank, doubt };
+    weakness.into_iter().for_each(|reason| candidate.weaken(reason));
+    Some(candidate)
+}
+
+/// The residuals' size, raised by all that a view leaves unexplained. The least is the best view.
+fn rank(matcher: &Matcher, agreement: &Agreement, space_noise: f64) -> f64 {
+    let outline = &matcher.outline;
+    let loose =
+        |beyond: f64, counts: bool| if counts { beyond.min(outline.diagonal) / 10.0 } else { 0.0 };
+    let ends = loose(agreement.projection_beyond.distance, matcher.shows_all);
+    let size = agreement.rms.hypot(space_noise / 2.0).hypot(ends).max(matcher.scene.rounding);
+    let kept = match matcher.has_clutter {
+        true => agreement.coverage.max(f64::MIN_POSITIVE),
+        false => {
+            1.0 - agreement.outliers.len() as f64
+                / (agreement.count + agreement.outliers.len()) as f64
+        }
+    };
+    size * (1.0 + 4.0 * agreement.disorder) / kept.powi(3)
+}

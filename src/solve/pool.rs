@@ -1,0 +1,79 @@
+//! The views that a search has refined so far, best first and each once.
+
+use crate::camera::view::View;
+use crate::pairing::by_length::Guess;
+use crate::register::points::coarse::{Aligned, Aligner};
+use crate::register::points::matcher::Matcher;
+
+/// Chance seldom gives a misfit within this share of a pool's radius, so one ends the search.
+const CONVINCING: f64 = 0.35;
+/// A view that stays this many times worse than the best is not refined to the end.
+const HOPELESS: f64 = 6.0;
+/// Beside a convincing view, a guess is refined only if its own misfit is within this factor of the
+/// best guess's, give or take this share of the image's diagonal.
+const RIVAL_GUESS: [f64; 2] = [2.0, 0.004];
+/// Of the guesses for one piece, this many are refined: those that best explain the whole image.
+const REFINED_PER_PIECE: usize = 6;
+/// So are all within this factor of the best, as the twins of a repeated structure are.
+const TWIN: f64 = 1.03;
+
+pub(super) struct Pool<'a> {
+    matcher: &'a Matcher<'a>,
+    aligner: Aligner<'a>,
+    aligned: Vec<Aligned>,
+}
+
+impl<'a> Pool<'a> {
+    pub fn new(matcher: &'a Matcher<'a>) -> Self {
+        Self { matcher, aligner: Aligner::new(matcher), aligned: Vec::new() }
+    }
+
+    pub fn aligned(&self) -> &[Aligned] {
+        &self.aligned
+    }
+
+    pub fn is_convincing(&self) -> bool {
+        self.aligned
+            .first()
+            .is_some_and(|best| best.misfit <= CONVINCING * self.matcher.outline.resolution)
+    }
+
+    /// Refines a view and keeps it, unless a better one of the same basin is there.
+    pub fn offer(&mut self, start: View) {
+        if self.is_convincing() && self.aligned[0].is_same(&start) {
+            return;
+        }
+        let hopeless = self.aligned.first().map_or(f64::INFINITY, |best| HOPELESS * best.misfit);
+        let Some(next) = self.aligner.refine(start, hopeless) else { return };
+        let rank = self.aligned.partition_point(|other| other.misfit <= next.misfit);
+        if self.aligned[..rank].iter().all(|better| !better.is_same(&next.view)) {
+            self.aligned.retain(|other| other.misfit <= next.misfit || !next.is_same(&other.view));
+            self.aligned.insert(rank, next);
+        }
+    }
+
+    /// Guesses for all of the image, best first.
+    pub fn offer_guesses(&mut self, guesses: &[Guess]) {
+        for guess in guesses {
+            let allowed =
+                RIVAL_GUESS[0] * guesses[0].misfit + RIVAL_GUESS[1] * self.matcher.outline.diagonal;
+            if self.is_convincing() && guess.misfit > allowed {
+                break;
+            }
+            self.offer(guess.view);
+        }
+    }
+
+    /// Guesses for a piece of the image, best first. The rest of the image says which are worth refining.
+    pub fn offer_for_piece(&mut self, guesses: &[Guess]) {
+        let Some((first, others)) = guesses.split_first() else { return };
+        let mut others: Vec<Aligned> =
+            others.iter().filter_map(|guess| self.aligner.assess(guess.view)).collect();
+        others.sort_by(|a, b| a.misfit.total_cmp(&b.misfit));
+        self.offer(first.view);
+        let twins =
+            others.iter().take_while(|other| other.misfit <= TWIN * others[0].misfit).count();
+        let count = twins.clamp(REFINED_PER_PIECE, crate::limits::EYES);
+        others.iter().take(count).for_each(|other| self.offer(other.view));
+    }
+}
