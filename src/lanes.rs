@@ -30,15 +30,6 @@ impl Lanes {
         Self(values)
     }
 
-    /// The first eight values. A short slice is filled up with zeros.
-    #[inline(always)]
-    pub fn starting(values: &[f64]) -> Self {
-        match values.first_chunk() {
-            Some(values) => Self(*values),
-            None => Self::from_fn(|i| values.get(i).copied().unwrap_or_default()),
-        }
-    }
-
     /// `then` in the lanes where `self < bound`, and `otherwise` in the rest.
     #[inline(always)]
     pub fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {
@@ -113,12 +104,6 @@ pub(crate) fn dot<const D: usize>(a: &Block, b: &Block) -> Lanes {
 #[inline(always)]
 pub(crate) fn block(coordinate: impl Fn(usize) -> Lanes) -> Block {
     [coordinate(0), coordinate(1), coordinate(2)]
-}
-
-/// The vectors from eight points to eight others.
-#[inline(always)]
-pub(crate) fn between(from: &Block, to: &Block) -> Block {
-    block(|axis| to[axis] - from[axis])
 }
 
 /// The block of the first eight `items`. A short slice repeats its last item.

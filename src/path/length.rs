@@ -37,14 +37,6 @@ impl ArcLength {
         start + (end - start) * ((length - before) / (after - before + f64::MIN_POSITIVE)).min(1.0)
     }
 
-    /// The length up to a position. The table must not be empty.
-    pub fn length_at(&self, position: f64) -> f64 {
-        let index = self.marks.partition_point(|mark| mark.0[1] < position);
-        let index = index.min(self.marks.len() - 1);
-        let (before, ([start, end], after)) = (self.before(index), self.marks[index]);
-        before + (after - before) * ((position - start) / (end - start)).clamp(0.0, 1.0)
-    }
-
     fn before(&self, index: usize) -> f64 {
         index.checked_sub(1).map_or(0.0, |index| self.marks[index].1)
     }

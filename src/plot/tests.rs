@@ -218,7 +218,7 @@ proptest! {
         let strands = outline(curve.path(), &bounds);
         prop_assert!(outline::points(&strands).all(|corner| bounds.grown(1e-9).holds(&corner)));
         let chords = strands.iter().flat_map(|strand| strand.windows(2));
-        let chords = chords.map(|pair| crate::distance::Chord::new(pair[0].point, pair[1].point, [0.0; 2]));
+        let chords = chords.map(|pair| crate::path::polyline::Chord::new(pair[0].point, pair[1].point, [0.0; 2]));
         let nearest = chords.map(|chord| chord.square_distance(&point)).fold(f64::INFINITY, f64::min);
         prop_assert!(nearest.sqrt() <= 1e-3 * bounds.size());
     }

@@ -25,6 +25,8 @@ const MAX_DESCENTS: usize = 3;
 const MAX_STEPS: usize = 10;
 /// A step that promises less is not worth pairing again for.
 const LEAST_GAIN: f64 = 0.12;
+/// An end counts like the square of this many other points: it alone stops a plain curve sliding.
+const END_WEIGHT: f64 = 1.5;
 /// This share of the projection may go unpaired before it counts against a view that should show all.
 const UNSWEPT: f64 = 0.05;
 /// Places of the space curve by which two views are compared.
@@ -160,18 +162,25 @@ impl<'a> Aligner<'a> {
         }
         let mut penalty =
             DISORDER_PRICE * pairing.pairs.iter().map(|pair| pair.disorder).sum::<f64>();
-        let mut loose = 0.0;
+        let (mut loose, mut pull) = (0.0, None);
         if let Some(ends) = self.matcher.ends(pairing.is_reversed) {
             let ends = end_residuals(&view, &ends, &[marks[0].point, marks[marks.len() - 1].point]);
             loose = ends.squares().sqrt().sum();
-            self.residuals.push(ends);
+            // The user says that the ends agree, so they never let go.
+            let ends = ends.scaled(Lanes::splat(END_WEIGHT));
+            pull =
+                Some(linearize(&[ends], &view, view.unknowns(), Loss::Huber(self.threshold / 2.0)));
         } else if self.matcher.shows_all && self.matcher.scene.window.is_none() {
             let swept: f64 = pairing.pairs.iter().map(|pair| pair.swept.abs()).sum();
             let missed =
                 if projected.is_clipped { 1.0 } else { 1.0 - UNSWEPT - swept / projected.length() };
             penalty += missed.max(0.0) * marks.len() as f64 * cap / 4.0;
         }
-        let (cost, quadratic) = linearize(&self.residuals, &view, view.unknowns(), loss);
+        let (mut cost, mut quadratic) = linearize(&self.residuals, &view, view.unknowns(), loss);
+        if let Some(pull) = pull {
+            cost += pull.0;
+            quadratic.add(&pull.1);
+        }
         let capped = loss.of(Lanes::splat(cap * cap)).0.0[0];
         let feet =
             pairing.pairs.iter().map(|pair| [pair.foot.distance, projected.station(&pair.foot)]);

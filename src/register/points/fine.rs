@@ -3,6 +3,7 @@
 use super::coarse::Aligned;
 use super::matcher::{Matcher, end_residuals};
 use super::outliers::{OUTLIER, mark_outliers};
+use super::verdict::MOST_END;
 use crate::camera::view::View;
 use crate::lanes::{Lanes, WIDTH, gather};
 use crate::optimize::descent::{Objective, Stop, Stopping, descend};
@@ -276,9 +277,9 @@ impl<'a> Fitter<'a> {
         for (standing, foot) in self.standings.iter_mut().zip(feet) {
             let is_beyond = || foot.along != 0.0 && path.is_at_an_end(foot.position);
             let may_run_on = if side == Side::Image { *has_clutter } else { is_partial };
-            if !target.supports(foot.position) || may_run_on && is_beyond() {
+            if may_run_on && is_beyond() {
                 *standing = Standing::Unmatched;
-            } else if *standing == Standing::Outlier {
+            } else if *standing == Standing::Outlier || !*has_clutter {
                 *standing = Standing::Kept;
             }
         }
@@ -296,6 +297,12 @@ impl<'a> Fitter<'a> {
         // And the median of a few is itself unsure.
         let limit = OUTLIER * self.deviation * (1.0 + 4.0 / spare);
 
+        // Where the other list has no points, its fit may be anywhere, and a miss says nothing.
+        for (standing, foot) in self.standings.iter_mut().zip(feet) {
+            if foot.size() > limit && !target.supports(foot.position) {
+                *standing = Standing::Unmatched;
+            }
+        }
         let size = |(foot, standing): (&Offset, &Standing)| {
             if *standing == Standing::Kept { foot.size() } else { 0.0 }
         };
@@ -356,6 +363,8 @@ impl<'a> Fitter<'a> {
             true => vec![chunk((0, &mut feet))],
             false => feet.par_chunks_mut(CHUNK).enumerate().map(chunk).collect(),
         };
+        let differ =
+            self.trust_in_ends.map_or(0.0, |_| MOST_END[1] * self.matcher.outline.diagonal);
         // Ends that agree pull the view too, and ends that plainly differ let go.
         parts.extend(self.ends.map(|(space, image)| {
             let ends = end_residuals(&view, &space, &image).scaled(Lanes::splat(weight));
@@ -363,7 +372,7 @@ impl<'a> Fitter<'a> {
                 &[ends],
                 &view,
                 self.unknowns,
-                Loss::GemanMcClure(OUTLIER * end_error * weight),
+                Loss::GemanMcClure((OUTLIER * end_error).max(differ) * weight),
             )
         }));
         let mut quadratic = Quadratic::zero(self.unknowns);

@@ -13,7 +13,7 @@ const MOST_MISFIT: f64 = 0.03;
 /// Such a misfit is spread along the curve. A peak this many times any other is a dent.
 const DENT: f64 = 3.5;
 /// Ends may differ by this share of the length, but not by this share of the diagonal.
-const MOST_END: [f64; 2] = [0.03, 0.1];
+pub(super) const MOST_END: [f64; 2] = [0.03, 0.1];
 /// Where each side may hold other things, this share of one of them must match.
 const LEAST_OVERLAP: f64 = 0.5;
 /// A match proves something if the image departs from its best parabola by this many times the
