@@ -5,6 +5,8 @@ mod camera;
 mod distance;
 mod find;
 mod fit;
+#[cfg(test)]
+mod flag_tests;
 mod flags;
 mod ledger;
 mod output;

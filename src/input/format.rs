@@ -43,13 +43,12 @@ fn signature(bytes: &[u8]) -> Option<Signature> {
 /// A file that no reader takes is named by its extension, if that is a known one.
 pub(super) fn read(bytes: &[u8], path: &Path, request: Request) -> Result<Reading> {
     let named = unread::by_extension(path);
-    let reading = match (signature(bytes), named) {
-        (Some(Signature::Npy), _) => npy::read(bytes, request),
-        (Some(Signature::Zip), _) => arrays::read_archive(bytes, request),
-        (Some(Signature::Picture), _) => Err(Error::input("this is a picture", "trace its curve")),
-        (Some(Signature::Unread(format)), _) => return Err(format.refusal()),
-        (None, Some(format)) if format.resembles_a_table() => return Err(format.refusal()),
-        (None, _) => {
+    let reading = match signature(bytes) {
+        Some(Signature::Npy) => npy::read(bytes, request),
+        Some(Signature::Zip) => arrays::read_archive(bytes, request),
+        Some(Signature::Picture) => Err(Error::input("this is a picture", "trace its curve")),
+        Some(Signature::Unread(format)) => return Err(format.refusal()),
+        None => {
             let source = Source::new(bytes, path, request.options.encoding.as_deref());
             foreign::read(&source, request)
                 .unwrap_or_else(|| read_text(source.text()?, path, request))

@@ -32,7 +32,11 @@ impl Node {
                 text.split_whitespace().collect()
             }
             Self::Scalar(text) => vec![text],
-            Self::List(items) => items.iter().flat_map(Self::items).collect(),
+            // A null keeps its place, so that the items after it keep theirs.
+            Self::List(items) => items
+                .iter()
+                .flat_map(|item| if item.text() == Some("") { vec!["null"] } else { item.items() })
+                .collect(),
             Self::Map(_) => self.get("data").map(Self::items).unwrap_or_default(),
         }
     }

@@ -88,9 +88,4 @@ impl Format {
     pub fn refusal(&self) -> Error {
         Error::input(format_args!("this is {}, which eyepoint does not read", self.name), self.fix)
     }
-
-    /// Whether the text of this format would pass for a table of points.
-    pub fn resembles_a_table(&self) -> bool {
-        self.fix == FROM_MESH || self.fix == FROM_CAD
-    }
 }

@@ -9,6 +9,7 @@ mod markup;
 use super::arrays::{self, npy};
 use super::constant::parse_numbers;
 use super::file::{self, Source};
+use super::table::cell::is_number;
 use super::text::{check_size, quote, significant_lines};
 use super::tree::Node;
 use super::{document, pasted, unread};
@@ -58,14 +59,23 @@ pub(super) fn read(bytes: &[u8], path: &Path, name: Option<&str>) -> Result<Cali
         _ if colmap::recognizes(text) => {
             return colmap::camera(choose(colmap::cameras(text), name)?);
         }
-        None => {
-            let list = significant_lines(text).collect::<Vec<_>>().join(" ");
-            return from_numbers(&parse_numbers(&list)?);
-        }
+        None => return from_numbers(&parse_numbers(&bare_list(text))?),
         Some(':') if !opening.starts_with(['{', '[', '/']) => markup::yaml(text)?,
         Some(_) => document::read(text, path, |cursor| cursor.tree())?,
     };
     from_tree(&tree, name)
+}
+
+/// The rows of a matrix as one list, without the quotes and the padding of a spreadsheet.
+fn bare_list(text: &str) -> String {
+    let row = |line: &str| {
+        let line =
+            line.trim_matches(|c: char| c.is_whitespace() || ",;".contains(c)).replace('"', "");
+        let has_decimal_commas =
+            line.split([';', '\t']).filter(|cell| is_number(cell.trim())).count() == 3;
+        if has_decimal_commas { line.replace(',', ".") } else { line }
+    };
+    significant_lines(text).map(row).collect::<Vec<_>>().join(" ")
 }
 
 /// K alone, or K and then R.

@@ -46,10 +46,14 @@ impl<'a> Cursor<'a> {
     pub fn whole<T>(mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let value = read(&mut self)?;
         if self.peek().is_some() {
-            let fix = "remove it, or use `batch` for a file with one problem a line";
-            return Err(self.fail(self.at, Error::input("more text follows the last bracket", fix)));
+            return Err(self.surplus());
         }
         Ok(value)
+    }
+
+    pub(super) fn surplus(&self) -> Error {
+        let fix = "remove it, or use `batch` for a file with one problem a line";
+        self.fail(self.at, Error::input("more text follows the last bracket", fix))
     }
 
     /// The first byte of the next token.

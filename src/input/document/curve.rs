@@ -85,6 +85,10 @@ pub(super) fn curve_and_file<'a>(
         _ => {
             let start = cursor.offset();
             let own = cursor.object(&KEYS, |cursor, key| fields.read(cursor, key, links, request));
+            // One record of x, y and z passes for constant formulas, until the next one follows.
+            let own = own.and_then(|()| {
+                if cursor.peek() == Some(b'{') { Err(cursor.surplus()) } else { Ok(()) }
+            });
             if let Err(error) = own {
                 cursor.rewind(start);
                 fields = Fields::default();

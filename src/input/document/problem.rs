@@ -22,7 +22,7 @@ pub(in crate::input) fn problem(
 ) -> Result<Problem> {
     if cursor.peek() == Some(b'[') {
         let fix = "give one problem, or for `batch` one on each line, as `jq -c '.[]'` writes them";
-        return Err(Error::input("this is a list, not a problem", fix));
+        return Err(Error::input("this is a list of things, not a problem", fix));
     }
     let [space_request, image_request] = [(Role::Space, &options[0]), (Role::Image, &options[1])]
         .map(|(role, options)| Request { role, options, chain: 0 });

@@ -110,11 +110,30 @@ pub(super) fn object<'a>(
         }
         return names_two_axes(&sheet.names).then(|| sheet.read(request));
     }
-    names_two_axes(&sheet.names).then(|| {
-        let mut reading = sheet.of_equal_columns(&mut notes)?.read(request)?;
-        reading.notes.extend(notes);
-        Ok(reading)
-    })
+    if !names_two_axes(&sheet.names) {
+        cursor.rewind(start);
+        let sheet = under_data(cursor).ok().filter(|sheet| names_two_axes(&sheet.names))?;
+        return Some(sheet.read(request));
+    }
+    let reading = sheet.of_equal_columns(&mut notes).and_then(|sheet| sheet.read(request));
+    Some(reading.map(|reading| Reading { notes: [reading.notes, notes].concat(), ..reading }))
+}
+
+/// Rows under `data`, as pandas writes them: records, or lists whose names are under `columns`.
+fn under_data(cursor: &mut Cursor) -> Result<Sheet> {
+    let (mut sheet, mut names) = (Sheet::default(), Vec::new());
+    cursor.entries(|cursor, key, _| match key {
+        "data" => cursor.list(|cursor| sheet.add_row(cursor)),
+        "columns" => cursor.list(|cursor| cursor.word().map(|name| names.push(name.into_owned()))),
+        _ => cursor.raw().map(drop),
+    })?;
+    if sheet.is_unnamed {
+        let is_whole = sheet.columns.iter().all(|column| column.len() == sheet.height);
+        sheet.names =
+            if is_whole && names.len() == sheet.columns.len() { names } else { Vec::new() };
+        sheet.is_unnamed = false;
+    }
+    Ok(sheet)
 }
 
 /// A list of plain values, or as pandas writes it, an object with one for each row's label.

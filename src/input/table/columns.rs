@@ -151,7 +151,7 @@ impl Survey {
         {
             let mut all: Vec<_> = third.into_iter().chain([second, first]).collect();
             all.truncate(if role == Role::Image { 2 } else { 3 });
-            let is_sure = !self.names.iter().any(|name| name == "axis-3");
+            let is_sure = self.with_meaning(Meaning::Axis(Family::Array, 3)).is_empty();
             return if is_sure {
                 Ok(Some(Choice(all, true)))
             } else {
@@ -220,12 +220,15 @@ impl Survey {
             || self.has_text
             || !(self.names.is_empty() || self.is_from_comment)
             || (0..self.names.len()).any(|c| matches!(self.meaning(c), Meaning::Axis(..)));
-        // A placed image has two coordinates, so a first column that rises is its clock.
+        // A placed image has two coordinates, so a first column that rises evenly is its clock.
         let has_clock = |first: usize, a: usize, b: usize| {
             let [first, a, b] = [first, a, b].map(|column| &self.samples[column]);
             let is_scored = role == Role::Image && are_fractions(b) && !are_fractions(a);
-            let is_clock =
-                if request.options.is_placed { rises(first) } else { counts(first) && !is_flat(b) };
+            let is_clock = if request.options.is_placed {
+                is_even(first) && !(is_flat(b) && are_fractions(b))
+            } else {
+                counts(first) && !is_flat(b)
+            };
             role != Role::Space && is_clock && !(is_scored && b.iter().any(|&score| score > 0.0))
         };
         match columns[..] {

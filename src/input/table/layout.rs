@@ -200,7 +200,7 @@ fn check_titles(above: &[Sampled]) -> Result<()> {
             .strip_suffix('*')
             .is_some_and(|t| t.trim_end().ends_with(|c: char| c.is_ascii_digit()));
         let is_open = text.matches('[').count() > text.matches(']').count();
-        if is_factor || (is_open && text.contains(['=', '(']) && line.numbers > 0) {
+        if is_factor || (is_open && line.numbers > 0) {
             let cause = format_args!("{} starts an array that cannot be read", quote(text.trim()));
             let error = Error::input(cause, "paste one array alone, with only numbers in it");
             return Err(error.at(format_args!("line {}", line.index + 1)));

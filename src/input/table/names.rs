@@ -73,11 +73,11 @@ pub(super) fn meaning(header: &str) -> Meaning {
         "conf" | "confidence" | "score" | "likelihood" | "prob" | "probability" | "visibility" => {
             Meaning::Score
         }
-        "axis-0" => Meaning::Axis(Family::Array, 0),
-        "axis-1" => Meaning::Axis(Family::Array, 1),
-        "axis-2" => Meaning::Axis(Family::Array, 2),
         _ => match (compound(header), words(header)) {
             (Some((_, axis)), _) => Meaning::Axis(Compound, axis),
+            (_, words) if words.len() == 2 && words[0] == "axis" => {
+                words[1].parse().map_or(Meaning::Unknown, |axis| Meaning::Axis(Family::Array, axis))
+            }
             (_, words) if words.len() > 1 && words.iter().all(|w| COUNTERS.contains(&&**w)) => {
                 Meaning::Counter
             }

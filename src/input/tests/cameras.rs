@@ -71,7 +71,10 @@ fn other_programs_give_the_same_camera() {
         assert_eq!((known.camera().unwrap(), known.notes), (calibrated(), vec![]), "{text}");
     }
     let rows = "800.5, 0, 320.25],\n [0, 790, 240.75],\n [0, 0, 1";
-    for text in ["$K".into(), format!("[[{rows}]]"), format!("K = np.array([[{rows}]])")] {
+    let sheet = "800,5;0;320,25;\n;;;\n0;\"790\";240,75;\n0;0;1;";
+    for text in
+        ["$K".into(), sheet.into(), format!("[[{rows}]]"), format!("K = np.array([[{rows}]])")]
+    {
         assert_eq!(known(&text).unwrap().camera().unwrap(), Camera::new(K), "{text}");
     }
 }
@@ -118,6 +121,7 @@ fn what_could_be_misread_is_refused_or_noted() {
         ("1 OPENCV_FISHEYE 1 1 1 1 1 1 0 0 0 0", "`OPENCV_FISHEYE`"),
         ("1 PINHOLE 640 480 1 1 1", "give 6"),
         ("K: $K\nD: [1, 2]", "`D`: the distortion has 2 terms"),
+        ("K: $K\nD: [1, null, 2, 3, 4]", "`null` is not a number"),
         ("K: $K\nmtx: $I", "`K` and `mtx` disagree"),
         ("K: $K\nR: $I\nrvec: [1, 0, 0]", "disagree"),
         ("K: $K\nrvec: [90, 0, 0]", "degrees"),

@@ -106,7 +106,7 @@ fn a_third_column_is_z_only_if_it_can_be() {
     assert!(
         level.definition.dimension() == 3 && level.notes[0].contains("column 3 holds only ones")
     );
-    let timed = lines(&trace(), |i, [x, y, _]| format!("{} {x} {y}", (i * i) as f64 / 30.0));
+    let timed = lines(&trace(), |i, [x, y, _]| format!("{} {x} {y}", i as f64 / 30.0));
     for text in [ones, timed] {
         assert_eq!(points(read_placed(&text)).points, trace());
     }
@@ -211,6 +211,8 @@ fn json_may_hold_records_or_columns() {
         format!("[{}]", records.replace('\n', ",")),
         format!(r#"{{"points": [{nested}]}}"#),
         records,
+        lines(&wire(), |_, [x, y, z]| format!(r#"{{"x": {x}, "y": {y}, "z": {z}}}"#)),
+        format!(r#"{{"columns": ["x", "y", "z"], "index": [0], "data": {:?}}}"#, wire()),
         format!(r#"{{"name": "a", "z": {z:?}, "x": {x:?}, "y": {y:?}, "size": [1, 2]}}"#),
         format!(
             r#"{{"x": {{{}}}, "y": {{{}}}, "z": {{{}}}}}"#,
@@ -255,7 +257,7 @@ fn a_format_that_is_not_read_is_named() {
         ("a", "%PDF-1.7\n1 0 obj", "PDF"),
         ("a", "MATLAB 5.0 MAT-file", "writematrix"),
         ("a.dxf", "AC1032\0\0", "DWG"),
-        ("a.STL", "solid\nvertex 1 2 3\nvertex 4 5 6", "STL"),
+        ("a.STL", "solid\nvertex 1 2 3\nvertex 4 5 6\nendloop", "STL"),
         ("a.ods", "PK\u{3}\u{4}", "save the sheet as"),
     ] {
         assert_refused(
