@@ -54,7 +54,7 @@ struct Residuals<'a> {
     rms: f64,
     largest_residual: f64,
     outliers: usize,
-    outlier_indices: &'a [usize],
+    outlier_indices: Vec<usize>,
     warnings: &'a [String],
 }
 
@@ -72,6 +72,7 @@ impl Fit {
         };
         let rational =
             self.rational.map(|degree| fit_rational(list, degree)).transpose().map_err(blame)?;
+        let outliers = rational.as_ref().map_or(&fit.outliers, |fit| &fit.outliers);
         let mut residuals = Residuals {
             format: FORMAT,
             points: list.points.len(),
@@ -81,23 +82,21 @@ impl Fit {
             sigma: fit.sigma,
             rms: fit.rms,
             largest_residual: fit.largest_residual,
-            outliers: fit.outliers.len(),
-            outlier_indices: &fit.outliers,
+            outliers: outliers.len(),
+            outlier_indices: outliers.iter().map(|&index| measured.row_of(index)).collect(),
             warnings: measured.notes(),
         };
         let curve = match &rational {
             None => Definition::Spline(fit.spline(list.dimension)),
             Some(fit) => {
                 (residuals.rms, residuals.largest_residual) = (fit.rms, fit.largest_residual);
-                (residuals.outliers, residuals.outlier_indices) =
-                    (fit.outliers.len(), &fit.outliers);
                 Definition::Rational(fit.curve.clone())
             }
         };
         let drawn = picture.write(|options| {
             let rational =
                 rational.as_ref().map(|_| crate::curve::Curve::new(curve.clone())).transpose()?;
-            let (outliers, rms) = (residuals.outlier_indices, residuals.rms);
+            let rms = residuals.rms;
             let curve = rational.as_ref().unwrap_or(&measured);
             plot::curves::of_fit(
                 &plot::curves::Fitted { points: &measured, curve, outliers, rms },
