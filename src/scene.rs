@@ -80,11 +80,12 @@ impl<'a> Scene<'a> {
                 ..(**camera).clone()
             }))));
         }
+        let contour = center_line(problem);
         let image_curve = match &lens {
             Some(lens) => {
-                Cow::Owned(undistorted(&problem.image, lens).map_err(|error| error.at("image"))?)
+                Cow::Owned(undistorted(contour.as_ref().unwrap_or(&problem.image), lens).map_err(|error| error.at("image"))?)
             }
-            None => Cow::Borrowed(&problem.image),
+            None => contour.map_or(Cow::Borrowed(&problem.image), Cow::Owned),
         };
         let space = bent_extent(&problem.space).map_err(|error| error.at("space"))?;
         let image = bent_extent(&image_curve).map_err(|error| error.at("image"))?;
@@ -360,6 +361,15 @@ fn blur(curve: &Curve, extent: &Extent) -> f64 {
     (NOISE_BAND * curve.noise() * (AVERAGED / curve.point_count() as f64).min(1.0).sqrt())
         .max(NEGLIGIBLE * extent.rounding())
         .min(extent.ball.radius / 2.0)
+}
+
+/// The centre line of an image that runs out and back, unless the space curve may do so too.
+fn center_line(problem: &Problem) -> Option<Curve> {
+    let line = problem.image.center_line().filter(|_| problem.matching != Match::ImageInProjection)?;
+    let path = problem.space.path();
+    let apart = (path.point(0.0) - path.point(path.end_of(path.piece_count() - 1))).norm();
+    let is_open = problem.space.parts().len() > 1 || apart > Extent::of(path).ball.radius / 4.0;
+    is_open.then_some(line)
 }
 
 /// The image that a pinhole would have taken. A formula or a spline becomes points.

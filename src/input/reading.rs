@@ -81,6 +81,7 @@ impl Reading {
 
     pub fn into_curve(self, role: Role, options: &ReadOptions) -> Result<Curve> {
         let Self { definition, notes, skipped_rows } = self.settled(role, options)?;
-        Ok(Curve::new(definition)?.with_notes(notes).with_skipped_rows(skipped_rows))
+        let curve = if role == Role::Image { Curve::of_image(definition) } else { Curve::new(definition) };
+        Ok(curve?.with_notes(notes).with_skipped_rows(skipped_rows))
     }
 }

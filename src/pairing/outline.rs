@@ -38,6 +38,8 @@ pub(crate) struct Mark {
     /// In the image's list, counting on through all its parts.
     pub index: u32,
     pub link: Link,
+    /// How many points share its pool, up to the most that fits.
+    pub crowd: u16,
 }
 
 /// One curve of the image.
@@ -93,6 +95,7 @@ impl Outline {
                 along: 0.0,
                 index,
                 link: Link::Step,
+crowd: 1,
             })
         };
         let (first, path) = (self.marks.len(), curve.path());
@@ -185,6 +188,10 @@ fn pool(marks: &mut [Mark], mut is_suspect: impl FnMut(&Mark) -> bool, radius: f
             mark.along = from.along + share * (to.along - from.along);
             mark.link = if rank <= first { to.link } else { Link::Step };
         }
+    }
+    for (_, [first, last]) in &pools {
+        let crowd = u16::try_from(last - first + 1).unwrap_or(u16::MAX);
+        marks[*first..=*last].iter_mut().for_each(|mark| mark.crowd = crowd);
     }
     if let Some(&(last, [_, end])) = pools.last() {
         marks[end..].iter_mut().for_each(|mark| mark.along = last.along);

@@ -7,7 +7,7 @@ use super::verdict::MOST_END;
 use crate::camera::view::View;
 use crate::lanes::{Lanes, WIDTH, gather};
 use crate::optimize::descent::{Objective, Stop, Stopping, descend};
-use crate::optimize::loss::{Loss, robust_deviation};
+use crate::optimize::loss::{Loss, median, robust_deviation};
 use crate::optimize::quadratic::{Quadratic, Step};
 use crate::optimize::variance::long_run_variance;
 use crate::pairing::outline::{Link, Mark};
@@ -94,6 +94,8 @@ pub(super) struct Fitter<'a> {
     pub variance: f64,
     pub has_settled: bool,
     unknowns: usize,
+    /// The points in a pool where the list is moving.
+    usual_crowd: f64,
     /// The deviation beside which the ends are weighed, if not that of the residuals.
     trust_in_ends: Option<f64>,
     ends: Option<([Vector4<f64>; 2], [Vector3<f64>; 2])>,
@@ -115,6 +117,7 @@ impl<'a> Fitter<'a> {
             variance,
             has_settled,
             unknowns,
+            usual_crowd: 1.0,
             trust_in_ends: None,
             ends,
         }
@@ -131,9 +134,13 @@ impl<'a> Fitter<'a> {
         let mut fitted = self.pair(start.view, start, start.median)?;
         if may_move {
             fitted = self.settle(fitted, start)?;
-            // Smooth errors let a view slide, and then each end is worth many points. Their worth
-            // is judged before they pull, or ends that differ would vouch for themselves.
-            if self.ends.is_some() && self.variance > SMOOTH_ERRORS * self.deviation.powi(2) {
+            // Under smooth errors a point that stands still tells nothing new, and each end is worth
+            // many points. That is judged before they pull, or ends that differ would vouch for
+            // themselves.
+            if self.variance > SMOOTH_ERRORS * self.deviation.powi(2) {
+                let Matcher { outline, marks, .. } = self.matcher;
+                let at = |mark: &Mark| outline.marks.partition_point(|other| other.index < mark.index);
+                self.usual_crowd = 2.0 * median(marks.iter().map(|mark| f64::from(outline.marks[at(mark)].crowd)));
                 self.trust_in_ends = Some(self.variance.sqrt());
                 fitted = self.pair(start.view, start, start.median)?;
                 fitted = self.settle(fitted, start)?;
@@ -324,12 +331,22 @@ impl<'a> Fitter<'a> {
             far.filter(|(standing, _)| **standing == Standing::Kept)
                 .for_each(|(standing, _)| *standing = Standing::Unmatched);
         }
-        self.variance = long_run_variance(&kept(&self.standings), self.unknowns);
+        let kept = (0..feet.len()).filter(|&k| self.standings[k] == Standing::Kept);
+        let weighted: Vec<f64> = kept.map(|k| feet[k].across * self.weight(k)).collect();
+        self.variance = long_run_variance(&weighted, self.unknowns);
 
         let is_kept = |k: usize| side == Side::Space || self.standings[k] != Standing::Outlier;
         let ends =
             self.matcher.ends(is_reversed).filter(|_| is_kept(0) && is_kept(marks.len() - 1));
         self.ends = ends.map(|ends| (ends, [marks[0].point, marks[marks.len() - 1].point]));
+    }
+
+    /// The factor on a kept point's residual.
+    fn weight(&self, index: usize) -> f64 {
+        match (self.trust_in_ends, self.space_points) {
+            (Some(_), None) => (self.usual_crowd / f64::from(self.matcher.outline.marks[index].crowd)).min(1.0).sqrt(),
+            _ => 1.0,
+        }
     }
 
     /// How much an offset along the curve counts beside one across it, and its usual size.
@@ -348,8 +365,10 @@ impl<'a> Fitter<'a> {
             let residuals = feet.chunks_mut(WIDTH).enumerate().map(|(block, feet)| {
                 let first = index * CHUNK + block * WIDTH;
                 let standings = &self.standings[first..][..feet.len()];
-                let kept =
-                    Lanes::from_fn(|lane| f64::from(standings.get(lane) == Some(&Standing::Kept)));
+                let kept = Lanes::from_fn(|lane| match standings.get(lane) {
+                    Some(Standing::Kept) => self.weight(first + lane),
+                    _ => 0.0,
+                });
                 self.residuals(&view, first, feet).scaled_along(weight.min(1.0)).scaled(kept)
             });
             linearize(
@@ -441,7 +460,7 @@ fn runs_on(marks: &[Mark], feet: &[Offset], run: std::ops::Range<usize>, limit: 
     let inward = |k: usize| if run.start == 0 { k } else { marks.len() - 1 - k };
     let step = |k: usize| (marks[inward(k)].point - marks[inward(k + 1)].point).norm();
     let inner = run.len()..(run.len() + WIDTH).min(marks.len() - 1);
-    let usual = crate::optimize::loss::median(inner.map(step));
+    let usual = median(inner.map(step));
     let is_ahead = |foot: &Offset| foot.across.abs() <= limit + foot.along.abs() / 2.0;
     run.len() < marks.len()
         && (0..run.len()).all(|k| is_ahead(&feet[inward(k)]) && step(k) <= UNEVEN * usual + limit)
