@@ -10,7 +10,7 @@ pub(crate) enum Definition {
     Points(Points),
     /// Points in no order. Their `closed` is ignored.
     Loose(Points),
-    /// Two or more curves that move as one. None of them is itself `Several`.
+    /// Curves that move as one. A picture gives this even if it holds a single stroke.
     Several(Vec<Definition>),
 }
 

@@ -74,7 +74,7 @@ impl<'a> Scene<'a> {
             lens = camera
                 .intrinsics
                 .and_then(|intrinsics| Lens::new(&by_rows(intrinsics), camera.distortion));
-            let size = camera.size.or(problem.image.picture_size());
+            let size = camera.size.or(problem.image.picture().map(|picture| picture.size().map(f64::from)));
             placing = Some(Cow::Owned(Placing::Photograph(Box::new(Camera {
                 size,
                 ..(**camera).clone()

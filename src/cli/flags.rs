@@ -116,6 +116,8 @@ pub(super) struct ReadFlags {
     /// The encoding of files with no byte-order mark, such as shift_jis
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
+    #[command(flatten)]
+    picture: PictureFlags,
 }
 
 impl ReadFlags {
@@ -127,6 +129,7 @@ impl ReadFlags {
             closed: self.closed,
             decimal: self.decimal,
             encoding: self.encoding.clone(),
+            tracing: self.picture.tracing(),
             ..ReadOptions::default()
         }
     }

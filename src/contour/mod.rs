@@ -5,6 +5,8 @@
 //! `strokes` thins the mask to a `skeleton`, moves each branch to its `centre` line, and joins the
 //! branches that continue each other at a `junction`. A filled shape gives its `outline` instead.
 
+#[cfg(not(feature = "pictures"))]
+mod absent;
 mod centre;
 mod chain;
 mod field;
@@ -38,6 +40,8 @@ mod tiff;
 mod traced;
 mod tracing;
 
+#[cfg(not(feature = "pictures"))]
+pub(crate) use absent::Picture;
 pub(crate) use chain::Chain;
 pub(crate) use loose::chains_of_points;
 #[cfg(feature = "pictures")]

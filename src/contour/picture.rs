@@ -28,11 +28,6 @@ impl fmt::Debug for Picture {
 }
 
 impl Picture {
-    /// Whether these bytes start as a PNG, JPEG or TIFF file does.
-    pub fn recognizes(bytes: &[u8]) -> bool {
-        format_of(bytes).is_some()
-    }
-
     pub fn decode(bytes: &[u8]) -> Result<Self> {
         let (decoded, orientation) = pixels(bytes)?;
         let upright = |mut image: DynamicImage| {
@@ -132,7 +127,8 @@ fn undecodable(error: ImageError) -> Error {
         ),
         ImageError::Limits(_) => oversized("the size in the picture's header"),
         ImageError::IoError(_) => truncated(),
-        other => damaged(other.to_string().trim()),
+        // A decoder may quote the bytes that it could not read.
+        other => damaged(other.to_string().replace(char::is_control, " ").trim()),
     }
 }
 

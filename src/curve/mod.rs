@@ -6,12 +6,14 @@ mod rational;
 mod spline;
 
 use crate::algebra::Number;
+use crate::contour::Picture;
 use crate::definition::{Definition, Points, Rational, Spline};
 use crate::error::{Error, Result};
 use crate::fit::{self, Fit};
 use crate::path::Path;
 use chart::Chart;
 use nalgebra::Vector4;
+use std::sync::Arc;
 
 /// A curve in space or in the plane: rational, a spline, or fitted to measured points.
 ///
@@ -26,6 +28,8 @@ pub struct Curve {
     notes: Vec<String>,
     /// The rows of a point list that held no point, ascending and counted from 0.
     skipped_rows: Vec<usize>,
+    /// The picture that the curves were traced in.
+    picture: Option<Arc<Picture>>,
 }
 
 #[derive(Clone, Debug)]
@@ -102,7 +106,7 @@ impl Curve {
             Definition::Loose(list) => parts::joined(parts::chained(list)?),
             Definition::Several(definitions) => parts::joined(parts::built(definitions)?),
         };
-        Ok(Self { definition, shape, charts, notes, skipped_rows: Vec::new() })
+        Ok(Self { definition, shape, charts, notes, skipped_rows: Vec::new(), picture: None })
     }
 
     /// 2 or 3. A 2D curve lies in z = 0 unless a [`Placement`](crate::Placement) says otherwise.
@@ -124,6 +128,14 @@ impl Curve {
 
     pub(crate) fn with_skipped_rows(self, skipped_rows: Vec<usize>) -> Self {
         Self { skipped_rows, ..self }
+    }
+
+    pub(crate) fn with_picture(self, picture: Option<Arc<Picture>>) -> Self {
+        Self { picture, ..self }
+    }
+
+    pub(crate) fn picture(&self) -> Option<&Picture> {
+        self.picture.as_deref()
     }
 
     /// The row of the user's list, counted from 0, that holds the point with this index.
@@ -172,10 +184,6 @@ impl Curve {
     pub(crate) fn row_at(&self, position: f64) -> f64 {
         let parameter = self.parameter_at(position);
         parameter + (self.row_of(parameter as usize) - parameter as usize) as f64
-    }
-
-    pub(crate) fn picture_size(&self) -> Option<[f64; 2]> {
-        None
     }
 
     /// The raw points and their fit, if the curve is one measured list.

@@ -8,7 +8,7 @@ use super::file::{self, Source};
 use super::options::Request;
 use super::reading::Reading;
 use super::{document, foreign, formula, pasted, table, text, unread};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use std::path::Path;
 
 /// Lines inspected to tell formulas from a table.
@@ -46,7 +46,13 @@ pub(super) fn read(bytes: &[u8], path: &Path, request: Request) -> Result<Readin
     let reading = match signature(bytes) {
         Some(Signature::Npy) => npy::read(bytes, request),
         Some(Signature::Zip) => arrays::read_archive(bytes, request),
-        Some(Signature::Picture) => Err(Error::input("this is a picture", "trace its curve")),
+        #[cfg(feature = "pictures")]
+        Some(Signature::Picture) => return super::picture::read(bytes, request),
+        #[cfg(not(feature = "pictures"))]
+        Some(Signature::Picture) => Err(crate::error::Error::input(
+            "this build reads no pictures",
+            "turn on the cargo feature `pictures`",
+        )),
         Some(Signature::Unread(format)) => return Err(format.refusal()),
         None => {
             let source = Source::new(bytes, path, request.options.encoding.as_deref());

@@ -1,5 +1,6 @@
 //! What the caller can say about a file before it is read.
 
+use crate::contour::Tracing;
 use crate::error::{Error, Result};
 use std::str::FromStr;
 
@@ -20,6 +21,8 @@ pub(crate) struct ReadOptions {
     pub decimal: Option<DecimalMark>,
     /// A label such as `shift_jis`, for a file with no byte-order mark.
     pub encoding: Option<String>,
+    /// The keys `threshold`, `polarity` and `lines`, for a picture.
+    pub tracing: Tracing,
     /// A frame or a camera places this image, so it has two coordinates.
     pub is_placed: bool,
 }
@@ -36,6 +39,7 @@ impl ReadOptions {
             is_placed: self.is_placed,
             decimal: self.decimal.or(keys.decimal),
             encoding: self.encoding.clone().or(keys.encoding),
+            tracing: self.tracing.or(keys.tracing),
         }
     }
 }

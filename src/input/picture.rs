@@ -1,13 +1,23 @@
 //! A picture as a curve file.
 
 use super::file;
-use crate::contour::{Chain, Picture, Traced, Tracing, trace_picture};
+use super::options::Request;
+use super::reading::Reading;
+use crate::contour::{Chain, Picture, Traced, Tracing, chains_of_picture, trace_picture};
 use crate::definition::{Definition, Points};
 use crate::error::Result;
 use std::path::Path;
+use std::sync::Arc;
 
 /// Coordinates are kept to a thousandth of a pixel, which is far below their error.
 const FRACTIONS: f64 = 1e3;
+
+/// Every curve of the picture, and the picture for its size and for plots.
+pub(super) fn read(bytes: &[u8], request: Request) -> Result<Reading> {
+    let picture = Picture::decode(bytes)?;
+    let curves = traced_curves(&chains_of_picture(&picture, &request.options.tracing)?);
+    Ok(Reading { picture: Some(Arc::new(picture)), ..curves.into() })
+}
 
 /// Reads a PNG, JPEG or TIFF file and traces it; `-` is standard input.
 pub(crate) fn read_picture(path: &Path, tracing: &Tracing) -> Result<(Picture, Traced)> {
@@ -31,4 +41,44 @@ pub(crate) fn traced_curves(chains: &[Chain]) -> Definition {
         })
     };
     Definition::Several(chains.iter().map(part).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::contour::LineKind;
+    use crate::input::format;
+    use crate::input::options::{ReadOptions, Role};
+
+    /// Which curves are closed, when a document with these keys names the gallery's drawing.
+    fn loops(keys: &str, options: &ReadOptions) -> Result<Vec<bool>> {
+        let document = format!(r#"{{"file": "drawing.png"{keys}}}"#);
+        let request = Request { role: Role::Image, options, chain: 0 };
+        let reading = format::read(document.as_bytes(), Path::new("fixtures/curve.json"), request)?;
+        let mut reading = reading.settled(Role::Image, options)?;
+        assert_eq!(reading.picture.as_ref().map(|picture| picture.size()), Some([400, 330]));
+        let is_closed = |part: &Definition| matches!(part, Definition::Points(list) if list.closed == Some(true));
+        Ok(reading.parts().iter().map(is_closed).collect())
+    }
+
+    #[test]
+    fn a_curve_file_may_be_a_picture() {
+        let usual = ReadOptions::default();
+        // A trefoil, a filled shape, a hairpin and a wave.
+        let drawn = [true, true, false, false];
+        assert_eq!(loops("", &usual).unwrap(), drawn);
+        assert_eq!(loops(r#", "threshold": 110, "polarity": "dark""#, &usual).unwrap(), drawn);
+        // These are meant for the other curve of the problem.
+        let shared = ReadOptions { closed: Some(true), curve: Some("2".into()), ..usual.clone() };
+        assert_eq!(loops("", &shared).unwrap(), drawn);
+
+        let outlines = r#", "lines": "outline""#;
+        assert!(loops(outlines, &usual).unwrap().iter().all(|&is_closed| is_closed));
+        let tracing = Tracing { lines: Some(LineKind::Centre), ..Tracing::default() };
+        assert!(
+            loops(outlines, &ReadOptions { tracing, ..usual.clone() }).unwrap().contains(&false)
+        );
+        let refusal = loops(r#", "polarity": "grey""#, &usual).unwrap_err().to_string();
+        assert!(refusal.contains("`dark` or `light`"), "{refusal}");
+    }
 }

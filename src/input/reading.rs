@@ -1,9 +1,11 @@
 //! What every reader returns.
 
 use super::options::{ReadOptions, Role, checked_sigma};
+use crate::contour::Picture;
 use crate::curve::Curve;
 use crate::definition::{Definition, Points};
 use crate::error::{Error, Result};
+use std::sync::Arc;
 
 /// A definition, and what had to be guessed to read it.
 #[derive(Debug)]
@@ -12,6 +14,8 @@ pub(super) struct Reading {
     pub notes: Vec<String>,
     /// The rows of a point list that held no point, ascending and counted from 0.
     pub skipped_rows: Vec<usize>,
+    /// The picture that the curves were traced in.
+    pub picture: Option<Arc<Picture>>,
 }
 
 impl From<Definition> for Reading {
@@ -22,7 +26,7 @@ impl From<Definition> for Reading {
 
 impl Reading {
     pub fn new(definition: Definition, notes: Vec<String>) -> Self {
-        Self { definition, notes, skipped_rows: Vec::new() }
+        Self { definition, notes, skipped_rows: Vec::new(), picture: None }
     }
 
     /// Names the place in each note, as [`Error::at`] does in an error.
@@ -42,11 +46,14 @@ impl Reading {
     /// Sets `closed`, `sigma` and `ordered` on every point list, and tells whether there is one.
     pub fn apply(&mut self, options: &ReadOptions) -> Result<bool> {
         let (sigma, mut has_points) = (options.sigma.map(checked_sigma).transpose()?, false);
+        // A picture shows for itself which of its curves are closed, and in what order they run.
+        let (closed, ordered) =
+            if self.picture.is_some() { (None, None) } else { (options.closed, options.ordered) };
         for part in self.parts() {
             let (Definition::Points(list) | Definition::Loose(list)) = part else { continue };
             has_points = true;
-            (list.closed, list.sigma) = (options.closed.or(list.closed), sigma.or(list.sigma));
-            if let Some(is_ordered) = options.ordered {
+            (list.closed, list.sigma) = (closed.or(list.closed), sigma.or(list.sigma));
+            if let Some(is_ordered) = ordered {
                 let list = Points { points: std::mem::take(&mut list.points), ..*list };
                 *part = if is_ordered { Definition::Points(list) } else { Definition::Loose(list) };
             }
@@ -80,8 +87,8 @@ impl Reading {
     }
 
     pub fn into_curve(self, role: Role, options: &ReadOptions) -> Result<Curve> {
-        let Self { definition, notes, skipped_rows } = self.settled(role, options)?;
+        let Self { definition, notes, skipped_rows, picture } = self.settled(role, options)?;
         let curve = if role == Role::Image { Curve::of_image(definition) } else { Curve::new(definition) };
-        Ok(curve?.with_notes(notes).with_skipped_rows(skipped_rows))
+        Ok(curve?.with_notes(notes).with_skipped_rows(skipped_rows).with_picture(picture))
     }
 }

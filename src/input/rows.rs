@@ -74,7 +74,7 @@ impl Rows {
         }
         let definition =
             Definition::Points(Points { dimension, points, closed: None, sigma: None });
-        Ok(Reading { definition, notes, skipped_rows })
+        Ok(Reading { definition, notes, skipped_rows, picture: None })
     }
 
     /// Whether this repeated point stands for missed frames. A curve may well start at the origin,

@@ -4,6 +4,7 @@ use super::cursor::Cursor;
 use super::lists::{PointList, array, control_points, numbers, spline_numbers, whole_degree};
 use super::{geomdl, records};
 use crate::algebra::Number;
+use crate::contour::checked_threshold;
 use crate::definition::{Definition, Rational, Spline};
 use crate::error::{Error, Result};
 use crate::input::choice::{Listed, choose, read_chosen, together};
@@ -17,11 +18,11 @@ use std::path::{Path, PathBuf};
 
 const ROWS: [&str; 4] = ["x", "y", "z", "w"];
 #[rustfmt::skip]
-const KEYS: [&str; 23] = [
+const KEYS: [&str; 26] = [
     "coefficients", "x", "y", "z", "w", "domain", "rounded",
     "control_points", "degree", "knots", "weights",
     "points", "closed", "sigma", "ordered", "curves",
-    "file", "columns", "curve", "decimal", "encoding",
+    "file", "columns", "curve", "decimal", "encoding", "threshold", "polarity", "lines",
     "shape", "format",
 ];
 
@@ -132,6 +133,13 @@ impl<'a> Fields<'a> {
             "curve" => options.curve = Some(cursor.word()?.into_owned()),
             "decimal" => options.decimal = Some(cursor.checked(Cursor::string, |s| s.parse())?),
             "encoding" => options.encoding = Some(cursor.string()?.into_owned()),
+            "threshold" => {
+                options.tracing.threshold = Some(cursor.checked(Cursor::double, checked_threshold)?)
+            }
+            "polarity" => {
+                options.tracing.polarity = Some(cursor.checked(Cursor::string, |s| s.parse())?)
+            }
+            "lines" => options.tracing.lines = Some(cursor.checked(Cursor::string, |s| s.parse())?),
             "shape" => self.geomdl = Some(geomdl::curves(cursor)?),
             "format" => cursor.checked(Cursor::double, check_format)?,
             row => self.formulas[row_index(row)] = Some(cursor.word()?),
@@ -224,6 +232,9 @@ impl<'a> Fields<'a> {
             ("curve", inline && options.curve.is_some(), "`file`"),
             ("decimal", inline && options.decimal.is_some(), "`file`"),
             ("encoding", inline && options.encoding.is_some(), "`file`"),
+            ("threshold", inline && options.tracing.threshold.is_some(), "`file`"),
+            ("polarity", inline && options.tracing.polarity.is_some(), "`file`"),
+            ("lines", inline && options.tracing.lines.is_some(), "`file`"),
         ];
         unused.into_iter().find(|&(_, is_unused, _)| is_unused).map_or(Ok(()), |(key, _, form)| {
             Err(Error::input(format_args!("`{key}` goes only with {form}"), "remove it"))
