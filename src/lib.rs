@@ -31,6 +31,7 @@
 //! | `cli` | The `eyepoint` command. It needs `plot` and `pictures`. |
 //! | `plot` | PNG and SVG pictures. |
 //! | `cad` | Readers for DXF, STEP, SVG and VTK files. |
+//! | `archives` | Readers for NumPy's `.npz` and Excel's `.xlsx` files. |
 //! | `pictures` | Reading curves from PNG, JPEG and TIFF pictures. |
 //!
 //! All are on by default.
