@@ -205,7 +205,7 @@ impl CurveOutput {
                 let bytes = format.encode(curve).map_err(|error| error.at(file.name.display()))?;
                 Ok(file.write(&bytes)?)
             }
-            None if json || !matches!(curve, Definition::Points(_)) => {
+            None if json || !matches!(curve, Definition::Points(_) | Definition::Loose(_)) => {
                 print(write_curve(curve, CurveFormat::Json))
             }
             None => print(write_curve(curve, CurveFormat::Csv)),

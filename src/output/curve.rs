@@ -43,9 +43,9 @@ pub(crate) fn write_curve(definition: &Definition, format: CurveFormat) -> Strin
     };
     match (definition, format) {
         (Definition::Rational(curve), Text | Csv | Tsv) => formula_lines(curve),
-        (Definition::Points(curve), Text) => point_table(curve, " "),
-        (Definition::Points(curve), Csv) => point_table(curve, ","),
-        (Definition::Points(curve), Tsv) => point_table(curve, "\t"),
+        (Definition::Points(curve) | Definition::Loose(curve), Text | Csv | Tsv) => {
+            point_table(curve, point_settings(definition), format)
+        }
         (_, Json) => json_object(&all(), "") + "\n",
         _ => toml_table(&all(), ""),
     }
@@ -55,10 +55,8 @@ fn entries(definition: &Definition) -> Vec<Entry> {
     match definition {
         Definition::Rational(curve) => rational_entries(curve),
         Definition::Spline(curve) => spline_entries(curve),
-        Definition::Points(curve) => point_entries(curve),
-        Definition::Loose(curve) => {
-            let rest = point_entries(curve).into_iter().filter(|(key, _)| *key != "closed");
-            [("ordered", Value::Plain("false".into()))].into_iter().chain(rest).collect()
+        Definition::Points(curve) | Definition::Loose(curve) => {
+            point_entries(curve, point_settings(definition))
         }
         Definition::Several(parts) => {
             vec![("curves", Value::Tables(parts.iter().map(entries).collect()))]
@@ -136,24 +134,36 @@ fn spline_entries(curve: &Spline) -> Vec<Entry> {
     entries.into_iter().flatten().collect()
 }
 
-fn point_settings(curve: &Points) -> impl Iterator<Item = (&'static str, String)> {
-    let closed = curve.closed.map(|closed| ("closed", closed.to_string()));
-    closed.into_iter().chain(curve.sigma.map(|sigma| ("sigma", double(sigma))))
+type Setting = (&'static str, String);
+
+fn point_settings(definition: &Definition) -> Vec<Setting> {
+    let (order, sigma) = match definition {
+        Definition::Points(list) => (list.closed.map(|closed| ("closed", closed)), list.sigma),
+        Definition::Loose(list) => (Some(("ordered", false)), list.sigma),
+        _ => (None, None),
+    };
+    let order = order.map(|(key, value)| (key, value.to_string()));
+    order.into_iter().chain(sigma.map(|sigma| ("sigma", double(sigma)))).collect()
 }
 
 fn point_rows(curve: &Points, separator: &str) -> impl Iterator<Item = String> {
     curve.points.iter().map(move |point| point.map(double)[..curve.dimension].join(separator))
 }
 
-fn point_entries(curve: &Points) -> Vec<Entry> {
+fn point_entries(curve: &Points, settings: Vec<Setting>) -> Vec<Entry> {
     let rows = point_rows(curve, ", ").map(|row| format!("[{row}]"));
-    let settings = point_settings(curve).map(|(key, value)| (key, Value::Plain(value)));
+    let settings = settings.into_iter().map(|(key, value)| (key, Value::Plain(value)));
     settings.chain([("points", Value::Rows(rows.collect()))]).collect()
 }
 
-fn point_table(curve: &Points, separator: &str) -> String {
+fn point_table(curve: &Points, settings: Vec<Setting>, format: CurveFormat) -> String {
+    let separator = match format {
+        CurveFormat::Csv => ",",
+        CurveFormat::Tsv => "\t",
+        _ => " ",
+    };
     let settings =
-        point_settings(curve).map(|(key, value)| format!("{SETTING_PREFIX} {key} = {value}"));
+        settings.into_iter().map(|(key, value)| format!("{SETTING_PREFIX} {key} = {value}"));
     // Tools that read space-separated numbers skip a comment, but not a header.
     let marker = if separator == " " { "# " } else { "" };
     let header = format!("{marker}{}", ["x", "y", "z"][..curve.dimension].join(separator));

@@ -54,7 +54,7 @@ fn stroke(curve: &Definition) -> Result<Stroke<'_>> {
 }
 
 pub(super) fn unordered() -> Error {
-    Error::input("this format cannot say that points are in no order", "write .json or .toml")
+    Error::input("this format cannot say that points are in no order", "write .csv or .json")
 }
 
 fn of_spline(spline: &Spline) -> Nurbs {

@@ -92,6 +92,8 @@ fn a_curve_that_does_not_fit_the_format_is_refused() {
 #[test]
 fn sets_and_loose_points_are_written_whole() {
     let pair = list(vec![[0.0; 3], [1.0, 2.5, 0.0]]);
+    let table = write_curve(&Definition::Loose(pair.clone()), CurveFormat::Csv);
+    assert_eq!(table, "# eyepoint: ordered = false\nx,y\n0,0\n1,2.5\n");
     let set = Definition::Several(vec![formulas("t, t^2"), Definition::Loose(pair)]);
     let expected = json!({"format": 1, "curves": [
         {"coefficients": {"x": [0, 1], "y": [0, 0, 1], "w": [1]}},

@@ -1,6 +1,6 @@
 //! A photograph under a drawing. A curve that was traced over it is wanted in its pixels.
 
-use super::shape::{Point, Shape, bounds};
+use super::shape::{Point, bounds};
 use nalgebra::Matrix4;
 
 /// The share of a curve's width and of its height that lies over a picture it was traced on.
@@ -17,9 +17,10 @@ pub(super) struct Backdrop {
 }
 
 impl Backdrop {
-    pub fn lies_under<'a>(&self, shapes: impl Iterator<Item = &'a Shape>) -> bool {
-        let points = shapes.flat_map(|shape| &shape.points);
-        let [low, high] = bounds(points.map(|point| (self.to_picture * point.push(1.0)).xyz()));
+    /// Whether it lies under a curve that has this box.
+    pub fn lies_under(&self, [low, high]: [Point; 2]) -> bool {
+        let corners = [low, Point::new(low.x, high.y, 0.0), high, Point::new(high.x, low.y, 0.0)];
+        let [low, high] = bounds(corners.map(|point| (self.to_picture * point.push(1.0)).xyz()));
         (0..2).all(|axis| {
             let over = high[axis].min(self.size[axis]) - low[axis].max(0.0);
             over >= TRACED_SHARE * (high[axis] - low[axis])

@@ -3,7 +3,7 @@
 use super::backdrop::Backdrop;
 use super::density::is_dense;
 use super::join::join;
-use super::shape::{Form, Shape, diagonal};
+use super::shape::{Form, Shape, bounds, diagonal};
 use crate::error::{Error, Result};
 use crate::input::choice::{Listed, index_of, together, wants_all};
 use crate::input::options::{Request, Role};
@@ -89,11 +89,7 @@ impl Catalogue {
     /// Counts work that takes as long as reading this many numbers.
     pub fn spend(&mut self, numbers: usize) -> Result<()> {
         self.numbers = self.numbers.saturating_add(numbers);
-        if self.numbers > limits::DRAWING_NUMBERS {
-            let limit = format_args!("{} numbers", limits::DRAWING_NUMBERS);
-            return Err(Error::limit("the expanded drawing", limit, "export only the curve"));
-        }
-        Ok(())
+        check_expansion(self.numbers)
     }
 
     /// Adds a curve, unless it is a polyline of no length.
@@ -127,7 +123,8 @@ impl Catalogue {
             item.note.into_iter().for_each(|note| self.note(note));
             shapes.push(item.shape?);
         }
-        let backdrop = self.backdrops.iter().rfind(|picture| picture.lies_under(shapes.iter()));
+        let extent = bounds(shapes.iter().flat_map(|shape| shape.points.iter().copied()));
+        let backdrop = self.backdrops.iter().rfind(|picture| picture.lies_under(extent));
         self.notes.extend(backdrop.map(|picture| picture.note.clone()));
         match backdrop.filter(|picture| picture.converts).map(Backdrop::to_pixels) {
             Some(map) => shapes = shapes.into_iter().map(|own| own.transformed(&map)).collect(),
@@ -142,7 +139,8 @@ impl Catalogue {
         let mut readings = Vec::new();
         for mut shape in shapes {
             if let Form::Polyline { closed } = shape.form {
-                let declared = (is_declared && !has_too_few_to_fit(&shape)).then_some(DECLARED);
+                let declared =
+                    (is_declared && shape.points.len() > FRAME_VERTICES).then_some(DECLARED);
                 if let Some(note) = is_dense(&shape.corners()).then_some(DENSE).or(declared) {
                     shape.form = Form::Samples { closed };
                     self.note(note);
@@ -193,8 +191,13 @@ impl Catalogue {
     }
 }
 
-fn has_too_few_to_fit(polyline: &Shape) -> bool {
-    polyline.points.len() <= FRAME_VERTICES
+/// Refuses a file whose blocks, groups or parts multiply to more numbers than the limit.
+pub(super) fn check_expansion(numbers: usize) -> Result<()> {
+    if numbers > limits::DRAWING_NUMBERS {
+        let limit = format_args!("{} numbers", limits::DRAWING_NUMBERS);
+        return Err(Error::limit("the expanded drawing", limit, "export only the curve"));
+    }
+    Ok(())
 }
 
 /// What is placed like a letter but is large is a curve after all.

@@ -9,7 +9,7 @@ use std::hash::Hash;
 /// and an arc's ends are computed from rounded angles.
 const SAME_PLACE: f64 = 1e-5;
 /// A curve's ends reach no further than this share of its own size, so that a tiny one keeps two.
-const OWN_REACH: f64 = 0.1;
+const OWN_REACH: f64 = 0.01;
 /// Places kept in one cell of the grid. More can only be told apart by their exact coordinates.
 const CELL_PLACES: usize = 8;
 /// Polylines that leave a point within this many radians of each other are branches of a tree.

@@ -11,6 +11,9 @@ use std::str::SplitWhitespace;
 /// Blender writes knots to six decimals, so a range may pass them by this share of their span.
 const RANGE_SLACK: f64 = 1e-5;
 
+/// Bytes kept of a name, which each of its curves repeats.
+const NAME_BYTES: usize = 256;
+
 #[derive(Default)]
 struct Model<'a> {
     mesh: Mesh<'a>,
@@ -19,7 +22,8 @@ struct Model<'a> {
     name: &'a str,
     /// The last word of `cstype`.
     basis: Option<&'a str>,
-    is_rational: bool,
+    /// Whether `cstype` says that the weights do not count.
+    is_polynomial: bool,
     degree: usize,
     /// A `curv` that awaits its knots: its range and its control points.
     open_curve: Option<([f64; 2], Vec<usize>)>,
@@ -52,11 +56,14 @@ impl<'a> Model<'a> {
                 self.weights.push(weight);
                 check_count(self.weights.len())?;
             }
-            "o" | "g" => self.name = statement[1..].trim(),
+            "o" | "g" => {
+                let name = statement[1..].trim();
+                self.name = &name[..name.floor_char_boundary(NAME_BYTES)];
+            }
             "f" | "surf" => self.mesh.has_faces = true,
             "l" => self.mesh.add_line(self.name, self.indices(words)?)?,
             "cstype" => {
-                self.is_rational = words.clone().next() == Some("rat");
+                self.is_polynomial = words.clone().next() != Some("rat");
                 self.basis = words.last();
             }
             "deg" => self.degree = words.next().and_then(|word| word.parse().ok()).unwrap_or(0),
@@ -139,8 +146,10 @@ impl<'a> Model<'a> {
             return Err(mismatch("range"));
         }
         let points = indices.iter().map(|&index| self.mesh.vertices[index]).collect();
-        let weights =
-            indices.iter().map(|&i| self.weights[i]).filter(|_| self.is_rational).collect();
+        let mut weights: Vec<_> = indices.iter().map(|&index| self.weights[index]).collect();
+        if self.is_polynomial || weights.iter().all(|&weight| weight == 1.0) {
+            weights.clear();
+        }
         let whole = Shape { points, form: Form::Nurbs { degree, knots, weights } };
         if low <= domain[0] + slack && high >= domain[1] - slack {
             return Ok(whole);

@@ -51,22 +51,24 @@ pub(super) fn collect(text: &str, catalogue: &mut Catalogue) -> Result<()> {
             }
             "ClosedCurve" => Form::Samples { closed: true },
             "Curve" | "Line" | "Angle" => Form::Polyline { closed: false },
-            _ => continue,
+            "Fiducial" | "Plane" | "ROI" => continue,
+            _ => {
+                catalogue.note("markups of an unknown type were left out");
+                continue;
+            }
         };
         let axes = markup.axes().map_err(place)?;
         let scale = axes.component_div(first_axes.get_or_insert(axes));
         if scale != Point::repeat(1.0) {
             catalogue.note("the markups were converted to the axes and units of the first");
         }
-        let points = markup.points().map_err(place)?;
-        let mut item = Item::new(&markup.name, &markup.kind, Ok(Shape { points, form }));
-        if let Ok(Shape { points, .. }) = &mut item.shape {
-            points.iter_mut().for_each(|point| point.component_mul_assign(&scale));
-            item.note = (points.len() < markup.control_points.len())
-                .then_some("control points that are not placed were left out");
-            if points.len() > 1 {
-                catalogue.add(Item { group: Some(index), ..item });
-            }
+        let mut points = markup.points().map_err(place)?;
+        points.iter_mut().for_each(|point| point.component_mul_assign(&scale));
+        let note = (points.len() < markup.control_points.len())
+            .then_some("control points that are not placed were left out");
+        if points.len() > 1 {
+            let item = Item::new(&markup.name, &markup.kind, Ok(Shape { points, form }));
+            catalogue.add(Item { group: Some(index), note, ..item });
         }
     }
     Ok(())
@@ -92,7 +94,7 @@ impl Markup {
     fn points(&self) -> Result<Vec<Point>> {
         check_count(self.control_points.len())?;
         let placed = (1..).zip(&self.control_points).filter(|(_, point): &(usize, _)| {
-            point.position_status.as_deref().is_none_or(|status| status == "defined")
+            !matches!(point.position_status.as_deref(), Some("undefined" | "preview" | "missing"))
         });
         let position = |(number, point): (usize, &ControlPoint)| {
             <[f64; 3]>::deserialize(&point.position).map(Point::from).map_err(|_| {

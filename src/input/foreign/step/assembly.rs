@@ -7,10 +7,10 @@ use super::placement::Units;
 use super::syntax::{Exchange, Fields, Id, damaged};
 use crate::error::Result;
 use nalgebra::Matrix4;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 pub(super) struct Representation {
-    pub items: Vec<Id>,
+    pub items: BTreeSet<Id>,
     pub units: Units,
     /// Its product's definition, and that product's name.
     pub product: Option<(Id, String)>,
@@ -38,8 +38,10 @@ impl Assembly {
             {
                 relations.push(id);
             } else if entity.class_names().any(|name| name.ends_with("SHAPE_REPRESENTATION")) {
-                let (items, units) =
-                    (fields.each(1, Fields::reference)?, file.units(fields.reference(2)?)?);
+                let (items, units) = (
+                    BTreeSet::from_iter(fields.each(1, Fields::reference)?),
+                    file.units(fields.reference(2)?)?,
+                );
                 let (product, partners, components) = Default::default();
                 assembly
                     .0
@@ -56,6 +58,11 @@ impl Assembly {
         }
         for id in assembly.0.keys().copied().collect::<Vec<_>>() {
             assembly.map_items(file, id)?;
+        }
+        // A file may give one placement both as a relation and as a mapped item.
+        for whole in assembly.0.values_mut() {
+            let mut seen = HashSet::new();
+            whole.components.retain(|(id, map)| seen.insert((*id, map.map(f64::to_bits))));
         }
         Ok(assembly)
     }
@@ -123,12 +130,7 @@ impl Assembly {
         let [own, outer]: [Result<Matrix4<f64>>; 2] = [0, 1].map(in_millimetres);
         let inverse = own?.try_inverse().ok_or_else(|| damaged("a placement has no size"))?;
         let component = (pair[0], outer? * inverse);
-        // A file may give one placement both as a relation and as a mapped item.
-        self.0.entry(pair[1]).and_modify(|whole| {
-            if !whole.components.contains(&component) {
-                whole.components.push(component);
-            }
-        });
+        self.0.entry(pair[1]).and_modify(|whole| whole.components.push(component));
         Ok(())
     }
 

@@ -11,6 +11,9 @@ use crate::limits;
 /// Curves that are defined by others go this deep at most. A real file has four levels.
 const DEEPEST_CURVE: usize = 16;
 
+/// Steps of evaluating a spline that take as long as reading one number.
+const STEPS_PER_NUMBER: usize = 32;
+
 /// The classes of curves, each before those that it inherits from.
 #[rustfmt::skip]
 const CLASSES: [&str; 21] = [
@@ -126,6 +129,7 @@ impl<'f> Curves<'f> {
         } else if degree > limits::SPLINE_DEGREE {
             return Err(Error::limit("the spline's degree", limits::SPLINE_DEGREE, "lower it"));
         }
+        self.file.spend(count * degree * degree / STEPS_PER_NUMBER)?;
         let indices = 0..=count + degree;
         let knots: Vec<f64> = match class {
             "UNIFORM_CURVE" => indices.map(|index| index as f64 - degree as f64).collect(),

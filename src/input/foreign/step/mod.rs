@@ -73,7 +73,8 @@ impl Walker<'_, '_> {
                     let own = entity.fields("REPRESENTATION_ITEM", 0).name(0);
                     let name = if own.is_empty() { name } else { &own };
                     let shape = shape.map(|shape| shape.transformed(&placed));
-                    self.catalogue.visit(shape.as_ref().map_or(0, |own| own.points.len()), 0)?;
+                    let points = shape.as_ref().map_or(0, |own| own.points.len());
+                    self.catalogue.visit(points + name.len() / size_of::<f64>(), 0)?;
                     let item =
                         Item::new(name, kind, shape.map_err(|e| e.at(format_args!("#{id}"))));
                     let note = (unit != 1.0).then_some("lengths were converted to millimetres");

@@ -4,8 +4,8 @@
 //! it builds the whole tree, and has no schema for AP214 or AP242, which CAD systems write.
 
 use crate::error::{Error, Result};
+use crate::input::foreign::catalogue::check_expansion;
 use crate::input::text::{position, quote};
-use crate::limits;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
@@ -44,7 +44,7 @@ pub(super) struct Fields<'e> {
 pub(super) struct Exchange<'a> {
     /// What follows each `=`.
     bodies: BTreeMap<Id, &'a str>,
-    /// Parsing done since it was last taken, in numbers.
+    /// Work done since it was last taken, in numbers.
     work: Cell<usize>,
 }
 
@@ -77,16 +77,19 @@ impl<'a> Exchange<'a> {
         self.bodies.iter().filter(move |(_, body)| body.contains(word)).map(|(&id, _)| id)
     }
 
+    /// Counts work, and ends it where curves that are made of others multiply.
+    pub fn spend(&self, numbers: usize) -> Result<()> {
+        self.work.set(self.work.get() + numbers);
+        check_expansion(self.work.get())
+    }
+
     pub fn take_work(&self) -> usize {
         self.work.take()
     }
 
     pub fn get(&self, id: Id) -> Result<Entity<'a>> {
         let body = self.bodies.get(&id).ok_or_else(|| damaged(format_args!("#{id} is missing")))?;
-        self.work.set(self.work.get() + 1 + body.len() / BYTES_PER_NUMBER);
-        if self.work.get() > limits::DRAWING_NUMBERS {
-            return Err(damaged("the entities refer to each other without end"));
-        }
+        self.spend(1 + body.len() / BYTES_PER_NUMBER)?;
         let mut parser = Parser(body);
         let classes = parser.classes().filter(|_| skip_blanks(parser.0).is_empty());
         let malformed = || damaged(format_args!("#{id} is malformed at {}", quote(parser.0)));

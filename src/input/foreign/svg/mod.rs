@@ -94,7 +94,7 @@ impl<'a> Walker<'a, '_> {
             "use" => self.linked(node).map_or(Ok(()), |target| self.walk(target, &own)),
             _ if !own.is_visible => Ok(()),
             "image" => {
-                self.catalogue.visit(picture::COST, 0)?;
+                self.catalogue.spend(picture::cost(node))?;
                 let backdrop = picture::backdrop(node, self.viewport, &own.transform, self.folder)?;
                 self.catalogue.backdrops.extend(backdrop);
                 Ok(())

@@ -6,16 +6,16 @@ use crate::input::foreign::backdrop::Backdrop;
 use crate::input::foreign::base64;
 use crate::input::foreign::shape::Point;
 use crate::input::watch::announce_input;
+use imagesize::ImageSize;
 use nalgebra::Matrix4;
 use roxmltree::Node;
-use std::io::Read;
 use std::path::Path;
 use svgtypes::{Align, AspectRatio};
 
 /// Bytes searched for a picture's size, which follows its thumbnail and its colour profile.
 const HEADER_BYTES: usize = 1 << 20;
-/// What that search costs, in numbers read.
-pub(super) const COST: usize = 1_000;
+/// Letters of base64 that are decoded in the time that reading one number takes.
+const LETTERS_PER_NUMBER: usize = 64;
 /// A box fits a picture if their shapes agree to this share.
 const SAME_SHAPE: f64 = 0.01;
 
@@ -25,6 +25,11 @@ pub(super) fn embedded_bytes(text: &str) -> usize {
     links.map(|rest| memchr::memchr3(b'"', b'\'', b'<', rest.as_bytes()).unwrap_or(0)).sum()
 }
 
+/// The work of finding a picture's size, in numbers read.
+pub(super) fn cost(node: Node) -> usize {
+    link(node).map_or(0, str::len).min(HEADER_BYTES) / LETTERS_PER_NUMBER
+}
+
 /// `transform` maps the element's coordinates to the root's.
 pub(super) fn backdrop(
     node: Node,
@@ -32,8 +37,7 @@ pub(super) fn backdrop(
     transform: &Result<Matrix4<f64>>,
     folder: Option<&Path>,
 ) -> Result<Option<Backdrop>> {
-    let header = link(node).map(|link| header(link, folder)).transpose()?.flatten();
-    let pixels = header.and_then(|bytes| imagesize::blob_size(&bytes).ok());
+    let pixels = link(node).map(|link| size_of_picture(link, folder)).transpose()?.flatten();
     let pixels = pixels.map(|size| Point::new(size.width as f64, size.height as f64, 0.0));
     let placed = placement(node, viewport, pixels).zip(transform.as_ref().ok());
     let Some(((own, size), outer)) = placed else { return Ok(None) };
@@ -96,22 +100,20 @@ fn placement(
     Some((Matrix4::new_translation(&offset) * Matrix4::new_nonuniform_scaling(&scale), size))
 }
 
-/// The first bytes of an embedded picture, or of a linked one on this computer.
-fn header(link: &str, folder: Option<&Path>) -> Result<Option<Vec<u8>>> {
+/// Of an embedded picture, or of a linked one on this computer.
+fn size_of_picture(link: &str, folder: Option<&Path>) -> Result<Option<ImageSize>> {
     if let Some(data) = link.strip_prefix("data:") {
-        let letters = data.bytes().skip_while(|&byte| byte != b',').skip(1);
-        let letters = letters.filter(|byte| !byte.is_ascii_whitespace()).take(HEADER_BYTES);
-        return Ok(base64::decode(&letters.collect::<Vec<_>>()));
+        let letters = data.bytes().take(HEADER_BYTES).skip_while(|&byte| byte != b',').skip(1);
+        let mut letters: Vec<_> = letters.filter(|byte| !byte.is_ascii_whitespace()).collect();
+        letters.truncate(letters.len() / 4 * 4);
+        return Ok(base64::decode(&letters).and_then(|bytes| imagesize::blob_size(&bytes).ok()));
     }
     let name = unescaped(link.strip_prefix("file://").unwrap_or(link));
     let is_remote = name.starts_with("//") || name.starts_with(r"\\");
     let path = folder.filter(|_| !is_remote).map(|folder| folder.join(name));
     let Some(path) = path.filter(|path| path.is_file()) else { return Ok(None) };
     announce_input(&path).map_err(|error| error.at(path.display()))?;
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(path)
-        .and_then(|file| file.take(HEADER_BYTES as u64).read_to_end(&mut bytes));
-    Ok(read.ok().map(|_| bytes))
+    Ok(imagesize::size(path).ok())
 }
 
 /// Undoes escapes such as `%20`.
