@@ -1,62 +1,10 @@
 //! `--plot` and `sweep`, as a user meets them.
 
+mod folder;
+
+use folder::{Folder, items, number};
 use serde_json::Value;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
-use tempfile::TempDir;
-
-/// An empty folder to work in. In a command, `@name` is a fixture.
-struct Folder(TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        Self(TempDir::new().unwrap())
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures");
-        let argument =
-            |word: &str| word.strip_prefix('@').map_or(word.into(), |name| fixtures.join(name));
-        let mut command = Command::new(env!("CARGO_BIN_EXE_eyepoint"));
-        command.current_dir(self.0.path()).args(line.split(' ').map(argument));
-        command
-    }
-
-    fn run(&self, line: &str) -> Output {
-        self.command(line).output().unwrap()
-    }
-
-    fn text(&self, line: &str) -> String {
-        let Output { status, stdout, stderr } = self.run(line);
-        assert!(
-            matches!(status.code(), Some(0 | 1)),
-            "{line}: {}",
-            String::from_utf8_lossy(&stderr)
-        );
-        String::from_utf8(stdout).unwrap()
-    }
-
-    fn json(&self, line: &str) -> Value {
-        serde_json::from_str(&self.text(&format!("{line} --json"))).unwrap()
-    }
-
-    fn svg(&self, line: &str) -> String {
-        self.text(&format!("{line} --plot picture.svg"));
-        std::fs::read_to_string(self.path("picture.svg")).unwrap()
-    }
-}
-
-fn items(list: &Value) -> &[Value] {
-    list.as_array().unwrap()
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
-}
+use std::process::Stdio;
 
 #[test]
 fn every_command_draws_what_it_found() {
@@ -81,7 +29,9 @@ fn every_command_draws_what_it_found() {
         ),
     ];
     for (line, expected) in cases {
-        let svg = folder.svg(line);
+        let is_rejected = expected[0].starts_with("Rejected");
+        folder.ending(is_rejected.into(), &format!("{line} --plot picture.svg"));
+        let svg = std::fs::read_to_string(folder.path("picture.svg")).unwrap();
         assert!(!svg.contains("NaN") && svg.ends_with("</svg>\n"), "{line}");
         expected.iter().for_each(|text| assert!(svg.contains(text), "{line}: no {text}"));
     }
@@ -122,7 +72,11 @@ fn every_row_and_threshold_agrees_with_find() {
     {
         let sweep = folder.json(&format!("sweep {problem} --tolerances 1e-5:100:8"));
         let found = |tolerance: f64| {
-            items(&folder.json(&format!("find {problem} -t {tolerance:e}"))["projections"]).len()
+            let output = folder.run(&format!("find {problem} -t {tolerance:e} --json"));
+            let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+            let count = items(&report["projections"]).len();
+            assert_eq!(output.status.code(), Some((count == 0).into()));
+            count
         };
         assert_eq!(items(&sweep["tolerances"]).len(), 8);
         for row in items(&sweep["tolerances"]).iter().chain(items(&sweep["thresholds"])) {
@@ -200,6 +154,8 @@ fn bad_requests_name_their_cause_first() {
         ("sweep --noise 1 --trials 0", "no trials"),
         ("sweep --noise 1,2 --trials 18446744073709551615", "limit of 5000000"),
         ("sweep --plot a.png --plot-panels heatmap", "choose from steps"),
+        ("find --save-camera no/such/folder.yml", "folder.yml: cannot be written"),
+        ("find --save-camera pose.csv", ".yml, .xml or .json"),
         ("find --plot a.jpg", ".png or .svg"),
         ("find --plot a.png --plot-size 90000x600", "limit of 8000"),
         ("find --plot a.png --plot-size 0x0", "too short"),

@@ -17,7 +17,8 @@ A list is `first:last:count`, in a constant ratio, or values separated by commas
 Examples:
   eyepoint sweep problem.json --tolerances 1e-6:1e-1:21 --plot steps.svg
   eyepoint sweep problem.json --noise 1e-6:1e-2:9 --method paper,consensus --plot noise.png
-  eyepoint sweep wire.csv shadow.csv --noise 0.001,0.01 --perturb both -o sweep.csv";
+  eyepoint sweep wire.csv shadow.csv --noise 0.001,0.01 --perturb both -o sweep.csv
+  eyepoint sweep wire.json photo.csv --camera camera.yml --noise 0.5,1,2 --trials 50";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]

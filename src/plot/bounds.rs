@@ -69,6 +69,14 @@ impl<const D: usize> Bounds<D> {
     }
 }
 
+impl Bounds<3> {
+    /// The corners and the middles of the sides, in the plane z = 0.
+    pub fn rim(&self) -> impl Iterator<Item = SVector<f64, 3>> + use<> {
+        let levels = [self.low, self.center(), self.high];
+        (0..9).filter(|&k| k != 4).map(move |k| [levels[k % 3].x, levels[k / 3].y, 0.0].into())
+    }
+}
+
 impl From<Ball> for Bounds<3> {
     fn from(ball: Ball) -> Self {
         Self { low: ball.center, high: ball.center }.grown(ball.radius)

@@ -1,6 +1,6 @@
 //! The pictures of `distance` and `fit`, whose curves may lie in the plane or in space.
 
-use super::cloud::Cloud;
+use super::cloud::{Cloud, outliers_of_fits};
 use super::drawing::Drawing;
 use super::gauge::Units;
 use super::lettering::{length, number};
@@ -52,11 +52,10 @@ pub(crate) fn of_comparison(
     let axes = (summary.dimension == 2).then(PlaneAxes::default);
     let mut drawing = Drawing::new(units, axes, &region, window.is_some());
     for (index, names) in [["A", "points of A"], ["B", "points of B"]].into_iter().enumerate() {
-        let outliers = curves[index].measured().map_or(&[][..], |(_, fit)| &fit.outliers);
-        let cloud = Cloud::new(
+        let cloud = Cloud::of_curve(
             curves[index],
-            outliers,
-            |point| Some(point - origin),
+            &outliers_of_fits(curves[index]),
+            |point| point - origin,
             &traces[1 - index],
             &units,
         );
@@ -92,7 +91,8 @@ pub(crate) fn of_fit(fitted: &Fitted, options: &PlotOptions) -> Result<Plot> {
     let path = curve.path().transformed(&Matrix4::new_translation(&-origin));
     let trace = Trace::new(path, is_flat, extent.is_bounded, &region, units.rounding)?;
     let mut drawing = Drawing::new(units, is_flat.then(PlaneAxes::default), &region, false);
-    let cloud = Cloud::new(points, outliers, |point| Some(point - origin), &trace, &units);
+    let cloud = Cloud::of_curve(points, outliers, |point| point - origin, &trace, &units);
+    let cloud = cloud.map(|cloud| cloud.by_rows(points));
     drawing.add_curve(["fit", "points"], &trace, false).cloud = cloud;
 
     let (degree, spans) = (curve.path().degree(), curve.path().piece_count());

@@ -1,11 +1,14 @@
-//! One or two curves with the gaps between them, in the coordinates on the axes. The overlay and
+//! One or two curves with the residuals between them, in the coordinates on the axes. The overlay and
 //! the deviation of every command are drawn from this.
 
 use super::bounds::Bounds;
 use super::cloud::Cloud;
-use super::gauge::{Gap, Profile, Units, gap_at};
+use super::gauge::{Profile, Residual, Units, residual_at};
+use super::lettering::length;
 use super::outline::{self, Station, Strand, outline, stations};
 use super::stage::PlaneAxes;
+use crate::camera::lens::Lens;
+use crate::curve::Curve;
 use crate::distance::{Ball, Directed, Trace};
 use crate::path::Path;
 
@@ -14,7 +17,7 @@ const STATIONS: std::ops::RangeInclusive<usize> = 800..=3_000;
 const STATIONS_PER_CHORD: usize = 4;
 /// Without a window, a curve that runs to infinity is followed this many radii of the region.
 const TAIL: f64 = 3.0;
-/// Gaps within this many times the rounding error are those of an exact match.
+/// Residuals within this many times the rounding error are those of an exact match.
 const EXACT: f64 = 1e3;
 
 pub(super) struct Shown {
@@ -25,8 +28,12 @@ pub(super) struct Shown {
     /// The part that is measured.
     pub strands: Vec<Strand>,
     pub cloud: Option<Cloud>,
+    /// Whether only its points were judged, so that the line through them says nothing.
+    pub is_guess: bool,
+    /// Whether all of it should match the other curve.
+    pub counts: bool,
     /// For a camera's projection, the path whose z is positive behind the camera.
-    lever: Option<Path>,
+    inverse_depth: Option<Path>,
 }
 
 impl Shown {
@@ -36,20 +43,42 @@ impl Shown {
     }
 
     pub fn visible(&self, mut strands: Vec<Strand>) -> Vec<Strand> {
-        if let Some(lever) = &self.lever {
-            strands.retain(|strand| lever.point(strand[strand.len() / 2].position).z <= 0.0);
+        if let Some(inverse_depth) = &self.inverse_depth {
+            strands
+                .retain(|strand| inverse_depth.point(strand[strand.len() / 2].position).z <= 0.0);
         }
         strands
     }
 }
 
-pub(super) struct Drawing {
+/// The residual that is the reported distance.
+#[derive(Clone, Copy)]
+pub(super) struct Worst {
+    pub residual: Residual,
+    /// Where it goes on the horizontal axis of the deviation.
+    pub abscissa: f64,
+    /// Whether it is no point's own, but lies where one curve runs on past the other's points.
+    pub runs_on: bool,
+}
+
+impl Worst {
+    pub fn label(&self) -> String {
+        let name = if self.runs_on { "one curve runs on by" } else { "worst residual" };
+        format!("{name} {}", length(self.residual.length))
+    }
+}
+
+/// A photograph's coordinates are those of a pinhole. Only the overlay puts the lens back.
+pub(super) struct Drawing<'a> {
     pub curves: Vec<Shown>,
     /// For each direction that counts.
     pub profiles: Vec<Profile>,
-    pub worst: Option<Gap>,
-    /// Where along its profile the worst gap lies.
-    pub worst_share: f64,
+    pub worst: Option<Worst>,
+    /// Whether the points' residuals are more than noise, and so worth a comb.
+    pub has_misfit: bool,
+    pub lens: Option<Lens>,
+    /// The curve whose picture, if it has one, lies under the overlay.
+    pub pictured: Option<&'a Curve>,
     pub window: Option<Ball>,
     /// `None` in space.
     pub axes: Option<PlaneAxes>,
@@ -58,14 +87,14 @@ pub(super) struct Drawing {
     region: Ball,
 }
 
-impl Drawing {
+impl Drawing<'_> {
     /// The balls are in the traces' coordinates.
     pub fn new(units: Units, axes: Option<PlaneAxes>, region: &Ball, has_window: bool) -> Self {
         let region =
             Ball { center: units.point(&region.center), radius: region.radius * units.unit };
         let window = has_window.then_some(region);
-        let (curves, profiles) = (Vec::new(), Vec::new());
-        Self { curves, profiles, worst: None, worst_share: 0.0, window, axes, units, region }
+        let (curves, profiles, worst, has_misfit, lens, pictured) = Default::default();
+        Self { curves, profiles, worst, has_misfit, lens, pictured, window, axes, units, region }
     }
 
     pub fn add_curve(
@@ -87,7 +116,9 @@ impl Drawing {
             path: trace.path.transformed(&self.units.matrix),
             strands: Vec::new(),
             cloud: None,
-            lever: is_camera_shadow.then(|| trace.path.clone()),
+            is_guess: false,
+            counts: false,
+            inverse_depth: is_camera_shadow.then(|| trace.path.clone()),
         };
         shown.strands = shown.within(&bounds);
         if let Some(window) = &self.window {
@@ -103,27 +134,33 @@ impl Drawing {
             .clamp(*STATIONS.start(), *STATIONS.end());
         let strands =
             if traces[1].chords().is_empty() { &[][..] } else { &self.curves[curve].strands };
-        let measure = |station: Station| (station, gap_at(station.position, traces, &self.units));
-        let gaps = stations(strands, count).into_iter().map(measure);
-        let gaps = gaps.filter(|(_, gap)| gap.ends[0].sum().is_finite()).collect();
-        let mut profile = Profile { curve, gaps, distance: directed.distance * self.units.unit };
-        if let Some(first) = self.profiles.first() {
+        let measure =
+            |station: Station| (station, residual_at(station.position, traces, &self.units));
+        let residuals = stations(strands, count).into_iter().map(measure);
+        let residuals =
+            residuals.filter(|(_, residual)| residual.ends[0].sum().is_finite()).collect();
+        let mut profile =
+            Profile { curve, residuals, distance: directed.distance * self.units.unit };
+        let are_single = traces.iter().all(|trace| trace.path.parts().count() == 1);
+        if let Some(first) = self.profiles.first().filter(|_| are_single) {
             profile.align_with(first, traces[0].path.is_closed() && profile.distance.is_finite());
         }
         if self.profiles.iter().all(|other| profile.distance > other.distance) {
-            self.worst = directed.witness.map(|probe| Gap::of_probe(&probe, &self.units));
-            let index = directed.witness.map(|probe| profile.index_at(probe.position));
-            // The peak itself, which may lie between two stations.
-            if let Some((gap, (station, nearest))) =
-                self.worst.zip(index.and_then(|k| profile.gaps.get_mut(k)))
-            {
-                (*nearest, self.worst_share) = (gap, station.share);
-            }
+            self.worst = directed.witness.map(|probe| {
+                let residual = Residual::of_probe(&probe, &self.units);
+                let (index, mut abscissa) = (profile.index_at(probe.position), 0.0);
+                // The peak itself, which may lie between two stations.
+                if let Some((station, nearest)) = profile.residuals.get_mut(index) {
+                    (*nearest, abscissa) = (residual, 100.0 * station.share);
+                }
+                Worst { residual, abscissa, runs_on: false }
+            });
         }
+        self.curves[curve].counts = true;
         self.profiles.push(profile);
     }
 
-    /// The error in a gap.
+    /// The error in a residual.
     pub fn rounding(&self) -> f64 {
         self.units.rounding * self.units.unit
     }
@@ -133,8 +170,10 @@ impl Drawing {
     }
 
     pub fn is_exact(&self) -> bool {
-        !self.profiles.is_empty()
-            && self.profiles.iter().all(|profile| self.is_negligible(profile.distance))
+        match self.profiles.is_empty() {
+            true => self.worst.is_some_and(|worst| self.is_negligible(worst.residual.length)),
+            false => self.profiles.iter().all(|profile| self.is_negligible(profile.distance)),
+        }
     }
 
     /// The box of the first curve, widened for the rest by at most `reach` times its size.
@@ -142,17 +181,15 @@ impl Drawing {
         let first =
             self.curves.iter().find_map(|curve| Bounds::around(outline::points(&curve.strands)));
         let first = first.filter(|bounds| bounds.size() > 0.0).unwrap_or(self.region.into());
-        let counted = self
-            .profiles
-            .iter()
-            .flat_map(|profile| outline::points(&self.curves[profile.curve].strands));
+        let counted = self.curves.iter().filter(|curve| curve.counts);
+        let counted = counted.flat_map(|curve| outline::points(&curve.strands));
         let dots =
             self.curves.iter().take(1).flat_map(|curve| &curve.cloud).flat_map(|cloud| &cloud.dots);
         let dots = dots
-            .map(|dot| dot.gap.ends[0])
+            .map(|dot| dot.residual.ends[0])
             .filter(|dot| self.window.is_none_or(|ball| ball.holds(dot)));
         let limit = first.grown(reach * first.size());
-        let worst = self.worst.iter().flat_map(|gap| gap.ends);
+        let worst = self.worst.iter().flat_map(|worst| worst.residual.ends);
         first.with(counted.chain(dots).chain(worst).filter(|point| limit.holds(point)))
     }
 }

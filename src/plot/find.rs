@@ -1,6 +1,6 @@
 //! The picture of a solved problem: a set of panels for each eye.
 
-use super::cloud::Cloud;
+use super::cloud::{Cloud, outliers_of_fits};
 use super::drawing::Drawing;
 use super::gauge::Units;
 use super::lettering::{coordinates, length};
@@ -9,10 +9,13 @@ use super::panel::deviation::{self, Limit};
 use super::panel::scene::Setting;
 use super::panel::{fibres, overlay};
 use super::stage::PlaneAxes;
-use super::{Panel, Plot, PlotOptions, Subject};
+use super::{Panel, Plot, PlotOptions, Subject, judged};
 use crate::error::{Error, Result};
+use crate::problem::Match;
 use crate::projection::Eye;
 use crate::register::candidate::{Basis, Candidate};
+use crate::register::points::verdict::SIGMAS;
+use crate::report::{Misfit, Support};
 use crate::scene::Scene;
 use crate::solve::Solution;
 use nalgebra::{Matrix4, Vector3};
@@ -50,12 +53,7 @@ pub(crate) fn of_solution(solution: &Solution, options: &PlotOptions) -> Result<
                     deviation::draw(&mut page.cell("Deviation", &name), &drawing, Some(limit));
                 }
                 Panel::Scene => {
-                    let setting = Setting::new(
-                        scene,
-                        &drawing,
-                        &lift,
-                        candidate.map(|found| found.projection.eye),
-                    );
+                    let setting = Setting::new(scene, &drawing, &lift, candidate);
                     let note = if setting.note.is_empty() { &name } else { &setting.note };
                     setting.draw(&mut page.cell("Scene", note));
                 }
@@ -94,8 +92,11 @@ fn name(solution: &Solution, rank: usize) -> String {
         Eye::Point(point) => ("eye", coordinates(&point, DIGITS)),
         Eye::Direction(direction) => ("direction", coordinates(&direction, DIGITS - 1)),
     };
-    let status = if rank < solution.report.projections.len() { "Accepted" } else { "Rejected" };
-    format!("{status} {kind} {place}")
+    match (rank < solution.report.projections.len(), candidate.projection.support) {
+        (true, Support::Strong) => format!("Accepted {kind} {place}"),
+        (true, Support::Weak) => format!("Accepted {kind} {place}, weak support"),
+        (false, _) => format!("Rejected {kind} {place}"),
+    }
 }
 
 fn verdict(solution: &Solution, rank: usize, drawing: &Drawing) -> String {
@@ -105,10 +106,19 @@ fn verdict(solution: &Solution, rank: usize, drawing: &Drawing) -> String {
     let mut verdict = match rank < accepted {
         true if drawing.is_exact() => "exact up to rounding".into(),
         true => format!("distance {distance} ≤ tolerance {tolerance}"),
+        false
+            if found.distance.is_infinite()
+                && solution.scene.problem.matching == Match::Overlap =>
+        {
+            "less than half of each side matches".into()
+        }
         false => format!("distance {distance} > tolerance {tolerance}"),
     };
     if let Some(degree) = found.degree.filter(|&degree| degree > 1) {
         verdict += &format!("; degree {degree}, covers {:.0}%", 100.0 * found.coverage);
+    }
+    if rank < accepted && found.misfit == Some(Misfit::Systematic) {
+        verdict += "; systematic misfit";
     }
     if accepted > 1 && rank < accepted {
         verdict += &format!("; eye {} of {accepted}", rank + 1);
@@ -143,44 +153,34 @@ fn plane_coordinates(scene: &Scene) -> (Units, Matrix4<f64>, PlaneAxes) {
     (Units { matrix, unit: frame.unit, rounding: scene.rounding }, frame.to_world * back, axes)
 }
 
-fn drawing(
-    scene: &Scene,
+fn drawing<'a>(
+    scene: &Scene<'a>,
     candidate: Option<&Candidate>,
     units: Units,
     axes: PlaneAxes,
-) -> Result<Drawing> {
-    let (problem, frame) = (scene.problem, &scene.frame);
+) -> Result<Drawing<'a>> {
     let mut drawing = Drawing::new(units, Some(axes), &scene.region, scene.window.is_some());
-    let in_image = |point: Vector3<f64>| Some((frame.from_image * point.push(1.0)).xyz());
+    (drawing.lens, drawing.pictured) = (scene.lens, Some(&scene.problem.image));
     let image = drawing.add_curve(["image", "image points"], &scene.image, false);
     let Some(Candidate { view, basis, .. }) = candidate else {
-        let outliers = scene.image_curve.measured().map_or(&[][..], |(_, fit)| &fit.outliers);
-        image.cloud = Cloud::new(&scene.image_curve, outliers, in_image, &scene.image, &units);
+        let (curve, from_image) = (&scene.image_curve, scene.frame.from_image);
+        let place = |point: Vector3<f64>| (from_image * point.push(1.0)).xyz();
+        image.cloud = Cloud::of_curve(curve, &outliers_of_fits(curve), place, &scene.image, &units);
         return Ok(drawing);
     };
+    const NAMES: [&str; 2] = ["projection", "projected points"];
     let measured = match basis {
         Basis::Curves(measured) => measured,
         Basis::Points(judgement) => {
-            let (outliers, trace) = (&judgement.agreement.outliers, scene.shadow(view)?);
-            image.cloud = Cloud::new(&scene.image_curve, outliers, in_image, &trace, &units);
-            let shadow =
-                drawing.add_curve(["projection", "projected points"], &trace, view.has_front());
-            if !scene.image_curve.is_measured() {
-                let projected = |point: Vector3<f64>| {
-                    Some(view.project(&(frame.from_world * point.push(1.0))))
-                        .filter(|point| !view.has_front() || point.z <= 0.0)
-                };
-                shadow.cloud =
-                    Cloud::new(&problem.space, outliers, projected, &scene.image, &units);
-            }
-            let worst = judgement.agreement.judged(problem.matching);
-            let ends = worst.between.map(|end| units.point(&end));
-            drawing.worst =
-                Some(super::gauge::Gap { ends, foot: 0.0, length: worst.distance * units.unit });
+            let shadow = scene.shadow(view)?;
+            drawing.add_curve(NAMES, &shadow, view.has_front());
+            judged::add_points(&mut drawing, scene, view, &judgement.agreement, &shadow);
+            drawing.has_misfit = judgement.agreement.beside.distance > SIGMAS * judgement.noise
+                && !drawing.is_exact();
             return Ok(drawing);
         }
     };
-    drawing.add_curve(["projection", "projected points"], &measured.shadow, view.has_front());
+    drawing.add_curve(NAMES, &measured.shadow, view.has_front());
 
     // An image's offset from its plane counts in the distance, so it must count here too.
     let pressed =

@@ -1,4 +1,4 @@
-//! The gaps from one curve to another, at places evenly enough spaced to be drawn.
+//! The residuals from one curve to another, at places evenly enough spaced to be drawn.
 
 use super::outline::Station;
 use crate::distance::{Probe, Trace};
@@ -29,14 +29,14 @@ impl Units {
 
 /// From a point to the nearest one of a curve, in the coordinates on the axes.
 #[derive(Clone, Copy)]
-pub(super) struct Gap {
+pub(super) struct Residual {
     pub ends: [Vector3<f64>; 2],
     /// The position of the second end on its curve.
     pub foot: f64,
     pub length: f64,
 }
 
-impl Gap {
+impl Residual {
     pub fn of_probe(probe: &Probe, units: &Units) -> Self {
         let ends = [probe.point, probe.point - probe.offset].map(|end| units.point(&end));
         Self { ends, foot: probe.foot, length: probe.distance * units.unit }
@@ -67,30 +67,30 @@ impl Gap {
     }
 }
 
-/// The gaps all along one curve.
+/// The residuals all along one curve.
 pub(super) struct Profile {
     /// Which of the drawing's curves.
     pub curve: usize,
     /// In the order of their positions.
-    pub gaps: Vec<(Station, Gap)>,
+    pub residuals: Vec<(Station, Residual)>,
     /// The directed Hausdorff distance.
     pub distance: f64,
 }
 
-pub(super) fn gap_at(position: f64, [from, to]: [&Trace; 2], units: &Units) -> Gap {
-    Gap::between(from.path.point(position), to, units)
+pub(super) fn residual_at(position: f64, [from, to]: [&Trace; 2], units: &Units) -> Residual {
+    Residual::between(from.path.point(position), to, units)
 }
 
 impl Profile {
     /// The station at or after a position, or else the last.
     pub fn index_at(&self, position: f64) -> usize {
-        let after = self.gaps.partition_point(|(station, _)| station.position < position);
-        after.min(self.gaps.len().saturating_sub(1))
+        let after = self.residuals.partition_point(|(station, _)| station.position < position);
+        after.min(self.residuals.len().saturating_sub(1))
     }
 
     /// How far along the profile a position lies.
     pub fn share_at(&self, position: f64) -> Option<f64> {
-        Some(self.gaps.get(self.index_at(position))?.0.share)
+        Some(self.residuals.get(self.index_at(position))?.0.share)
     }
 
     /// Makes this profile run the same way as `other`, and if it is a loop start at the same place,
@@ -98,13 +98,16 @@ impl Profile {
     pub fn align_with(&mut self, other: &Self, is_loop: bool) {
         /// A step of the feet longer than this share is a jump, and tells no direction.
         const JUMP: f64 = 0.05;
-        let feet: Vec<f64> =
-            other.gaps.iter().filter_map(|(_, gap)| self.share_at(gap.foot)).collect();
+        let feet: Vec<f64> = other
+            .residuals
+            .iter()
+            .filter_map(|(_, residual)| self.share_at(residual.foot))
+            .collect();
         let steps = feet.windows(2).map(|pair| pair[1] - pair[0]);
         let is_reversed = steps.filter(|step| step.abs() < JUMP).sum::<f64>() < 0.0;
         let oriented = |share: f64| if is_reversed { 1.0 - share } else { share };
         let start = feet.first().filter(|_| is_loop).map_or(0.0, |&share| oriented(share));
-        for (station, _) in &mut self.gaps {
+        for (station, _) in &mut self.residuals {
             let share = oriented(station.share) - start;
             station.share = if share < 0.0 { share + 1.0 } else { share };
         }

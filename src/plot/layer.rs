@@ -167,12 +167,12 @@ fn straightened(points: &[Point]) -> Vec<Point> {
     let (mut kept, mut anchor) = (vec![points[0]], 0);
     for end in 2..points.len() {
         let along = points[end] - points[anchor];
-        let strays = |point: &Point| {
+        let departs = |point: &Point| {
             let offset = point - points[anchor];
             let share = offset.dot(&along) / (along.norm_squared() + f64::MIN_POSITIVE);
             (offset - along * share.clamp(0.0, 1.0)).norm() > STRAIGHT
         };
-        if end - anchor > MOST_SKIPPED || points[anchor + 1..end].iter().any(strays) {
+        if end - anchor > MOST_SKIPPED || points[anchor + 1..end].iter().any(departs) {
             anchor = end - 1;
             kept.push(points[anchor]);
         }

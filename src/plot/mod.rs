@@ -13,6 +13,7 @@ pub(crate) mod curves;
 mod drawing;
 pub(crate) mod find;
 mod gauge;
+mod judged;
 mod layer;
 mod lettering;
 mod outline;
@@ -57,9 +58,9 @@ pub struct PlotOptions {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Panel {
-    /// The curves on top of each other, with their gaps magnified.
+    /// The curves on top of each other, with their residuals magnified.
     Overlay,
-    /// The gaps along the curves, against the tolerance.
+    /// The residuals along the curves, against the tolerance.
     Deviation,
     /// The space curve, the image, the eye and its rays, in space.
     Scene,

@@ -1,15 +1,16 @@
-//! The part of a curve inside a box, as polylines that are split at its poles.
+//! The part of a curve inside a box, as polylines that are split at its poles and between its parts.
 //!
 //! A stretch lies in the hull of its control points, so halving until that hull is thin, or outside
 //! the box, neither misses a feature nor bridges a pole.
 
 use super::bounds::Bounds;
 use crate::path::Path;
+use crate::path::length::ArcLength;
 use crate::path::polyline::Chord;
 use crate::poly::bernstein;
 use nalgebra::{Vector3, Vector4};
 
-/// A polyline strays from its curve by this share of the box: a fifth of a pixel.
+/// A polyline departs from its curve by this share of the box: a fifth of a pixel.
 const FLATNESS: f64 = 2e-4;
 /// Segments are at most this share of the box, so that the parameter runs evenly along each.
 const LONGEST: f64 = 0.02;
@@ -46,7 +47,7 @@ pub(super) fn outline(path: &Path, bounds: &Bounds<3>) -> Vec<Strand> {
             if let Some(chord) = thin_chord(&stack[start..], span, size) {
                 if let Some(inside) = centered.clip(&chord.from, &chord.to()) {
                     let corner = |share: f64| Corner {
-                        position: chord.position(share),
+                        position: chord.position(share).min(path.end_of(index)),
                         point: center + chord.from + chord.along * share,
                     };
                     append(&mut strands, inside.map(corner));
@@ -106,26 +107,21 @@ pub(super) struct Station {
 
 /// About `count` stations, with one at each end of each strand.
 pub(super) fn stations(strands: &[Strand], count: usize) -> Vec<Station> {
-    let length = |pair: &[Corner]| (pair[1].point - pair[0].point).norm();
-    let total: f64 = strands.iter().flat_map(|strand| strand.windows(2)).map(length).sum();
-    let (mut stations, mut reached, mut due) = (Vec::new(), 0.0, 1);
-    for (strand, corners) in strands.iter().enumerate().filter(|_| total > 0.0) {
-        stations.push(Station { position: corners[0].position, share: reached, strand });
-        for pair in corners.windows(2) {
-            let (step, [from, to]) = (length(pair) / total, [0, 1].map(|end| pair[end].position));
-            while due < count && (due as f64 / count as f64) < reached + step {
-                let share = due as f64 / count as f64;
-                let position = from + (to - from) * (share - reached) / step;
-                stations.push(Station { position, share, strand });
-                due += 1;
-            }
-            reached += step;
-        }
-        stations.push(Station {
-            position: corners[corners.len() - 1].position,
-            share: reached,
+    let side =
+        |[from, to]: &[Corner; 2]| ([from.position, to.position], (to.point - from.point).norm());
+    let tables: Vec<ArcLength> =
+        strands.iter().map(|strand| ArcLength::new(strand.array_windows().map(side))).collect();
+    let total: f64 = tables.iter().map(ArcLength::total).sum();
+    let (mut stations, mut reached) = (Vec::new(), 0.0);
+    for (strand, table) in tables.iter().enumerate().filter(|_| total > 0.0) {
+        let own = table.total() / total;
+        let steps = ((own * count as f64).round() as usize).max(1);
+        stations.extend(table.end_to_end(steps + 1).enumerate().map(|(step, position)| Station {
+            position,
+            share: reached + own * step as f64 / steps as f64,
             strand,
-        });
+        }));
+        reached += own;
     }
     stations
 }

@@ -2,12 +2,14 @@
 
 use super::bounds::Bounds;
 use super::chart::Chart;
-use super::layer::{Point, Rect};
+use super::layer::{Layer, Point, Rect};
 use super::lettering::{Align, LABEL, Lettering, SMALL};
 use super::outline::Strand;
 use super::page::{AXIS_ROOM, Cell};
 use super::scale::{Scale, TICK_SPACING};
 use super::style::{FRAME, GRID, Pen, SILVER, Symbol, faded};
+use crate::camera::lens::Lens;
+use crate::projection::photograph::through;
 use nalgebra::{Matrix2, Matrix2x3, Vector3};
 
 /// Room around the data, as a share of their size.
@@ -38,9 +40,13 @@ pub(super) struct Stage {
     pub zoom: f64,
     /// Rows: the page's x and y as unit directions.
     view: Matrix2x3<f64>,
+    /// The point of the data that lies at `middle` on the page.
+    origin: Vector3<f64>,
     middle: Point,
     /// The axes of a plane.
     chart: Option<Chart>,
+    /// What bends the data on their way to the page.
+    lens: Option<Lens>,
 }
 
 impl Stage {
@@ -55,7 +61,20 @@ impl Stage {
         let [x, y] = [(x, 0), (y, 1)]
             .map(|(range, axis)| Scale::linear(range, TICK_SPACING / zoom, &axes.names[axis]));
         let view = Matrix2x3::new(1.0, 0.0, 0.0, 0.0, if axes.is_y_down { 1.0 } else { -1.0 }, 0.0);
-        Self { bounds, zoom, view, middle: cell.area.center(), chart: Some(Chart::new(cell, x, y)) }
+        let (origin, middle) = (bounds.center(), cell.area.center());
+        Self { bounds, zoom, view, origin, middle, chart: Some(Chart::new(cell, x, y)), lens: None }
+    }
+
+    /// A stage whose axes are a photograph's pixels, made to take those of a pinhole instead.
+    pub fn behind(self, lens: Lens) -> Self {
+        // The lens's model may fold back within the view, and then reaches no farther than this.
+        let widest = self.bounds.grown(self.bounds.size());
+        let ideal = self.bounds.rim().map(|pixel| match lens.undistort(pixel.xy()) {
+            Some(ideal) => ideal.push(0.0),
+            None => self.origin.lerp(&pixel, 2.0),
+        });
+        let bounds = self.bounds.with(ideal.map(|point| point.sup(&widest.low).inf(&widest.high)));
+        Self { bounds, lens: Some(lens), ..self }
     }
 
     /// A parallel view with z upwards, from where the `shapes` look widest.
@@ -67,7 +86,8 @@ impl Stage {
             let ((sine, cosine), (rise, run)) = (azimuth.sin_cos(), elevation.sin_cos());
             let view = Matrix2x3::new(-sine, cosine, 0.0, rise * cosine, rise * sine, -run);
             let zoom = area.sides().component_div(&(view.abs() * bounds.sides())).min();
-            Self { bounds, zoom, view, middle: area.center(), chart: None }
+            let (origin, middle) = (bounds.center(), area.center());
+            Self { bounds, zoom, view, origin, middle, chart: None, lens: None }
         };
         let turns = [0.0, 90.0, 180.0, 270.0].into_iter();
         let angles = turns.flat_map(|turn| AZIMUTHS.map(|azimuth| azimuth + turn));
@@ -98,26 +118,34 @@ impl Stage {
         shapes.iter().filter(|shape| !shape.is_empty()).map(spread).sum()
     }
 
+    /// It is not finite for a point that the lens does not show.
     pub fn at(&self, point: &Vector3<f64>) -> Point {
-        self.middle + self.view * (point - self.bounds.center()) * self.zoom
+        let bent = |lens| through(lens, point.xy()).unwrap_or(Point::repeat(f64::NAN)).push(0.0);
+        self.middle
+            + self.view * (self.lens.as_ref().map_or(*point, bent) - self.origin) * self.zoom
+    }
+
+    /// A plane's data stop at its axes.
+    fn layer<'a>(&self, cell: &'a mut Cell) -> Layer<'a> {
+        cell.layer.within(if self.chart.is_some() { cell.area } else { cell.layer.bounds })
     }
 
     /// Draws the part of a segment that is in the box.
     pub fn segment(&self, cell: &mut Cell, [a, b]: [Vector3<f64>; 2], pen: Pen) {
         if let Some(inside) = self.bounds.clip(&a, &b) {
-            cell.layer.line(inside.map(|share| self.at(&a.lerp(&b, share))), pen);
+            self.layer(cell).line(inside.map(|share| self.at(&a.lerp(&b, share))), pen);
         }
     }
 
     pub fn curve(&self, cell: &mut Cell, strands: &[Strand], pen: Pen) {
         for strand in strands {
-            cell.layer.line(strand.iter().map(|corner| self.at(&corner.point)), pen);
+            self.layer(cell).line(strand.iter().map(|corner| self.at(&corner.point)), pen);
         }
     }
 
     pub fn symbol(&self, cell: &mut Cell, point: &Vector3<f64>, symbol: Symbol) {
         if self.bounds.holds(point) {
-            cell.layer.symbol(self.at(point), symbol);
+            self.layer(cell).symbol(self.at(point), symbol);
         }
     }
 

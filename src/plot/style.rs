@@ -22,6 +22,7 @@ pub(super) const CURVE_PENS: [Pen; 2] = [Pen::solid(PALE_SKY, 4.4), Pen::solid(V
 pub(super) const GRID: Pen = Pen::solid(MIST, 0.7);
 pub(super) const FRAME: Pen = Pen::solid(GREY, 0.8);
 pub(super) const OUTLIER: Symbol = Symbol::Cross(BLACK);
+pub(super) const UNMATCHED: Color = RGBAColor(204, 121, 167, 1.0);
 pub(super) const WORST: Symbol = Symbol::Ring(BLACK, 6.0);
 
 pub(super) const fn faded(color: Color, opacity: f64) -> Color {

@@ -5,7 +5,9 @@ use super::outline::{self, outline, stations};
 use super::scale::Scale;
 use super::style::{BLACK, CURVE_PENS, GREEN, Pen};
 use super::*;
+use crate::camera::calibration::Camera;
 use crate::curve::Curve;
+use crate::definition::Definition;
 use crate::problem::Placement;
 use approx::assert_relative_eq;
 use proptest::prelude::*;
@@ -101,7 +103,7 @@ fn the_comb_is_magnified_as_much_as_it_says() {
     let comparison = crate::solve::Comparison::new(&circles[0], &circles[1], None).unwrap();
     let plot =
         curves::of_comparison(&comparison, circles.each_ref(), &PlotOptions::default()).unwrap();
-    assert!(texts(&plot).any(|(text, _)| text == "gaps, magnified 50 times"));
+    assert!(texts(&plot).any(|(text, _)| text == "residuals, magnified 50 times"));
     let circle = Rect::around(lines(&plot, CURVE_PENS[0].color)[0].iter().copied()).unwrap();
     for tooth in &lines(&plot, GREEN)[..100] {
         let tip = (tooth[1] - circle.center()).norm() / (circle.size() / 2.0);
@@ -175,6 +177,128 @@ fn numbers_and_ticks_are_set_as_in_a_paper() {
     );
 }
 
+fn dots(plot: &Plot, wanted: style::Color) -> Vec<Point> {
+    let dots = plot.marks.iter().filter_map(|mark| match mark {
+        Mark::Dot { center, color, .. } if style::faded(*color, 1.0) == wanted => Some(*center),
+        _ => None,
+    });
+    dots.collect()
+}
+
+/// Where the tick with this label stands.
+fn tick(plot: &Plot, label: &str) -> Point {
+    texts(plot).filter(|(text, _)| *text == label).last().unwrap().1.center()
+}
+
+fn wire(t: f64) -> [f64; 3] {
+    [(5.0 * t).cos() + t, (3.0 * t).sin() * t, 3.0 + (4.0 * t).sin() / 2.0]
+}
+
+/// 201 points of a wire, and their shadows from (0, 0, 6), which are `off` along y.
+fn shadowed(off: impl Fn(usize) -> f64) -> (Curve, Vec<[f64; 2]>) {
+    let points: Vec<_> = (0..=200).map(|k| wire(f64::from(k) / 100.0)).collect();
+    let shadow =
+        |(k, [x, y, z]): (usize, &[f64; 3])| [6.0 * x / (6.0 - z), 6.0 * y / (6.0 - z) + off(k)];
+    (
+        Curve::from_points(&points, None, None).unwrap(),
+        points.iter().enumerate().map(shadow).collect(),
+    )
+}
+
+fn jitter(k: usize) -> f64 {
+    2e-3 * (k as f64 * 2.4).sin()
+}
+
+#[test]
+fn the_worst_kept_point_is_ringed_at_its_index_and_outliers_do_not_set_the_axis() {
+    let (space, image) = shadowed(|k| match k {
+        100 => 3.5e-3,
+        40 => 1.5,
+        _ => jitter(k),
+    });
+    let problem = Problem::new(space, Curve::from_points(&image, None, None).unwrap());
+    let solution = Solution::new(&problem).unwrap();
+    let best = &solution.report.projections[0];
+    assert_eq!(best.outliers.as_deref(), Some(&[40][..]));
+    let plot = picture(&problem, &[Panel::Deviation]);
+    let label = format!("worst residual {}", lettering::length(best.distance));
+    for label in [&label, "outlier above the axis"] {
+        assert!(texts(&plot).any(|(text, _)| text == label), "{label}");
+    }
+    let mut kept = dots(&plot, style::BLUE);
+    kept.pop(); // The legend's.
+    assert_eq!(kept.len(), 200);
+    let highest = kept.iter().min_by(|a, b| a.y.total_cmp(&b.y)).unwrap();
+    let ring = Rect::around(lines(&plot, BLACK)[0].iter().copied()).unwrap();
+    assert_relative_eq!(ring.center(), *highest, epsilon = 0.1);
+    assert_relative_eq!(highest.x, tick(&plot, "100").x, epsilon = 0.1);
+    assert!(
+        Rect::around(kept).unwrap().sides().y > 50.0,
+        "an axis that held the outlier would leave them 1"
+    );
+}
+
+#[test]
+fn another_object_is_drawn_as_unmatched() {
+    let (space, image) = shadowed(jitter);
+    let stroke = |k: usize| [6.0 + (k as f64 / 20.0).sin(), k as f64 / 20.0 + jitter(k)];
+    let parts = [image, (0..50).map(stroke).collect()]
+        .map(|points| Curve::from_points(&points, None, None).unwrap().definition().clone());
+    let mut problem = Problem::new(space, Curve::new(Definition::Several(parts.into())).unwrap());
+    problem.matching = crate::problem::Match::ProjectionInImage;
+    let plot = picture(&problem, &[Panel::Overlay]);
+    // The legend has one more of each.
+    assert_eq!(dots(&plot, style::UNMATCHED).len(), 51);
+    assert!((195..=202).contains(&dots(&plot, style::SKY).len()));
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn no_line_joins_separate_parts() {
+    let side =
+        |y: f64| Curve::nurbs(1, &[], &[[0.0, y], [1.0, y]], &[]).unwrap().definition().clone();
+    let sets =
+        [0.0, 0.01].map(|y| Curve::new(Definition::Several(vec![side(y), side(1.0)])).unwrap());
+    let comparison = crate::solve::Comparison::new(&sets[0], &sets[1], None).unwrap();
+    let options = PlotOptions { panels: vec![Panel::Overlay], ..PlotOptions::default() };
+    let plot = curves::of_comparison(&comparison, sets.each_ref(), &options).unwrap();
+    for pen in CURVE_PENS {
+        let lines = lines(&plot, pen.color);
+        assert_eq!(lines.len(), 3, "two sides and the legend");
+        assert!(
+            lines.iter().all(|line| line.iter().all(|point| (point.y - line[0].y).abs() < 1e-6))
+        );
+    }
+}
+
+#[test]
+fn the_overlay_is_in_the_pixels_of_the_photograph() {
+    // From the origin along z, through a lens that pulls the far end well in.
+    let pixel = |[x, y, z]: [f64; 3]| {
+        let bend = 1.0 - 0.3 * (x * x + y * y) / (z * z);
+        [1000.0 + 1000.0 * bend * x / z, 500.0 + 1000.0 * bend * y / z]
+    };
+    let points: Vec<_> = (0..=200).map(|k| wire(f64::from(k) / 100.0)).collect();
+    let pixels: Vec<_> = points.iter().copied().map(pixel).collect();
+    let pixels: Vec<_> =
+        pixels.iter().enumerate().map(|(k, &[x, y])| [x, y + 100.0 * jitter(k)]).collect();
+    let [space, image] =
+        [Curve::from_points(&points, None, None), Curve::from_points(&pixels, None, None)];
+    let mut problem = Problem::new(space.unwrap(), image.unwrap());
+    let camera = Camera::new([[1000.0, 0.0, 1000.0], [0.0, 1000.0, 500.0], [0.0, 0.0, 1.0]]);
+    problem.placement = Some(camera.with_distortion(&[-0.3, 0.0, 0.0, 0.0]).unwrap().into());
+    let plot = picture(&problem, &[Panel::Overlay]);
+    let (left, right) = (tick(&plot, "1000").x, tick(&plot, "1200").x);
+    let column = |point: &Point| 1000.0 + 200.0 * (point.x - left) / (right - left);
+    let dots = dots(&plot, style::SKY);
+    assert_eq!(dots.len(), pixels.len() + 1);
+    for (dot, pixel) in dots.iter().zip(&pixels) {
+        assert_relative_eq!(column(dot), pixel[0], epsilon = 1e-3);
+    }
+    let projection = lines(&plot, CURVE_PENS[1].color)[0];
+    assert_relative_eq!(column(&projection[projection.len() - 1]), pixels[200][0], epsilon = 1.0);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 24,
@@ -183,19 +307,26 @@ proptest! {
         ..ProptestConfig::default()
     })]
 
-    /// Small whole coefficients make poles, cusps and common factors likely.
+    /// Small whole coefficients make poles, cusps and common factors likely. Rows of different
+    /// degrees keep the space curve out of any plane and the image off any line, so each must solve.
     #[test]
-    fn any_problem_that_solves_is_drawn_within_the_page(
-        rows in prop::array::uniform7(prop::collection::vec(-2..=2i8, 2..5)),
+    fn any_problem_is_drawn_within_the_page(
+        rows in prop::array::uniform7(prop::array::uniform4(-2..=2i8)),
+        lowest in 0..2usize,
         exponent in -12..12,
+        is_shadow: bool,
     ) {
-        let scaled = |k: usize, unit: f64| rows[k].iter().map(|&c| f64::from(c) * unit).collect::<Vec<_>>();
-        let [x, y, z, a, b] = [0, 1, 2, 4, 5].map(|k| scaled(k, 10f64.powi(exponent)));
-        let space = Curve::rational([&x, &y, &z], &scaled(3, 1.0), None);
-        let image = Curve::rational([&a, &b], &scaled(6, 1.0), None);
-        let (Ok(space), Ok(image)) = (space, image) else { return Ok(()) };
-        let problem = Problem::new(space, image);
-        let Ok(solution) = Solution::new(&problem) else { return Ok(()) };
+        let monic = |k: usize, degree: usize, unit: f64| {
+            let row = rows[k][..degree].iter().chain(&[1]);
+            row.map(|&c| f64::from(c) * unit).collect::<Vec<_>>()
+        };
+        let unit = 10f64.powi(exponent);
+        let flat = |k: usize| [(0, 1.0), (1, unit), (2, unit)].map(|(row, unit)| monic(k + row, lowest + row, unit));
+        let ([w, x, y], [v, a, b]) = (flat(0), flat(if is_shadow { 0 } else { 4 }));
+        let space = Curve::rational([&x, &y, &monic(3, lowest + 3, unit)], &w, None).unwrap();
+        let problem = Problem::new(space, Curve::rational([&a, &b], &v, None).unwrap());
+        let solution = Solution::new(&problem).unwrap();
+        prop_assert!(!is_shadow || !solution.report.projections.is_empty());
         let panels = vec![Panel::Overlay, Panel::Deviation, Panel::Scene, Panel::Fibres];
         let plot = find::of_solution(&solution, &PlotOptions { panels, ..PlotOptions::default() }).unwrap();
         let page = Rect::new([0.0; 2], plot.size.into());

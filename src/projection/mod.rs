@@ -1,5 +1,6 @@
 //! Eyes, planes, and the map that projects from one onto the other.
 
+pub(crate) mod photograph;
 mod project;
 mod sample;
 

@@ -10,7 +10,7 @@ use crate::definition::{Definition, Points, Rational, Spline};
 use crate::error::{Error, Result};
 use crate::limits::check_magnitude;
 use dashu_ratio::RBig;
-use nalgebra::{Vector3, Vector4};
+use nalgebra::{Matrix4, Vector3};
 use std::array::from_fn;
 
 /// The projection of `curve` from `eye` onto `plane`.
@@ -34,23 +34,14 @@ pub(crate) fn project_exactly(
     eye: &[Number; 4],
     plane: &[Number; 4],
 ) -> Result<Definition> {
-    let map = Map::new(eye, plane)?;
-    Ok(match curve {
-        Definition::Several(parts) => Definition::Several(
-            parts.iter().map(|part| project_exactly(part, eye, plane)).collect::<Result<_>>()?,
-        ),
-        Definition::Loose(list) => Definition::Loose(map.points(list)?),
-        Definition::Rational(curve) => Definition::Rational(map.rational(curve)),
-        Definition::Spline(curve) => Definition::Spline(map.spline(curve)?),
-        Definition::Points(list) => Definition::Points(map.points(list)?),
-    })
+    Map::onto_plane(eye, plane)?.curve(curve)
 }
 
-struct Map {
-    eye: [RBig; 4],
-    plane: [RBig; 4],
-    /// a·π
-    height: RBig,
+/// A projective map of space.
+pub(super) struct Map {
+    pub rows: [[RBig; 4]; 4],
+    /// Of the curves that it gives.
+    pub dimension: usize,
 }
 
 fn dot(a: &[RBig; 4], b: &[RBig; 4]) -> RBig {
@@ -58,7 +49,7 @@ fn dot(a: &[RBig; 4], b: &[RBig; 4]) -> RBig {
 }
 
 impl Map {
-    fn new(eye: &[Number; 4], plane: &[Number; 4]) -> Result<Self> {
+    fn onto_plane(eye: &[Number; 4], plane: &[Number; 4]) -> Result<Self> {
         check_magnitude(eye.iter().map(Number::value), "the eye")?;
         check_magnitude(plane.iter().map(Number::value), "the plane")?;
         let [eye, plane] = [eye, plane].map(|vector| vector.each_ref().map(Number::ratio));
@@ -73,12 +64,34 @@ impl Map {
             };
             return Err(Error::geometry(cause, "choose one whose rays cross the plane"));
         }
-        Ok(Self { eye, plane, height })
+        let entry = |row: usize, column: usize| {
+            let diagonal = if row == column { height.clone() } else { RBig::ZERO };
+            diagonal - &eye[row] * &plane[column]
+        };
+        Ok(Self { rows: from_fn(|row| from_fn(|column| entry(row, column))), dimension: 3 })
+    }
+
+    pub fn curve(&self, curve: &Definition) -> Result<Definition> {
+        let part = |(index, part): (usize, &Definition)| {
+            self.curve(part).map_err(|error| error.at(format_args!("curve {}", index + 1)))
+        };
+        Ok(match curve {
+            Definition::Several(parts) => {
+                Definition::Several(parts.iter().enumerate().map(part).collect::<Result<_>>()?)
+            }
+            Definition::Loose(list) => Definition::Loose(self.points(list)?),
+            Definition::Rational(curve) => Definition::Rational(self.rational(curve)),
+            Definition::Spline(curve) => Definition::Spline(self.spline(curve)?),
+            Definition::Points(list) => Definition::Points(self.points(list)?),
+        })
+    }
+
+    pub fn rounded(&self) -> Matrix4<f64> {
+        Matrix4::from_fn(|row, column| self.rows[row][column].to_f64().value())
     }
 
     fn apply(&self, point: &[RBig; 4]) -> [RBig; 4] {
-        let side = dot(&self.plane, point);
-        from_fn(|axis| &self.height * &point[axis] - &self.eye[axis] * &side)
+        self.rows.each_ref().map(|row| dot(row, point))
     }
 
     fn rational(&self, curve: &Rational) -> Rational {
@@ -90,7 +103,12 @@ impl Map {
                 .zip(self.apply(&column))
                 .for_each(|(row, entry)| row.push(entry.into()));
         }
-        Rational { dimension: 3, rows, domain: curve.domain.clone(), rounded: curve.rounded }
+        Rational {
+            dimension: self.dimension,
+            rows,
+            domain: curve.domain.clone(),
+            rounded: curve.rounded,
+        }
     }
 
     fn spline(&self, curve: &Spline) -> Result<Spline> {
@@ -107,7 +125,7 @@ impl Map {
             weights.push(Number::from(weight * &depth * depth.sign()));
         }
         Ok(Spline {
-            dimension: 3,
+            dimension: self.dimension,
             degree: curve.degree,
             knots: curve.knots.clone(),
             control_points,
@@ -116,20 +134,16 @@ impl Map {
     }
 
     fn points(&self, list: &Points) -> Result<Points> {
-        let rounded =
-            |vector: &[RBig; 4]| Vector4::from_fn(|axis, _| vector[axis].to_f64().value());
-        let (eye, plane) = (rounded(&self.eye), rounded(&self.plane));
-        let mut side = None;
+        let (matrix, mut side) = (self.rounded(), None);
         let project = |(index, &point): (usize, &[f64; 3])| {
-            let point = Vector3::from(point).push(1.0);
-            let image = point * eye.dot(&plane) - eye * plane.dot(&point);
+            let image = matrix * Vector3::from(point).push(1.0);
             match image.w * *side.get_or_insert(image.w.signum()) > 0.0 {
                 true => Ok((image.xyz() / image.w).into()),
                 false => Err(level_with_the_eye("point", index)),
             }
         };
         let points = list.points.iter().enumerate().map(project).collect::<Result<_>>()?;
-        Ok(Points { dimension: 3, points, closed: list.closed, sigma: None })
+        Ok(Points { dimension: self.dimension, points, closed: list.closed, sigma: None })
     }
 }
 
@@ -138,5 +152,5 @@ fn level_with_the_eye(what: &str, index: usize) -> Error {
         "at {what} {} the curve comes level with the eye, so its projection may run to infinity",
         index + 1
     );
-    Error::geometry(cause, "move the eye clear of the curve, or tilt the plane")
+    Error::geometry(cause, "move the eye clear of the curve, or tilt the plane or the camera")
 }

@@ -1,10 +1,12 @@
 //! Test data: evenly spaced points of a curve, with seeded noise.
 
 use crate::curve::Curve;
-use crate::definition::Points;
+use crate::definition::{Definition, Points};
 use crate::distance::Extent;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::path::Path;
+use crate::path::length::ArcLength;
 use nalgebra::Vector3;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -12,6 +14,8 @@ use rand_distr::{Distribution, StandardNormal};
 
 /// Chords from which length is measured. The spacing is then even to about a part in a million.
 const CHORDS: usize = 4096;
+/// Each of several curves gets this many points however short it is, so that it can be fitted again.
+const FEWEST_PER_PART: usize = 5;
 
 pub(crate) struct Sampling {
     pub count: usize,
@@ -23,44 +27,60 @@ pub(crate) struct Sampling {
 }
 
 impl Sampling {
-    pub fn of(&self, curve: &Curve) -> Result<Points> {
-        let path = curve.path();
-        self.check(Extent::is_bounded(path))?;
-        let grid = path.grid(CHORDS.div_ceil(path.piece_count()).max(8));
-        let corners = path.points(&grid);
-        let mut lengths = vec![0.0];
-        for pair in corners.windows(2) {
-            lengths.push(lengths[lengths.len() - 1] + (pair[1] - pair[0]).norm());
-        }
-        let steps = self.count - usize::from(!path.is_closed());
-        let position = |step: usize| {
-            let length = lengths[lengths.len() - 1] * step as f64 / steps as f64;
-            let after = lengths.partition_point(|&mark| mark < length).clamp(1, lengths.len() - 1);
-            let share = (length - lengths[after - 1])
-                / (lengths[after] - lengths[after - 1] + f64::MIN_POSITIVE);
-            grid[after - 1] + share * (grid[after] - grid[after - 1])
+    /// Points with no noise yet. Several curves share them by length.
+    pub fn spaced(&self, curve: &Curve) -> Result<Definition> {
+        let parts = curve.parts();
+        self.check(Extent::is_bounded(curve.path()), parts.len())?;
+        let tables: Vec<ArcLength> = parts.iter().map(|part| lengths(part.path())).collect();
+        let total: f64 = tables.iter().map(ArcLength::total).sum();
+        let least = if parts.len() > 1 { FEWEST_PER_PART } else { 0 };
+        let (spare, mut reached, mut given) = (self.count - least * parts.len(), 0.0, 0);
+        let list = |(part, table): (&Curve, &ArcLength)| {
+            reached += table.total();
+            let due = (spare as f64 * reached / total).round() as usize;
+            let (count, path) = (least + due - std::mem::replace(&mut given, due), part.path());
+            let positions = table.end_to_end(count + usize::from(path.is_closed())).take(count);
+            let points = path.points(&positions.collect::<Vec<_>>());
+            Definition::Points(Points {
+                dimension: curve.dimension(),
+                points: points.into_iter().map(Into::into).collect(),
+                closed: Some(path.is_closed()),
+                sigma: None,
+            })
         };
-        let clean = path.points(&(0..self.count).map(position).collect::<Vec<_>>());
-
-        let dimension = curve.dimension();
-        let normal = self.normal.map(Vector3::from).or((dimension == 2).then(Vector3::z));
-        let normal = normal.map_or(Vector3::zeros(), |normal| normal.normalize());
-        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
-        let shake = |point: Vector3<f64>| {
-            let noise =
-                Vector3::<f64>::from_fn(|_, _| StandardNormal.sample(&mut random)) * self.noise;
-            (point + noise - normal * normal.dot(&noise)).into()
-        };
-        let points = clean.into_iter().map(shake).collect();
-        Ok(Points { dimension, points, closed: Some(path.is_closed()), sigma: None })
+        let mut lists: Vec<Definition> = parts.iter().zip(&tables).map(list).collect();
+        Ok(lists.pop_if(|_| parts.len() == 1).unwrap_or(Definition::Several(lists)))
     }
 
-    fn check(&self, is_bounded: bool) -> Result<()> {
+    /// Adds the noise to what [`Self::spaced`] gave.
+    pub fn shake(&self, curve: &mut Definition) {
+        let normal = self.normal.map(Vector3::from).or((curve.dimension() == 2).then(Vector3::z));
+        let normal = normal.map_or(Vector3::zeros(), |normal| normal.normalize());
+        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
+        let parts = match curve {
+            Definition::Several(parts) => &mut parts[..],
+            one => std::slice::from_mut(one),
+        };
+        for part in parts {
+            let Definition::Points(list) = part else { continue };
+            for point in &mut list.points {
+                let noise =
+                    Vector3::<f64>::from_fn(|_, _| StandardNormal.sample(&mut random)) * self.noise;
+                *point = (Vector3::from(*point) + noise - normal * normal.dot(&noise)).into();
+            }
+        }
+    }
+
+    fn check(&self, is_bounded: bool, parts: usize) -> Result<()> {
         if self.count > limits::POINTS {
             return Err(Error::limit("the number of points", limits::POINTS, "ask for fewer"));
         }
         if self.count < 2 {
             return Err(Error::input("a curve needs at least two points", "ask for more"));
+        }
+        if parts > 1 && self.count < FEWEST_PER_PART * parts {
+            let cause = format!("{parts} curves need at least {} points", FEWEST_PER_PART * parts);
+            return Err(Error::input(cause, "ask for more"));
         }
         if !(0.0..=limits::COORDINATE).contains(&self.noise) {
             return Err(Error::input(format!("the noise is {}", self.noise), "give zero or more"));
@@ -69,4 +89,11 @@ impl Sampling {
         let fix = "give it a domain that holds no pole";
         if is_bounded { Ok(()) } else { Err(Error::geometry(cause, fix)) }
     }
+}
+
+fn lengths(path: &Path) -> ArcLength {
+    let grid = path.grid(CHORDS.div_ceil(path.piece_count()).max(8));
+    let corners = path.points(&grid);
+    let chords = corners.array_windows().map(|[from, to]| (to - from).norm());
+    ArcLength::new(grid.array_windows().copied().zip(chords))
 }

@@ -16,6 +16,13 @@ impl Study {
     }
 }
 
+impl NoiseLevel {
+    /// The median and the 95th percentile, if the orientation was sought.
+    pub(super) fn rotation_errors(&self) -> Option<[f64; 2]> {
+        Some([self.rotation_error_median?, self.rotation_error_p95?])
+    }
+}
+
 impl Perturb {
     /// As `--perturb` names it.
     pub(crate) fn name(self) -> &'static str {
@@ -115,6 +122,16 @@ impl Sweep {
             [lengths, rest].concat()
         };
         table(out, header.map(String::from).into(), study.noise.iter().map(row))?;
+
+        if study.noise.iter().any(|level| level.rotation_errors().is_some()) {
+            writeln!(out, "\nRotation error in degrees:")?;
+            let row = |level: &NoiseLevel| {
+                let [median, p95] = level.rotation_errors()?;
+                Some([level.noise, median, p95].map(length).into())
+            };
+            let header = header[..3].iter().copied().map(String::from).collect();
+            table(out, header, study.noise.iter().filter_map(row))?;
+        }
 
         writeln!(out, "\nShare of trials accepted, by tolerance (down) and noise (across):")?;
         let levels = study.noise.iter().map(|level| length(level.noise));

@@ -40,14 +40,14 @@ const FIBRE: Pen = Pen::solid(SKY, 0.9);
 const ROOT: Symbol = Symbol::Dot(BLUE, 2.2);
 
 /// Lays a curve's parameter along an axis. The whole line is drawn through the arctangent.
-struct Ruler<'a> {
+struct ParameterAxis<'a> {
     curve: &'a Curve,
     /// For a whole curve, the t at the middle of the axis and the change in t over a quarter of it.
     bend: Option<[f64; 2]>,
     range: [f64; 2],
 }
 
-impl<'a> Ruler<'a> {
+impl<'a> ParameterAxis<'a> {
     fn new(curve: &'a Curve, positions: impl Iterator<Item = f64>) -> Self {
         if !curve.is_whole() {
             let range = [0.0, curve.path().piece_count() as f64].map(|end| curve.parameter_at(end));
@@ -97,7 +97,7 @@ impl<'a> Ruler<'a> {
 struct Tracer<'a> {
     scene: &'a Scene<'a>,
     /// For the space curve and for the image.
-    rulers: [Ruler<'a>; 2],
+    axes: [ParameterAxis<'a>; 2],
     finder: RootFinder,
 }
 
@@ -116,7 +116,7 @@ impl Tracer<'_> {
     }
 
     fn at(&self, chart: &Chart, [t, s]: &Root) -> Point {
-        chart.at(self.rulers[0].place(*t), self.rulers[1].place(*s))
+        chart.at(self.axes[0].place(*t), self.axes[1].place(*s))
     }
 
     /// The roots of one fibre whose rays pass through the candidate's eye.
@@ -164,24 +164,31 @@ pub fn draw(cell: &mut Cell, solution: &Solution, candidate: Option<&Candidate>)
     /// Enough to find a parameter's quartiles.
     const SAMPLES: usize = 32;
     let scene = &solution.scene;
+    if scene.frame.optics.is_some() {
+        let cause =
+            "the fibres panel needs the image's plane, and this camera's orientation is sought";
+        return Err(Error::input(cause, "leave that panel out, or give the camera's `rotation`"));
+    }
+    if scene.problem.space.parts().len().max(scene.image_curve.parts().len()) > 1 {
+        let cause = "the fibres panel needs one curve on each side";
+        return Err(Error::input(cause, "leave that panel out"));
+    }
     if scene.space.piece_count().max(scene.image.path.piece_count()) > limits::FIBRE_PANEL_SPANS {
         let what = "for the fibres panel, the number of spans";
         return Err(Error::limit(what, limits::FIBRE_PANEL_SPANS, "leave that panel out"));
     }
-    let rulers = [
-        Ruler::new(&scene.problem.space, scene.space_lengths.spread(SAMPLES)),
-        Ruler::new(&scene.problem.image, scene.image_lengths.spread(SAMPLES)),
+    let axes = [
+        ParameterAxis::new(&scene.problem.space, scene.space_lengths.spread(SAMPLES)),
+        ParameterAxis::new(&scene.image_curve, scene.image_lengths.spread(SAMPLES)),
     ];
     let room = cell.area.sides();
-    let (x, y) = (
-        rulers[0].scale("t, on the space curve", room.x),
-        rulers[1].scale("s, on the image", room.y),
-    );
+    let (x, y) =
+        (axes[0].scale("t, on the space curve", room.x), axes[1].scale("s, on the image", room.y));
     let chart = Chart::new(cell, x, y);
-    let mut tracer = Tracer { scene, rulers, finder: RootFinder::new(scene.problem.roots) };
+    let mut tracer = Tracer { scene, axes, finder: RootFinder::new(scene.problem.roots) };
 
     let dense = [(0, Side::Space), (1, Side::Image)].map(|(axis, side)| {
-        let positions: Vec<_> = tracer.rulers[axis].positions().collect();
+        let positions: Vec<_> = tracer.axes[axis].positions().collect();
         tracer.solve(side, &positions)
     });
     (0..2).for_each(|axis| tracer.draw(cell, &chart, &dense[axis], axis, CURVE));
@@ -197,8 +204,8 @@ pub fn draw(cell: &mut Cell, solution: &Solution, candidate: Option<&Candidate>)
     let (side, positions) = searched(solution);
     for position in positions.iter().flatten() {
         let line = match side {
-            Side::Space => chart.upright(tracer.rulers[0].place(*position)),
-            Side::Image => chart.level(tracer.rulers[1].place(*position)),
+            Side::Space => chart.upright(tracer.axes[0].place(*position)),
+            Side::Image => chart.level(tracer.axes[1].place(*position)),
         };
         cell.data().line(line, FIBRE);
     }
@@ -218,6 +225,6 @@ fn searched(Solution { scene, report, .. }: &Solution) -> (Side, Vec<Option<f64>
         return (Side::Space, positions.collect());
     }
     let (side, count) = (first_side(scene, Judged::of(scene)), Effort::FIRST.fibres);
-    let ruler = if side == Side::Space { &scene.space_lengths } else { &scene.image_lengths };
-    (side, ruler.spread(count).map(Some).collect())
+    let table = if side == Side::Space { &scene.space_lengths } else { &scene.image_lengths };
+    (side, table.spread(count).map(Some).collect())
 }

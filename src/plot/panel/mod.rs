@@ -6,4 +6,5 @@ pub(super) mod heatmap;
 pub(super) mod overlay;
 pub(super) mod robustness;
 pub(super) mod scene;
+mod screen;
 pub(super) mod steps;

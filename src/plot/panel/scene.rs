@@ -3,17 +3,21 @@
 //! Curves would shrink to dots beside a far eye or a far plane. So a far eye becomes an arrow, and a
 //! far plane is moved along the rays, which changes the image's scale but not its shape.
 
+use super::screen::Screen;
 use crate::distance::{Ball, Extent};
 use crate::path::Path;
 use crate::plot::bounds::Bounds;
+use crate::plot::cloud::Class;
 use crate::plot::drawing::Drawing;
 use crate::plot::layer::Point;
 use crate::plot::lettering::length;
 use crate::plot::outline::{self, Corner, Strand, outline, stations};
 use crate::plot::page::Cell;
 use crate::plot::stage::Stage;
-use crate::plot::style::{BLACK, BLUE, CURVE_PENS, ORANGE, Pen, SKY, Symbol, WHITE, faded};
+use crate::plot::style::{BLACK, BLUE, CURVE_PENS, GREY, ORANGE, Pen, SKY, Symbol, WHITE, faded};
 use crate::projection::Eye;
+use crate::projection::photograph::photograph_size;
+use crate::register::candidate::Candidate;
 use crate::scene::Scene;
 use nalgebra::{Matrix4, Vector3, Vector4};
 
@@ -26,12 +30,15 @@ const FAR_IMAGE: f64 = 4.5;
 const NEAR: f64 = 2.2;
 /// A space curve that runs to infinity is shown out to between these many radii of its bends.
 const TAILS: [f64; 2] = [2.0, 6.0];
+/// A ray runs on towards a far eye by this many radii of the space curve.
+const STUB: f64 = 0.4;
 /// The plane reaches past the image by this share of its size.
 const BORDER: f64 = 0.08;
 
 const SPACE: Pen = Pen::solid(BLACK, 1.8);
 const IMAGE: Pen = Pen::solid(BLUE, 2.0);
 const RAY: Pen = Pen::solid(faded(ORANGE, 0.85), 0.8);
+const FRUSTUM: Pen = Pen::solid(GREY, 1.1);
 const EYE: Symbol = Symbol::Dot(BLACK, 4.0);
 
 /// The scene in the world's coordinates.
@@ -40,9 +47,13 @@ pub struct Setting {
     /// The image, and the projection if it differs visibly.
     flat: Vec<Vec<Strand>>,
     plane: Vec<Vector3<f64>>,
+    /// Whether the plane is the base of a camera's frustum.
+    is_frustum: bool,
     /// Each a point of the space curve and its projection.
     rays: Vec<[Vector3<f64>; 2]>,
     eye: Option<Eye>,
+    /// The eye, if it is near enough to be drawn.
+    near_eye: Option<Vector3<f64>>,
     ball: Ball,
     /// What is not where it really is.
     pub note: String,
@@ -50,22 +61,40 @@ pub struct Setting {
 
 impl Setting {
     /// `lift` takes the drawing's coordinates to the world's.
-    pub fn new(scene: &Scene, drawing: &Drawing, lift: &Matrix4<f64>, eye: Option<Eye>) -> Self {
-        /// A smaller gap than this share of the image is hidden by the image's own line.
+    pub fn new(
+        scene: &Scene,
+        drawing: &Drawing,
+        lift: &Matrix4<f64>,
+        candidate: Option<&Candidate>,
+    ) -> Self {
+        /// A smaller residual than this share of the image is hidden by the image's own line.
         const VISIBLE: f64 = 0.02;
         let path = scene.problem.space.path();
         let positions = ray_positions(drawing);
         let ball = shown_part(path, &scene.space_ball, &positions);
-        let (lift, note) = placed(scene.frame.is_camera, lift, eye, &ball);
+        let eye = candidate.map(|found| found.projection.eye);
+        let seen: Vec<_> = positions.iter().map(|&position| path.point(position)).collect();
+        let pose = candidate.and_then(|found| scene.pose(&found.view));
+        let screen = pose.and_then(|pose| Screen::new(&pose, eye?, &ball, &seen));
+        let (lift, note) = match &screen {
+            Some(screen) => (screen.lift, screen.note.into()),
+            None if scene.frame.is_camera => (*lift, String::new()),
+            None => placed(lift, eye, &ball),
+        };
         let world = |point: &Vector3<f64>| {
             let point = lift * point.push(1.0);
             point.xyz() / point.w
         };
         let patch = drawing.bounds(0.0);
-        let is_apart =
-            drawing.profiles.iter().any(|profile| profile.distance > VISIBLE * patch.size());
+        let distances = drawing.profiles.iter().map(|profile| profile.distance);
+        let mut distances = distances.chain(drawing.worst.map(|worst| worst.residual.length));
+        let is_apart = distances.any(|distance| distance > VISIBLE * patch.size());
         let patch = drawing.bounds(f64::from(is_apart));
-        let patch = patch.grown(BORDER * patch.size());
+        let mut patch = patch.grown(BORDER * patch.size());
+        let near_camera = screen.as_ref().and_then(|screen| screen.apex);
+        if let Some([width, height]) = near_camera.and(photograph_size(scene.problem)) {
+            patch = patch.with([Vector3::zeros(), Vector3::new(width, height, 0.0)]);
+        }
         let lifted = |strand: Strand| {
             strand.iter().map(|corner| Corner { point: world(&corner.point), ..*corner }).collect()
         };
@@ -87,19 +116,22 @@ impl Setting {
                 .collect(),
             plane: corners.map(|[x, y]| world(&Vector3::new(x, y, 0.0))).into(),
             rays: rays.into_iter().skip(stride / 2).step_by(stride).collect(),
+            is_frustum: screen.is_some() && matches!(eye, Some(Eye::Point(_))),
             eye,
+            near_eye: near_camera,
             ball,
             note,
         };
         // A camera's image has no place in space until the camera has one.
-        if scene.frame.is_camera && !matches!(eye, Some(Eye::Point(_))) {
+        if !scene.frame.is_camera {
+            setting.near_eye = setting.eye_if_near();
+        } else if screen.is_none() {
             (setting.flat, setting.plane, setting.rays) = Default::default();
         }
         setting
     }
 
-    /// The eye, if it is near enough to be drawn.
-    fn near_eye(&self) -> Option<Vector3<f64>> {
+    fn eye_if_near(&self) -> Option<Vector3<f64>> {
         let Some(Eye::Point(point)) = self.eye else { return None };
         // A large image leaves room for an eye further out.
         let curves = Bounds::from(self.ball).with(self.plane.iter().copied());
@@ -123,10 +155,11 @@ impl Setting {
     }
 
     pub fn draw(&self, cell: &mut Cell) {
-        let eye = self.near_eye();
+        let eye = self.near_eye;
         let rays: Vec<[Vector3<f64>; 2]> =
             self.rays.iter().map(|ray| self.span(ray, eye)).collect();
-        let ends = rays.iter().flatten().chain(&self.plane).copied().chain(eye);
+        let edges = self.frustum();
+        let ends = rays.iter().chain(&edges).flatten().chain(&self.plane).copied().chain(eye);
         let bounds = Bounds::around(outline::points(&self.space).chain(ends));
         let bounds = bounds.filter(|bounds| bounds.size() > 0.0).unwrap_or(self.ball.into());
         let shapes = [
@@ -144,6 +177,12 @@ impl Setting {
             let corners = || self.plane.iter().map(|corner| stage.at(corner));
             cell.layer.fill(corners(), faded(SKY, 0.18));
             cell.layer.line(corners().cycle().take(5), Pen::solid(faded(SKY, 0.9), 0.8));
+        }
+        if !edges.is_empty() {
+            edges.iter().for_each(|edge| stage.segment(cell, *edge, FRUSTUM));
+            cell.layer
+                .line(self.plane.iter().cycle().take(5).map(|corner| stage.at(corner)), FRUSTUM);
+            cell.key(Symbol::Stroke(FRUSTUM), "frustum");
         }
         for (strands, (pen, name)) in
             self.flat.iter().zip([(IMAGE, "image"), (CURVE_PENS[1], "projection")])
@@ -170,10 +209,17 @@ impl Setting {
         }
     }
 
+    /// The edges from the corners of a camera's image to its eye, or a little way towards it.
+    fn frustum(&self) -> Vec<[Vector3<f64>; 2]> {
+        let edge = |corner: &Vector3<f64>| {
+            let stub = corner + self.towards_eye(corner)? * STUB * self.ball.radius;
+            Some([*corner, self.near_eye.unwrap_or(stub)])
+        };
+        self.plane.iter().filter(|_| self.is_frustum).filter_map(edge).collect()
+    }
+
     /// A ray's ends: it joins its two points and runs on to the eye, or a little way towards it.
     fn span(&self, ray: &[Vector3<f64>; 2], eye: Option<Vector3<f64>>) -> [Vector3<f64>; 2] {
-        /// In radii of the space curve.
-        const STUB: f64 = 0.4;
         let Some(along) = self.towards_eye(&ray[0]) else { return *ray };
         let height = |point: &Vector3<f64>| (point - ray[0]).dot(&along);
         let highest = self.rays.iter().flatten().map(height).fold(0.0, f64::max);
@@ -207,20 +253,23 @@ impl Setting {
 fn ray_positions(drawing: &Drawing) -> Vec<f64> {
     /// Several for each ray, since some will be out of view.
     const CANDIDATES: usize = 20 * RAYS;
-    match drawing.profiles.iter().find(|profile| profile.curve == 1) {
-        Some(_) => {
-            stations(&drawing.curves[1].strands, CANDIDATES).iter().map(|s| s.position).collect()
-        }
-        None => drawing.profiles.iter().flat_map(|p| &p.gaps).map(|(_, gap)| gap.foot).collect(),
+    let Some(projection) = drawing.curves.get(1) else { return Vec::new() };
+    let kept = drawing.curves[0].cloud.iter().flat_map(|cloud| cloud.of_class(Class::Kept));
+    let profiles = drawing.profiles.iter().flat_map(|profile| &profile.residuals);
+    let residuals = profiles.map(|pair| &pair.1).chain(kept.map(|dot| &dot.residual));
+    let feet: Vec<f64> = residuals.map(|residual| residual.foot).collect();
+    match projection.counts || feet.is_empty() {
+        true => stations(&projection.strands, CANDIDATES).iter().map(|s| s.position).collect(),
+        false => feet,
     }
 }
 
 /// A ball around the space curve, or around its bends and most of what the image shows.
 fn shown_part(path: &Path, ball: &Ball, positions: &[f64]) -> Ball {
     /// The ball comes from samples, which may miss the farthest point.
-    const SLACK: f64 = 1.2;
+    const MARGIN: f64 = 1.2;
     if Extent::is_bounded(path) {
-        return ball.with_radius(SLACK * ball.radius);
+        return ball.with_radius(MARGIN * ball.radius);
     }
     let mut reaches: Vec<f64> =
         positions.iter().map(|&at| (path.point(at) - ball.center).amax()).collect();
@@ -230,38 +279,20 @@ fn shown_part(path: &Path, ball: &Ball, positions: &[f64]) -> Ball {
 }
 
 /// The map that puts the image where it is drawn, and a note if that is not its true place.
-fn placed(
-    is_camera: bool,
-    lift: &Matrix4<f64>,
-    eye: Option<Eye>,
-    ball: &Ball,
-) -> (Matrix4<f64>, String) {
-    /// A camera's image is drawn at least this share of the way to the curve.
-    const LEAST_DEPTH: f64 = 0.35;
+fn placed(lift: &Matrix4<f64>, eye: Option<Eye>, ball: &Ball) -> (Matrix4<f64>, String) {
     let Some(eye) = eye.map(|eye| Vector4::from(eye.homogeneous())) else {
         return (*lift, String::new());
     };
-    let origin = lift.column(3).xyz();
     let normal = lift.column(0).xyz().cross(&lift.column(1).xyz()).normalize();
-    let (height, note) = if is_camera {
-        let depth = normal.dot(&(ball.center - eye.xyz())).abs();
-        let before = (depth - NEAR * ball.radius).max(LEAST_DEPTH * depth);
-        let height = normal.dot(&(eye.xyz() - ball.center)) + before.copysign(normal.dot(&origin));
-        (height, "the camera's image is drawn on a plane in front of it".into())
-    } else {
-        let height = normal.dot(&(origin - ball.center));
-        // Along the central ray, which may meet the plane at a slant.
-        let ray = (eye.xyz() - ball.center * eye.w).normalize();
-        let away = (height / normal.dot(&ray)).abs();
-        let eye_height = normal.dot(&(eye.xyz() - ball.center * eye.w));
-        let is_eye_near = eye_height.abs() <= FAR_EYE * ball.radius * eye.w;
-        if away <= FAR_IMAGE * ball.radius || is_eye_near {
-            return (*lift, String::new());
-        }
-        let note =
-            format!("the image is moved along the rays from its plane, {} away", length(away));
-        (height * NEAR * ball.radius / away, note)
-    };
-    let plane = normal.push(-normal.dot(&ball.center) - height);
+    let height = normal.dot(&(lift.column(3).xyz() - ball.center));
+    // Along the central ray, which may meet the plane at a slant.
+    let ray = eye.xyz() - ball.center * eye.w;
+    let away = (height / normal.dot(&ray.normalize())).abs();
+    let is_eye_near = normal.dot(&ray).abs() <= FAR_EYE * ball.radius * eye.w;
+    if away <= FAR_IMAGE * ball.radius || is_eye_near {
+        return (*lift, String::new());
+    }
+    let note = format!("the image is moved along the rays from its plane, {} away", length(away));
+    let plane = normal.push(-normal.dot(&ball.center) - height * NEAR * ball.radius / away);
     ((eye * plane.transpose() - Matrix4::identity() * eye.dot(&plane)) * lift, note)
 }

@@ -1,0 +1,142 @@
+//! The points at which a view was judged, with their residuals.
+//!
+//! A judgement keeps its outliers and its worst point, and not a residual for each point. So the
+//! points that are shown are measured again, to the nearest place on the other curve.
+
+use super::cloud::{Abscissa, Class, Cloud, Dot, thinned};
+use super::drawing::{Drawing, Worst};
+use super::gauge::{Residual, Units};
+use crate::camera::view::View;
+use crate::distance::Trace;
+use crate::pairing::outline::Outline;
+use crate::problem::Match;
+use crate::register::points::agreement::{Agreement, Farthest};
+use crate::scene::Scene;
+use nalgebra::Vector3;
+
+/// A residual measured again may exceed the judged one by this factor, as their feet differ a little.
+const REMEASURED: f64 = 1.01;
+
+/// Adds the points and the worst residual to a drawing of the image and of its projection `shadow`.
+pub(super) fn add_points(
+    drawing: &mut Drawing,
+    scene: &Scene,
+    view: &View,
+    agreement: &Agreement,
+    shadow: &Trace,
+) {
+    let (units, matching) = (drawing.units, scene.problem.matching);
+    let (curve, mut cloud, beyond) = match judged_space_points(scene, agreement) {
+        Some(points) => {
+            (1, of_space(scene, view, points, agreement, &units), agreement.projection_beyond)
+        }
+        None if shadow.chords().is_empty() => return,
+        None => (0, of_image(scene, shadow, agreement, &units), agreement.image_beyond),
+    };
+    // No kept point is farther than these two, so any that is was set aside.
+    let farthest = agreement.beside.max(beyond).distance * units.unit;
+    for dot in cloud.dots.iter_mut().filter(|dot| dot.class == Class::Kept) {
+        if agreement.unmatched > 0.0 && dot.residual.length > REMEASURED * farthest {
+            dot.class = Class::Unmatched;
+        }
+    }
+    drawing.worst = worst(&mut cloud, &agreement.judged(matching), &units);
+    drawing.curves[curve].cloud = Some(cloud);
+    drawing.curves[0].is_guess = curve == 0 && scene.image_curve.is_measured();
+    drawing.curves[1].counts = matches!(matching, Match::Both | Match::ProjectionInImage);
+}
+
+/// The space curve's points, if those were judged. They are when the image has none of its own, and
+/// when they are too sparse for their fit to stand in for them.
+fn judged_space_points<'a>(scene: &Scene<'a>, agreement: &Agreement) -> Option<&'a [[f64; 3]]> {
+    let (points, _) = scene.problem.space.measured()?;
+    let is_sparse = agreement.count + agreement.outliers.len() <= points.len()
+        && 2 * points.len() <= scene.image_curve.point_count();
+    let are_judged = match scene.problem.matching {
+        Match::ProjectionInImage | Match::Overlap => false,
+        _ if !scene.image_curve.is_measured() => true,
+        matching => is_sparse && matching == Match::Both && scene.window.is_none(),
+    };
+    are_judged.then_some(points)
+}
+
+fn of_image(scene: &Scene, shadow: &Trace, agreement: &Agreement, units: &Units) -> Cloud {
+    let (Outline { marks, chains, length, .. }, image) = (Outline::new(scene), &scene.image_curve);
+    let rank = |index: &usize| marks.partition_point(|mark| (mark.index as usize) < *index);
+    let outliers: Vec<usize> = agreement.outliers.iter().map(rank).collect();
+    let peaks = [agreement.beside.index, agreement.image_beyond.index];
+    let mut starts = vec![0.0];
+    chains.iter().for_each(|chain| starts.push(starts[starts.len() - 1] + chain.length()));
+    let is_one_list = image.measured().is_some() && image.is_listed();
+    let dot = |(rank, class): (usize, Class)| {
+        let (mark, index) = (&marks[rank], marks[rank].index as usize);
+        let start = starts[chains.partition_point(|chain| chain.marks.end <= rank)];
+        let abscissa = match is_one_list {
+            true => image.row_of(index) as f64,
+            false => 100.0 * (start + mark.along) / length,
+        };
+        let mut residual = photographed(scene, mark.point, shadow, units);
+        residual.length = residual.length.hypot(mark.point.z * units.unit);
+        Dot { index, abscissa, residual, class }
+    };
+    let chosen = thinned(marks.len(), &outliers, peaks.iter().map(rank));
+    Cloud {
+        dots: chosen.into_iter().map(dot).collect(),
+        abscissa: if is_one_list { Abscissa::Row } else { Abscissa::Length },
+        point_count: marks.len(),
+        outlier_count: outliers.len(),
+    }
+}
+
+fn of_space(
+    scene: &Scene,
+    view: &View,
+    points: &[[f64; 3]],
+    agreement: &Agreement,
+    units: &Units,
+) -> Cloud {
+    let dot = |(index, class): (usize, Class)| {
+        let point =
+            view.project(&(scene.frame.from_world * Vector3::from(points[index]).push(1.0)));
+        let is_in_sight = point.sum().is_finite() && (!view.has_front() || point.z <= 0.0);
+        is_in_sight.then(|| Dot {
+            index,
+            abscissa: scene.problem.space.row_of(index) as f64,
+            residual: photographed(scene, point, &scene.image, units),
+            class,
+        })
+    };
+    let peaks = [agreement.beside.index, agreement.projection_beyond.index];
+    let chosen = thinned(points.len(), &agreement.outliers, peaks);
+    Cloud {
+        dots: chosen.into_iter().filter_map(dot).collect(),
+        abscissa: Abscissa::Row,
+        point_count: points.len(),
+        outlier_count: agreement.outliers.len(),
+    }
+}
+
+/// The residual of an engine point, with the length that it has behind the lens.
+fn photographed(scene: &Scene, point: Vector3<f64>, target: &Trace, units: &Units) -> Residual {
+    let residual = Residual::between(point, target, units);
+    let normal = (residual.ends[0] - residual.ends[1]).xy().try_normalize(0.0).unwrap_or_default();
+    Residual { length: residual.length * scene.lens_scale(point.xy(), normal), ..residual }
+}
+
+/// The judged distance, at its own point, or else at the point nearest to where a curve runs on.
+fn worst(cloud: &mut Cloud, farthest: &Farthest, units: &Units) -> Option<Worst> {
+    let ends = farthest.between.map(|end| units.point(&end));
+    let length = Some(farthest.distance * units.unit).filter(|length| length.is_finite())?;
+    let is_own = |dot: &&mut Dot| {
+        let offset = (dot.residual.ends[0] - ends[0]).norm();
+        dot.index == farthest.index && offset <= units.rounding * units.unit
+    };
+    if let Some(dot) = cloud.dots.iter_mut().find(is_own) {
+        (dot.residual, dot.class) = (Residual { ends, length, ..dot.residual }, Class::Kept);
+        return Some(Worst { residual: dot.residual, abscissa: dot.abscissa, runs_on: false });
+    }
+    let away = |dot: &Dot| (dot.residual.ends[0] - ends[1]).norm();
+    let nearest = cloud.of_class(Class::Kept).min_by(|a, b| away(a).total_cmp(&away(b)))?;
+    let residual = Residual { ends, length, ..nearest.residual };
+    Some(Worst { residual, abscissa: nearest.abscissa, runs_on: length > 0.0 })
+}
