@@ -288,6 +288,11 @@ impl<'a> Scene<'a> {
     pub fn shadow(&self, view: &View) -> Result<Trace> {
         let mut path = self.space.clone();
         view.project_path(&self.space, &mut path);
+        self.traced(path)
+    }
+
+    /// A projected path, ready to be measured.
+    pub fn traced(&self, path: Path) -> Result<Trace> {
         let is_bounded = self.window.is_none() && Extent::is_bounded(&path);
         let mut shadow = Trace::new(path, true, is_bounded, &self.region, self.rounding)?;
         if shadow.is_deflated && self.window.is_none() && Extent::is_bounded(&shadow.path) {

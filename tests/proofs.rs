@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
-use eyepoint::{Eye, Problem, Report, Status, Verdict, find};
+use eyepoint::{Curve, Eye, Match, Problem, Report, Status, Verdict, distance_with_bounds, find};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
@@ -180,4 +180,116 @@ fn bounds_enclose_a_known_offset_and_say_when_they_hold_the_tolerance() {
     // The plane is fitted, and a tilt of it can only add to the larger offset.
     assert!(1e-3 <= upper && lower <= 1.02e-3 && upper <= 1.01 * lower, "{lower} {upper}");
     assert!(!is_unsettled(&report) && is_unsettled(&bounded((lower + upper) / 2.0)));
+}
+
+fn bounds_between(a: &Curve, b: &Curve) -> [f64; 2] {
+    distance_with_bounds(a, b, None).unwrap().distance_bounds.unwrap()
+}
+
+#[test]
+fn bounds_hold_however_many_digits_cancel() {
+    for (degree, parameter) in [(30, "(t+1)"), (60, "(t+1)"), (70, "((1+t)/(1-t))"), (8, "(t+1e5)")]
+    {
+        let text = format!("(t^{degree}+t)/(t^{degree}+1), t^2/(t^{degree}+1)");
+        let [a, b] =
+            [&text, &text.replace('t', parameter)].map(|text| Curve::from_formulas(text).unwrap());
+        let [lower, upper] = bounds_between(&a, &b);
+        assert!(lower == 0.0 && upper < 1e-8, "{degree} in {parameter}: {lower} {upper}");
+    }
+}
+
+#[test]
+fn bounds_hold_for_knots_that_doubles_cannot_space() {
+    let spline = |start: &str| {
+        let knots = [0, 0, 0, 1, 3, 7, 7, 7].map(|tenths| format!("{start}.{tenths}"));
+        let points = [[0, 0], [1, 3], [2, -2], [4, 3], [5, 0]];
+        let curve = json!({"degree": 2, "knots": knots, "control_points": points});
+        Problem::from_json(&json!({"space": "t, t^2, t^3", "image": curve}).to_string())
+            .unwrap()
+            .image
+    };
+    for (start, most) in [("1700000000", 1e-3), ("10000000000000", 10.0)] {
+        let [lower, upper] = bounds_between(&spline("0"), &spline(start));
+        assert!(lower == 0.0 && upper < most, "{start}: {lower} {upper}");
+    }
+}
+
+#[test]
+fn bounds_do_not_overlook_a_factor_that_is_nearly_common() {
+    // At t = 1/3 the spike is 1 high.
+    let [line, spike] = ["0", "1e-60/((3t-1)^2+1e-60)"].map(|y| {
+        let curve = json!({"x": "t", "y": y, "domain": [0, 1]});
+        Problem::from_json(&json!({"space": "t, t^2, t^3", "image": curve}).to_string())
+            .unwrap()
+            .image
+    });
+    let [lower, upper] = bounds_between(&line, &spike);
+    assert!(lower <= 1.0 && 1.0 <= upper, "{lower} {upper}");
+}
+
+#[test]
+fn an_exact_eye_on_the_curve_is_bounded_by_its_proof() {
+    let [space, image] = [["t^2", "t^3", "t^4"], ["s^2", "s", "1"]].map(|curve| formulas(&curve));
+    let report = solved(space, image, |problem| problem.bound = true);
+    let [lower, upper] = report.projections[0].distance_bounds.unwrap();
+    assert!(lower == 0.0 && upper < 1e-12, "{lower} {upper}");
+}
+
+fn arc(coordinates: &[&str], domain: [i32; 2]) -> Value {
+    let mut arc = formulas(coordinates);
+    arc["domain"] = json!(domain);
+    arc
+}
+
+fn matched(space: Value, image: Value, matching: Match) -> Report {
+    solved(space, image, |problem| (problem.verify, problem.matching) = (true, matching))
+}
+
+fn exact_eyes(report: &Report) -> Vec<String> {
+    let mut eyes: Vec<_> =
+        verdicts(report).iter().filter_map(|v| Some(v.eye.as_ref()?.join(" "))).collect();
+    eyes.sort();
+    eyes
+}
+
+#[test]
+fn a_projection_inside_the_image_is_judged_in_that_direction() {
+    let inside = |space, image| {
+        let [space, image] = [arc(&["t", "t^2", "t^3+t^5+9"], space), arc(&["s", "s^2"], image)];
+        let report = matched(space, image, Match::ProjectionInImage);
+        (exact_eyes(&report), report.complete)
+    };
+    assert_eq!(inside([0, 1], [-1, 2]), (vec!["0 0 1 0".into()], Some(true)));
+    assert_eq!(inside([-1, 2], [0, 1]), (vec![], Some(true)));
+}
+
+#[test]
+fn a_projection_is_sought_on_every_span_of_the_image() {
+    // A straight span, a curved one that matches nothing, and the arc twice: 10 and 13 to the right.
+    let space =
+        json!({"degree": 3, "control_points": [[0, 0, 1], [1, 2, 2], [2, -1, 1], [3, 0, 1]]});
+    let corners = [[0, 0], [1, 0], [2, 0], [3, 0], [5, 7], [4, 1], [10, 0], [11, 2], [12, -1]];
+    let points = [&corners[..], &[[13, 0], [14, 2], [15, -1], [16, 0]]].concat();
+    let knots = [0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 4, 4];
+    // From the direction (a, 0, 1) a point moves by −a z, so the flat arc at z = 1 is copied exactly.
+    let flat =
+        json!({"degree": 3, "control_points": [[0, 0, 1], [1, 2, 1], [2, -1, 1], [3, 0, 1]]});
+    let image = |skipped: usize| {
+        let knots = [&[skipped; 4].map(|k| k as i32)[..], &knots[4 + 3 * skipped..]].concat();
+        json!({"degree": 3, "knots": knots, "control_points": points[3 * skipped..]})
+    };
+    let report = matched(flat.clone(), image(1), Match::ProjectionInImage);
+    assert_eq!(exact_eyes(&report), ["10 0 -1 0", "13 0 -1 0"]);
+    assert_eq!(report.complete, Some(true));
+    // Only a twisted arc is sure not to fall on the straight span.
+    assert_eq!(matched(flat, image(0), Match::ProjectionInImage).complete, Some(false));
+    assert_eq!(matched(space, image(0), Match::ProjectionInImage).complete, Some(true));
+}
+
+#[test]
+fn an_overlap_is_undecided() {
+    let [space, image] = [arc(&["t", "t^3", "t^2+2"], [-1, 1]), arc(&["s", "s^3"], [-1, 1])];
+    let report = matched(space, image, Match::Overlap);
+    assert_eq!((statuses(&report)[0], report.complete), (Status::Undecided, Some(false)));
+    assert!(verdicts(&report)[0].reason.as_ref().unwrap().contains("overlap"));
 }

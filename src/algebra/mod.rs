@@ -18,5 +18,5 @@ pub(crate) use int_poly::{IntPoly, common_divisor};
 pub(crate) use isolate::Interval;
 pub(crate) use number::Number;
 pub(crate) use real::Real;
-pub(crate) use real_poly::{RealPoly, clear_denominators};
+pub(crate) use real_poly::{RealPoly, clear_denominators, common_factor, reduce};
 pub(crate) use root::Root;

@@ -37,6 +37,15 @@ impl Number {
         self.nearest
     }
 
+    /// Whether it is exactly zero, and not merely too small for a double.
+    pub fn is_zero(&self) -> bool {
+        match &self.exact {
+            Exact::Binary => self.nearest == 0.0,
+            Exact::Decimal { digits, .. } => *digits == 0,
+            Exact::Ratio(ratio) => ratio.is_zero(),
+        }
+    }
+
     /// The exact value. A double that is not finite, which no valid curve holds, gives zero.
     pub fn ratio(&self) -> RBig {
         match &self.exact {

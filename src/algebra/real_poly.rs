@@ -198,7 +198,7 @@ impl RealPoly {
         Ok(product)
     }
 
-    pub(super) fn as_integers(&self) -> Option<IntPoly> {
+    pub fn as_integers(&self) -> Option<IntPoly> {
         let integer = |c: &Real| Some(c.as_rational().filter(|c| c.is_int())?.numerator().clone());
         self.0.iter().map(integer).collect::<Option<_>>().map(IntPoly::new)
     }
@@ -228,6 +228,29 @@ pub(crate) fn clear_denominators(polynomials: &mut [RealPoly], budget: &Budget) 
         *polynomial = &*polynomial * &scale;
     }
     Ok(scale)
+}
+
+/// The monic greatest common divisor, or zero if all are zero.
+pub(crate) fn common_factor(polynomials: &[RealPoly], budget: &Budget) -> Decided<RealPoly> {
+    let mut factor = RealPoly::default();
+    for polynomial in polynomials.iter().filter(|polynomial| !polynomial.is_zero()) {
+        factor =
+            if factor.is_zero() { polynomial.clone() } else { factor.gcd(polynomial, budget)? };
+        if factor.degree() == 0 {
+            break;
+        }
+    }
+    factor.monic(budget)
+}
+
+/// Divides out the common factor and clears the denominators. Returns the degree of that factor.
+pub(crate) fn reduce(polynomials: &mut [RealPoly], budget: &Budget) -> Decided<usize> {
+    let factor = common_factor(polynomials, budget)?;
+    for polynomial in polynomials.iter_mut().filter(|_| factor.degree() > 0) {
+        *polynomial = polynomial.divide(&factor, budget)?.0;
+    }
+    clear_denominators(polynomials, budget)?;
+    Ok(factor.degree())
 }
 
 impl From<&IntPoly> for RealPoly {

@@ -1,5 +1,7 @@
 //! The link between a position on a path and the parameter that the user knows.
 
+use crate::algebra::DoubleDouble;
+use dashu_ratio::RBig;
 use nalgebra::Vector2;
 
 /// The parameter along one piece, as a Möbius map: t = numerator / denominator, both linear in u.
@@ -25,6 +27,23 @@ impl Chart {
     pub fn halves(self) -> [Self; 2] {
         let middle = (self.start + self.end) / 2.0;
         [Self { start: self.start, end: middle }, Self { start: middle, end: self.end }]
+    }
+
+    /// Whether [`Self::halves`] rounds nothing.
+    pub fn halves_exactly(&self) -> bool {
+        (0..2).all(|k| DoubleDouble::sum(self.start[k], self.end[k]).low == 0.0)
+    }
+
+    /// This part of the positive half line, once that is laid on the arc between two parameters.
+    pub fn on_arc(self, start: f64, end: f64) -> Self {
+        let laid = |at: Vector2<f64>| Vector2::new(at.x * end + at.y * start, at.x + at.y);
+        Self { start: laid(self.start), end: laid(self.end) }
+    }
+
+    /// The numerator and the denominator at each end, if they are finite.
+    pub fn exact_ends(&self) -> Option<[[RBig; 2]; 2]> {
+        let exact = |at: Vector2<f64>| Some([at.x.try_into().ok()?, at.y.try_into().ok()?]);
+        Some([exact(self.start)?, exact(self.end)?])
     }
 
     pub fn parameter(&self, u: f64) -> f64 {

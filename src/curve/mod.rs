@@ -1,6 +1,9 @@
 //! The curve type and its sources.
 
 mod chart;
+mod column;
+mod exact_rows;
+mod fidelity;
 mod parts;
 mod rational;
 mod spline;

@@ -1,12 +1,14 @@
 //! Cuts a rational curve into well-conditioned pieces.
 //!
 //! Expanded coefficients can cancel by many digits, so the cutting is done in double-double
-//! arithmetic and only the finished pieces are rounded. A piece is finished when its control points
-//! lie in a narrow cone and have like sizes: then no sum of them cancels, and the parameter runs
-//! evenly however the user chose it.
+//! arithmetic, and a piece that has lost too many even so is made afresh from integers. A piece is
+//! finished when its control points lie in a narrow cone and have like sizes: then no sum of them
+//! cancels, and the parameter runs evenly however the user chose it.
 
 use super::chart::Chart;
-use crate::algebra::{DoubleDouble, Number};
+use super::column::{Column, divide_by_binomials, has_sure_ends, is_sure};
+use super::exact_rows::ExactRows;
+use crate::algebra::{Budget, DoubleDouble, Number, Undecided};
 use crate::definition::Rational;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
@@ -15,7 +17,6 @@ use crate::path::Path;
 use crate::poly::bernstein;
 use nalgebra::{Matrix4, Vector3, Vector4};
 use std::array::from_fn;
-use std::ops::{Add, Mul};
 
 /// Cosine of the cone's half angle. Evaluation then loses at most a bit or two.
 const CONE: f64 = 0.5;
@@ -31,89 +32,77 @@ const CLOSE_UP: f64 = 100.0;
 const MAX_SHARPENINGS: usize = 28;
 /// A curve of the highest allowed degree needs a few hundred pieces.
 const MAX_PIECES: usize = 20_000;
+/// The word products for the pieces that need integers: a few seconds' worth.
+const BUDGET: u64 = 4_000_000_000;
 
-/// One coefficient of x, y, z and w.
-#[derive(Clone, Copy, Default)]
-struct Column([DoubleDouble; 4]);
-
-impl Add for Column {
-    type Output = Self;
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        Self(from_fn(|axis| self.0[axis] + other.0[axis]))
-    }
-}
-
-impl<T: Copy> Mul<T> for Column
-where
-    DoubleDouble: Mul<T, Output = DoubleDouble>,
-{
-    type Output = Self;
-    #[inline(always)]
-    fn mul(self, factor: T) -> Self {
-        Self(from_fn(|axis| self.0[axis] * factor))
-    }
-}
-
-impl Column {
-    fn rounded(&self) -> Vector4<f64> {
-        Vector4::from_fn(|axis, _| self.0[axis].high)
-    }
-}
+type Pieces = (Path, Vec<Chart>);
 
 /// Why cutting stopped early.
 enum Obstacle {
     CommonRoot(f64),
     OutOfRange,
+    /// Digits were lost, and could not be won back.
+    Cancellation,
 }
 
-pub(super) fn pieces(curve: &Rational) -> Result<(Path, Vec<Chart>)> {
-    let mut powers = checked_columns(curve)?;
+impl From<Undecided> for Obstacle {
+    fn from(_: Undecided) -> Self {
+        Self::Cancellation
+    }
+}
+
+impl Obstacle {
+    fn refusal(self) -> Error {
+        let (cause, fix) = match self {
+            Self::OutOfRange => (
+                "the curve's values span more than floating point can hold",
+                "rescale its parameter",
+            ),
+            _ => (
+                "the coefficients cancel by so many digits that finding the curve's shape takes too long",
+                "give it in a parameter that runs more evenly",
+            ),
+        };
+        Error::new(ErrorKind::GaveUp, cause, fix)
+    }
+}
+
+pub(super) fn pieces(curve: &Rational) -> Result<Pieces> {
+    Ok(convert(curve)?.0)
+}
+
+/// Whether the pieces are those of the curve itself, and not of one that has lost a near common root.
+pub(super) fn is_faithful(curve: &Rational) -> bool {
+    convert(curve).is_ok_and(|(_, is_faithful)| is_faithful)
+}
+
+fn convert(curve: &Rational) -> Result<(Pieces, bool)> {
+    let powers = checked_columns(curve)?;
     let domain = curve.domain.as_ref().map(checked_domain).transpose()?;
+    if powers.len() == 1 {
+        return Err(super::single_point());
+    }
+    if let Ok(pieces) = cut(&powers, domain, |_| Err(Obstacle::Cancellation)) {
+        return Ok((pieces, true));
+    }
+    let (budget, spent) = (Budget::new(BUDGET), |_| Obstacle::Cancellation.refusal());
+    let arc = curve.domain.as_ref().map(|ends| ends.each_ref().map(Number::ratio));
+    let ratios = curve.rows.each_ref().map(|row| row.iter().map(Number::ratio).collect());
+    let mut rows = ExactRows::new(ratios, &budget).map_err(spent)?;
+    let mut is_faithful = true;
     // Each pass that fails lowers the degree.
-    while powers.len() > 1 {
-        match cut(&powers, domain) {
-            Ok(pieces)
-                if pieces.1.iter().all(|chart| keeps_digits(&powers, chart.parameter(0.5))) =>
-            {
-                return Ok(pieces);
+    while rows.degree() > 0 {
+        let afresh = |chart: &Chart| Ok(rows.piece(chart, arc.as_ref(), rows.degree(), &budget)?);
+        match cut(&rows.powers(), domain, afresh) {
+            Ok(pieces) => return Ok((pieces, is_faithful)),
+            Err(Obstacle::CommonRoot(root)) => {
+                rows = rows.without_root(root, &budget).map_err(spent)?;
+                is_faithful = false;
             }
-            Ok(_) => {
-                let cause =
-                    "the coefficients cancel by more than 25 digits, so the curve's shape is lost";
-                return Err(Error::new(
-                    ErrorKind::GaveUp,
-                    cause,
-                    "give it in a parameter that runs more evenly",
-                ));
-            }
-            Err(Obstacle::CommonRoot(root)) => powers = without_root(&powers, root),
-            Err(Obstacle::OutOfRange) => {
-                let cause = "the curve's values span more than floating point can hold";
-                return Err(Error::new(ErrorKind::GaveUp, cause, "rescale its parameter"));
-            }
+            Err(obstacle) => return Err(obstacle.refusal()),
         }
     }
     Err(super::single_point())
-}
-
-/// Whether double-double arithmetic leaves the point at `t` the seven digits that the default
-/// tolerance needs.
-fn keeps_digits(powers: &[Column], t: f64) -> bool {
-    const LEAST_SHARE: f64 = 1e-25;
-    /// A sum that keeps this share of its terms shows as much in plain doubles.
-    const PLAINLY: f64 = 1e-10;
-    let x = if t.abs() <= 1.0 { t } else { 1.0 / t };
-    let ordered =
-        || (0..powers.len()).map(|k| powers[if t.abs() <= 1.0 { powers.len() - 1 - k } else { k }]);
-    let horner = |(sum, terms): (Vector4<f64>, f64), next: Column| {
-        (sum * x + next.rounded(), terms * x.abs() + next.rounded().amax())
-    };
-    let (sum, terms) = ordered().fold((Vector4::zeros(), 0.0), horner);
-    let precise = || {
-        ordered().fold(Column::default(), |sum, next| sum * DoubleDouble::from(x) + next).rounded()
-    };
-    sum.amax() >= PLAINLY * terms || precise().amax() >= LEAST_SHARE * terms
 }
 
 /// The coefficients in ascending powers, without a common power of t or leading zeros.
@@ -129,7 +118,7 @@ fn checked_columns(curve: &Rational) -> Result<Vec<Column>> {
         return Err(Error::input("the denominator w is zero", "give it a nonzero coefficient"));
     }
     let is_used = |power: &usize| {
-        curve.rows.iter().any(|row| row.get(*power).is_some_and(|number| number.value() != 0.0))
+        curve.rows.iter().any(|row| row.get(*power).is_some_and(|number| !number.is_zero()))
     };
     let all = 0..curve.rows.iter().map(Vec::len).max().unwrap_or(0);
     let (lowest, highest) = (all.clone().find(is_used), all.rev().find(is_used));
@@ -138,7 +127,9 @@ fn checked_columns(curve: &Rational) -> Result<Vec<Column>> {
         return Err(Error::limit("the curve's degree", limits::DEGREE, "give it as a spline"));
     }
     let entry = |axis: usize, power: usize| curve.rows[axis].get(power).map(Number::double_double);
-    Ok(used.map(|power| Column(from_fn(|axis| entry(axis, power).unwrap_or_default()))).collect())
+    Ok(used
+        .map(|power| Column::new(from_fn(|axis| entry(axis, power).unwrap_or_default())))
+        .collect())
 }
 
 fn checked_domain(ends: &[Number; 2]) -> Result<[DoubleDouble; 2]> {
@@ -151,21 +142,24 @@ fn checked_domain(ends: &[Number; 2]) -> Result<[DoubleDouble; 2]> {
     Ok(ends.each_ref().map(Number::double_double))
 }
 
+/// `afresh` gives the piece over a chart with all its digits. An arc is charted as a half line.
 fn cut(
     powers: &[Column],
     domain: Option<[DoubleDouble; 2]>,
-) -> std::result::Result<(Path, Vec<Chart>), Obstacle> {
+    afresh: impl Fn(&Chart) -> std::result::Result<Vec<Column>, Obstacle>,
+) -> std::result::Result<Pieces, Obstacle> {
     let length = powers.len();
     let (mut stack, charts) = match domain {
-        Some(ends) => (
-            substituted(powers, ends, [1.0.into(); 2]),
-            vec![Chart::between(ends[0].high, ends[1].high)],
-        ),
-        None => (on_half_lines(powers), vec![Chart::POSITIVE, Chart::NEGATIVE]),
+        Some(ends) => (substituted(powers, ends, [1.0.into(); 2]), &[Chart::POSITIVE][..]),
+        None => (on_half_lines(powers), &[Chart::POSITIVE, Chart::NEGATIVE][..]),
     };
+    let placed = |chart: Chart| domain.map_or(chart, |[a, b]| chart.on_arc(a.high, b.high));
     divide_by_binomials(&mut stack, length);
     let mut pending: Vec<(Chart, usize)> = Vec::new();
     for (piece, chart) in stack.chunks_mut(length).zip(charts) {
+        if !has_sure_ends(piece) {
+            piece.copy_from_slice(&afresh(chart)?);
+        }
         pending.push((chart.reweighted(balance(piece, &Matrix4::identity())?), 0));
     }
     let metric = whitening(&stack);
@@ -175,27 +169,43 @@ fn cut(
     while let Some((chart, depth)) = pending.pop() {
         let start = stack.len() - length;
         let piece = &mut stack[start..];
+        if !has_sure_ends(piece) {
+            piece.copy_from_slice(&afresh(&chart)?);
+        }
         if depth == MAX_HALVINGS {
             let [first, last] = [0, length - 1].map(|end| metric * piece[end].rounded());
             let u = first.dot(&(first - last)) / (first - last).norm_squared();
-            return Err(Obstacle::CommonRoot(chart.parameter(if u.is_nan() {
-                0.0
-            } else {
-                u.clamp(0.0, 1.0)
-            })));
+            let u = if u.is_nan() { 0.0 } else { u.clamp(0.0, 1.0) };
+            return Err(Obstacle::CommonRoot(placed(chart).parameter(u)));
         }
         if let Some(end) = vanishing_end(piece, &metric).filter(|_| depth > 0) {
-            return Err(Obstacle::CommonRoot(chart.parameter(end)));
+            return Err(Obstacle::CommonRoot(placed(chart).parameter(end)));
         }
-        let chart = chart.reweighted(balance(piece, &metric)?);
-        let is_sharp =
-            || depth >= MAX_SHARPENINGS || close_up.is_none_or(|lens| is_finished(piece, &lens));
-        if is_finished(piece, &metric) && is_sharp() {
+        let mut chart = chart.reweighted(balance(piece, &metric)?);
+        let is_done = |piece: &[Column]| {
+            is_finished(piece, &metric)
+                && (depth >= MAX_SHARPENINGS
+                    || close_up.is_none_or(|lens| is_finished(piece, &lens)))
+        };
+        let mut is_finished = is_done(piece);
+        if is_finished && !is_sure(piece) {
+            piece.copy_from_slice(&afresh(&chart)?);
+            chart = chart.reweighted(balance(piece, &metric)?);
+            is_finished = is_done(piece);
+        }
+        if is_finished {
             control.extend(stack.drain(start..).map(|column| column.rounded()));
-            charts.push(chart);
+            charts.push(placed(chart));
         } else if charts.len() < MAX_PIECES {
-            bernstein::halve_top(&mut stack, length);
-            pending.extend(chart.halves().into_iter().rev().map(|half| (half, depth + 1)));
+            let [first, second] = chart.halves();
+            if chart.halves_exactly() {
+                bernstein::halve_top(&mut stack, length);
+            } else {
+                // The charts say where the pieces meet, so the pieces must follow their rounding.
+                stack.truncate(start);
+                stack.extend([afresh(&second)?, afresh(&first)?].concat());
+            }
+            pending.extend([(second, depth + 1), (first, depth + 1)]);
         } else {
             return Err(Obstacle::OutOfRange);
         }
@@ -242,25 +252,13 @@ pub(super) fn respread(
     Some(powers.iter().map(Column::rounded).collect())
 }
 
-fn divide_by_binomials(pieces: &mut [Column], length: usize) {
-    let mut reciprocal = DoubleDouble::from(1.0);
-    for k in 1..length {
-        reciprocal = reciprocal * DoubleDouble::from(k as f64) / ((length - k) as f64).into();
-        pieces.chunks_mut(length).for_each(|piece| piece[k] = piece[k] * reciprocal);
-    }
-}
-
 /// The end, 0 or 1, at which a cut has landed on a common root. Balancing would magnify the
 /// rounding there into a stray line.
 fn vanishing_end(piece: &[Column], metric: &Matrix4<f64>) -> Option<f64> {
     /// Against the next control point this is a simple root, blurred by rounded coefficients.
     const SIMPLE: f64 = 1e-12;
-    /// Against the far end this is a root of any order, blurred by the arithmetic here.
-    const MULTIPLE: f64 = 1e-28;
     let (last, size) = (piece.len() - 1, |k: usize| (metric * piece[k].rounded()).amax());
-    let vanishes = |end: usize, next: usize| {
-        size(end) <= (SIMPLE * size(next)).max(MULTIPLE * size(last - end))
-    };
+    let vanishes = |end: usize, next: usize| size(end) <= SIMPLE * size(next);
     vanishes(0, 1).then_some(0.0).or_else(|| vanishes(last, last - 1).then_some(1.0))
 }
 
@@ -275,11 +273,11 @@ fn balance(piece: &mut [Column], metric: &Matrix4<f64>) -> std::result::Result<f
     };
     let mut factor = DoubleDouble::unit_scale(if first > 0.0 { first } else { last });
     for column in piece.iter_mut() {
-        *column = *column * factor;
+        *column = column.rescaled(factor);
         factor *= ratio;
     }
-    let is_finite = |column: &Column| column.0.iter().all(|entry| entry.high.is_finite());
-    piece.iter().all(is_finite).then_some(ratio).ok_or(Obstacle::OutOfRange)
+    let is_finite = |column: &Column| column.rounded().iter().all(|entry| entry.is_finite());
+    (ratio > 0.0 && piece.iter().all(is_finite)).then_some(ratio).ok_or(Obstacle::OutOfRange)
 }
 
 /// A change of origin and units that makes sizes and angles of control points meaningful.
@@ -307,22 +305,4 @@ fn is_finished(piece: &[Column], metric: &Matrix4<f64>) -> bool {
         (smallest, largest) = (smallest.min(size), largest.max(size));
         point.dot(&axis) >= CONE * size && largest <= SIZE_RATIO * smallest
     })
-}
-
-/// Divides by t − root and drops the remainder, working from the end where that is stable.
-fn without_root(powers: &[Column], root: f64) -> Vec<Column> {
-    let is_small = root.abs() <= 1.0;
-    let factor = DoubleDouble::from(if is_small { root } else { 1.0 / root });
-    let mut quotient = powers.to_vec();
-    if is_small {
-        quotient.reverse();
-    }
-    quotient.pop();
-    for k in 1..quotient.len() {
-        quotient[k] = quotient[k] + quotient[k - 1] * factor;
-    }
-    if is_small {
-        quotient.reverse();
-    }
-    quotient
 }

@@ -1,6 +1,7 @@
 //! Checks a NURBS and cuts it into its Bézier spans.
 
 use super::chart::Chart;
+use super::column::sizes;
 use crate::algebra::Number;
 use crate::definition::Spline;
 use crate::error::{Error, Result};
@@ -44,6 +45,43 @@ pub(super) fn pieces(spline: &Spline) -> Result<(Path, Vec<Chart>)> {
     }
     let is_closed = coincide(&control[0], &control[control.len() - 1]);
     Ok((Path::new(degree, control, is_closed), charts))
+}
+
+/// For each piece, how far rounding may have moved each coordinate of its control points. `None` if
+/// a span is so short that its knots are the same double.
+pub(super) fn errors(spline: &Spline) -> Option<Vec<Vector4<f64>>> {
+    /// In epsilons: for a share and a blend at each of two levels a degree, and for one reweighting.
+    const ROUNDINGS_PER_DEGREE: f64 = 8.0;
+    let is_merged =
+        |[a, b]: &[Number; 2]| a.value() == b.value() && a != b && a.ratio() != b.ratio();
+    if spline.knots.array_windows().any(is_merged) {
+        return None;
+    }
+    let (degree, points) = (spline.degree, weighted_points(spline).ok()?);
+    let knots = checked_knots(spline).ok()?;
+    let slip = |knot: &Number| {
+        let exact = knot.double_double();
+        (exact - knot.value().into()).high.abs() + 4.0 * f64::EPSILON.powi(2) * knot.value().abs()
+    };
+    let slips: Vec<f64> = spline.knots.iter().map(slip).collect();
+    let error = |span: usize| {
+        let (given, around) = (&points[span - degree..=span], span + 1 - degree..=span + degree);
+        // A share is a ratio of two differences of knots, and the lower is no less than the span.
+        let slip =
+            slips.get(around.clone()).unwrap_or_default().iter().copied().fold(0.0, f64::max);
+        let share_error = 4.0 * slip / (knots[span + 1] - knots[span]);
+        let spread = sizes(given.iter().map(|point| point - given[0])) * 2.0;
+        let rounding = ROUNDINGS_PER_DEGREE * (degree + 1) as f64 * f64::EPSILON;
+        let error = sizes(given.iter().copied()) * rounding
+            + spread * (2.0 * (degree - 1) as f64 * share_error);
+
+        let mut piece = given.to_vec();
+        to_bezier(&mut piece, &knots[around]);
+        let before = [0, degree].map(|end| piece[end].w);
+        even_out(&mut piece);
+        error * (piece[0].w / before[0]).max(piece[degree].w / before[1])
+    };
+    Some((degree..points.len()).filter(|&span| knots[span] < knots[span + 1]).map(error).collect())
 }
 
 fn weighted_points(spline: &Spline) -> Result<Vec<Vector4<f64>>> {

@@ -1,7 +1,9 @@
 //! The whole rational curve that a span of the image is a part of, traced once.
 
-use super::vector::{Moving, Vector, common_factor};
-use crate::algebra::{Budget, Decided, Real, RealPoly, Undecided, clear_denominators};
+use super::vector::{Moving, Vector};
+use crate::algebra::{
+    Budget, Decided, Real, RealPoly, Undecided, clear_denominators, common_factor,
+};
 
 /// Only finitely many parameters are unlucky. This many in a row takes a curve built for it.
 const ATTEMPTS: i64 = 64;

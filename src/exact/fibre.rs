@@ -18,8 +18,8 @@
 use super::carrier::{Carrier, Map, UNLUCKY, trial_parameters};
 use super::psi;
 use super::scene::Span;
-use super::vector::{Moving, Vector, common_factor};
-use crate::algebra::{Budget, Decided, Real, RealPoly, clear_denominators};
+use super::vector::{Moving, Vector};
+use crate::algebra::{Budget, Decided, Real, RealPoly, clear_denominators, common_factor};
 
 /// Up to this degree the roots that pass both equations are cheap to follow. More than that
 /// usually means that t₀ is a point of symmetry, so further fibres are tried.

@@ -84,14 +84,15 @@ fn hiding_depth(scene: &Scene, span: &Span, budget: &Budget) -> Decided<Option<R
 impl Comparison<'_> {
     /// Why the projection does not match the image, if it does not.
     fn fault(&mut self) -> Decided<Option<&'static str>> {
-        let shows_all = self.scene.matching == Match::Both;
+        let shows_all = self.scene.matching != Match::ImageInProjection;
+        let shows_more = self.scene.matching == Match::ProjectionInImage;
         let shadows = self.shadows;
         Ok(match shadows {
             [] => Some(FALLS_SHORT),
             all if shows_all && all.iter().any(|shadow| shadow.depth.is_some()) => Some(BEHIND),
             [only] if self.scene.is_algebraic() => self.sweep(only, 0)?.is_none().then_some(STRAYS),
             _ if shows_all && !self.projection_is_on_image()? => Some(STRAYS),
-            _ => (!self.image_is_on_projection()?).then_some(FALLS_SHORT),
+            _ => (!shows_more && !self.image_is_on_projection()?).then_some(FALLS_SHORT),
         })
     }
 

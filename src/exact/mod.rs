@@ -13,6 +13,7 @@ mod pieces;
 mod psi;
 mod scene;
 mod search;
+mod shadow;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -26,6 +27,8 @@ use judge::{Pairings, judge};
 use nearby::{Yardstick, rounded};
 use scene::Scene;
 use search::{Candidate, search};
+use shadow::ExactShadow;
+use vector::Vector;
 
 /// The word products for one search, and again for the guesses after it: a few seconds' worth.
 const BUDGET: u64 = 4_000_000_000;
@@ -36,7 +39,6 @@ const NONE_EXACT: &str = "no eye gives the image exactly";
 const NONE_HERE: &str = "this eye is approximate: the exact ones are elsewhere";
 
 /// What exact arithmetic makes of a list of eyes.
-#[derive(Clone, Debug)]
 pub(crate) struct Proof {
     /// One for each eye of the list. A verified one comes with the exact eye, rounded.
     pub verdicts: Vec<(Eye, Verdict)>,
@@ -44,14 +46,30 @@ pub(crate) struct Proof {
     pub missed: Vec<(Eye, Verdict)>,
     /// Why it is not proved that the verified eyes, listed or missed, are all the exact ones.
     pub obstacle: Option<String>,
+    /// The scene, and the α of each eye that the search verified.
+    verified: Option<(Scene, Vec<(Eye, Vector)>)>,
+}
+
+impl Proof {
+    /// The projection from a verified eye, unless it is beyond the budget.
+    pub fn shadow(&self, eye: &Eye, budget: &Budget) -> Option<ExactShadow> {
+        let (scene, alphas) = self.verified.as_ref()?;
+        let (_, alpha) = alphas.iter().find(|(known, _)| known == eye)?;
+        ExactShadow::new(scene, alpha, budget).ok()
+    }
 }
 
 /// Settles each eye that floating point proposed, and tries to prove that none is missing.
 pub(crate) fn verify(problem: &Problem, eyes: &[Eye]) -> Proof {
-    let budget = Budget::new(BUDGET);
+    verify_within(problem, eyes, BUDGET)
+}
+
+/// [`verify`] with a budget of this many word products.
+pub(crate) fn verify_within(problem: &Problem, eyes: &[Eye], work: u64) -> Proof {
+    let budget = Budget::new(work);
     let all_alike = |verdict: Verdict, obstacle| {
         let verdicts = eyes.iter().map(|&eye| (eye, verdict.clone())).collect();
-        Proof { verdicts, missed: Vec::new(), obstacle }
+        Proof { verdicts, missed: Vec::new(), obstacle, verified: None }
     };
     let scene = match Scene::new(problem, &budget) {
         Ok(Some(scene)) => scene,
@@ -67,7 +85,9 @@ pub(crate) fn verify(problem: &Problem, eyes: &[Eye]) -> Proof {
     };
     let none_is_exact = obstacle.is_none() && first_with(Status::Verified).is_none();
 
-    let (yardstick, budget) = (Yardstick::of(problem.space.path()), Budget::new(BUDGET));
+    let (yardstick, budget) = (Yardstick::of(problem.space.path()), Budget::new(work));
+    let exact = candidates.iter().filter(|c| c.verdict.status == Status::Verified);
+    let alphas = exact.map(|candidate| (candidate.eye, candidate.alpha.clone())).collect();
     let claims = claim_nearest(eyes, &mut candidates, &yardstick);
     let settle = |(&eye, claim): (&Eye, Option<Candidate>)| match (claim, searched) {
         (Some(exact), _) if exact.verdict.status == Status::Verified => (exact.eye, exact.verdict),
@@ -82,6 +102,7 @@ pub(crate) fn verify(problem: &Problem, eyes: &[Eye]) -> Proof {
         verdicts: eyes.iter().zip(claims).map(settle).collect(),
         missed: unclaimed.map(|candidate| (candidate.eye, candidate.verdict)).collect(),
         obstacle,
+        verified: Some((scene, alphas)),
     }
 }
 

@@ -1,9 +1,6 @@
 //! A curve's definition as exact polynomial pieces, each in the parameter that the user gave it.
 
-use super::vector::common_factor;
-use crate::algebra::{
-    Budget, Decided, Interval, Number, Real, RealPoly, Undecided, clear_denominators,
-};
+use crate::algebra::{Budget, Decided, Interval, Number, Real, RealPoly, Undecided, reduce};
 use crate::definition::{Definition, Rational, Spline};
 
 const MEASURED: Undecided = Undecided("measured points define no exact curve");
@@ -21,11 +18,7 @@ pub(super) struct Piece {
 
 impl Piece {
     fn new(mut rows: [RealPoly; 4], domain: Interval, budget: &Budget) -> Decided<Self> {
-        let factor = common_factor(&rows, budget)?;
-        for row in rows.iter_mut().filter(|_| factor.degree() > 0) {
-            *row = row.divide(&factor, budget)?.0;
-        }
-        clear_denominators(&mut rows, budget)?;
+        reduce(&mut rows, budget)?;
         Ok(Self { rows, domain })
     }
 

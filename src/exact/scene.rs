@@ -13,7 +13,11 @@ use crate::problem::{Match, Placing, Problem};
 const NO_PLANE: Undecided = Undecided("the image is straight, so it fixes no plane");
 const STRAY_POINT: Undecided =
     Undecided("a span shrinks to a point that is not an end of the spans next to it");
-
+const OVERLAP: Undecided = Undecided(
+    "an overlap has no exact meaning, since the tolerance decides which parts of the curves match",
+);
+const PARTLY_FLAT: Undecided =
+    Undecided("the image is not exactly flat, though the part that matches may be");
 const PHOTOGRAPH: Undecided =
     Undecided("proofs need the image's plane: a known orientation, and no lens distortion");
 
@@ -48,6 +52,9 @@ pub(super) struct Scene {
 impl Scene {
     /// `None` if no plane holds the image.
     pub fn new(problem: &Problem, budget: &Budget) -> Decided<Option<Self>> {
+        if problem.matching == Match::Overlap {
+            return Err(OVERLAP);
+        }
         let space = pieces(problem.space.definition(), budget)?;
         let mut image = pieces(problem.image.definition(), budget)?;
         let mut forward = None;
@@ -58,7 +65,10 @@ impl Scene {
                 place(piece, &columns, budget)?;
             }
         }
-        let Some(screen) = Screen::holding(&image, budget)? else { return Ok(None) };
+        let Some(screen) = Screen::holding(&image, budget)? else {
+            let may_hold_a_part = problem.matching == Match::ProjectionInImage && image.len() > 1;
+            return if may_hold_a_part { Err(PARTLY_FLAT) } else { Ok(None) };
+        };
         let space = space.iter().map(|piece| screen.span(piece)).collect();
         let image = moving_spans(image.iter().map(|piece| screen.span(piece)).collect())?
             .into_iter()
@@ -93,6 +103,13 @@ impl Span {
         })
     }
 
+    /// Whether it lies in no plane, so that no projection of it is straight.
+    pub fn is_twisted(&self, budget: &Budget) -> Decided<bool> {
+        let [a, b, c] = self.flat.0.clone();
+        let piece = Piece { rows: [a, b, c, self.height.clone()], domain: self.domain.clone() };
+        Ok(planes_holding(&[piece], budget)?.is_empty())
+    }
+
     fn ends_at(&self, point: &Vector) -> bool {
         let mut ends = self.domain.iter().flatten().map(|end| self.flat.at(end));
         ends.any(|end| !is_null(&end) && is_null(&cross(&end, point)))
@@ -116,22 +133,7 @@ pub(super) fn moving_spans(spans: Vec<Span>) -> Decided<Vec<(usize, Span)>> {
 
 impl Screen {
     fn holding(image: &[Piece], budget: &Budget) -> Decided<Option<Self>> {
-        // Each point cuts down the planes that pass through the points before it.
-        let unit = |k| std::array::from_fn(|j| Real::from(i64::from(j == k)));
-        let mut planes: Vec<[Real; 4]> = (0..4).map(unit).collect();
-        for point in image.iter().flat_map(Piece::coefficients) {
-            let Some(index) = planes.iter().position(|plane| !dot(plane, &point).is_zero()) else {
-                continue;
-            };
-            let missing = planes.remove(index);
-            let miss = dot(&missing, &point);
-            for plane in &mut planes {
-                let own = dot(plane, &point);
-                let through = std::array::from_fn(|k| &(&plane[k] * &miss) - &(&missing[k] * &own));
-                *plane = in_lowest_terms(through, budget)?;
-            }
-        }
-        match <[_; 1]>::try_from(planes) {
+        match <[_; 1]>::try_from(planes_holding(image, budget)?) {
             Ok([equation]) => {
                 let dropped = equation.iter().position(|c| !c.is_zero()).ok_or(NO_PLANE)?;
                 Ok(Some(Self { equation, dropped }))
@@ -161,16 +163,47 @@ impl Screen {
         Ok(Some(self.kept(eye).map(|coordinate| &coordinate * &scale)))
     }
 
+    /// A moving point of the plane in the user's coordinates.
+    pub fn in_space(&self, flat: Moving, budget: &Budget) -> Decided<[RealPoly; 4]> {
+        let rest = flat.dot(&Moving::fixed(&self.kept(&self.equation)), budget)?;
+        let dropped = &rest * &-&self.equation[self.dropped].inverse(budget)?;
+        Ok(self.restored(&flat.0, &dropped))
+    }
+
+    fn restored<T: Clone>(&self, kept: &[T; 3], dropped: &T) -> [T; 4] {
+        std::array::from_fn(|k| match k == self.dropped {
+            true => dropped.clone(),
+            false => kept[k - usize::from(k > self.dropped)].clone(),
+        })
+    }
+
     /// The eye in the user's coordinates: a point that ends in 1, or a direction in lowest terms.
     pub fn eye(&self, alpha: &Vector, budget: &Budget) -> Decided<[Real; 4]> {
         let rest = &Real::ONE - &dot(&self.kept(&self.equation), alpha);
         let dropped = &rest * &self.equation[self.dropped].inverse(budget)?;
-        let eye: [Real; 4] = std::array::from_fn(|k| match k == self.dropped {
-            true => dropped.clone(),
-            false => alpha[k - usize::from(k > self.dropped)].clone(),
-        });
+        let eye = self.restored(alpha, &dropped);
         if eye[3].is_zero() { in_lowest_terms(eye, budget) } else { divided(&eye, &eye[3], budget) }
     }
+}
+
+/// A basis of the planes that hold all these pieces.
+fn planes_holding(pieces: &[Piece], budget: &Budget) -> Decided<Vec<[Real; 4]>> {
+    // Each point cuts down the planes that pass through the points before it.
+    let unit = |k| std::array::from_fn(|j| Real::from(i64::from(j == k)));
+    let mut planes: Vec<[Real; 4]> = (0..4).map(unit).collect();
+    for point in pieces.iter().flat_map(Piece::coefficients) {
+        let Some(index) = planes.iter().position(|plane| !dot(plane, &point).is_zero()) else {
+            continue;
+        };
+        let missing = planes.remove(index);
+        let miss = dot(&missing, &point);
+        for plane in &mut planes {
+            let own = dot(plane, &point);
+            let through = std::array::from_fn(|k| &(&plane[k] * &miss) - &(&missing[k] * &own));
+            *plane = in_lowest_terms(through, budget)?;
+        }
+    }
+    Ok(planes)
 }
 
 /// The multiple that starts with a positive integer and has integer parts with no common divisor.

@@ -1,7 +1,8 @@
 //! Lists every exact eye of a scene, with no help from floating point.
 //!
 //! A curved span of the image has to come from some span of the space curve. So the eyes that put
-//! any space span on that one carrier include every eye of the scene.
+//! any space span on that one carrier include every eye of the scene. If the image may hold more than
+//! the projection, the roles are swapped: one span of the space curve has to fall on some carrier.
 
 use super::carrier::Carrier;
 use super::fibre::{Branch, Osculation};
@@ -12,46 +13,84 @@ use super::scene::{Scene, Span};
 use super::text;
 use super::vector::Vector;
 use crate::algebra::{Budget, Decided, Generator, Real, RealPoly, Undecided, clear_denominators};
+use crate::problem::Match;
 use crate::projection::Eye;
 use crate::report::Verdict;
 
 const NO_CURVED_SPAN: Undecided = Undecided(
     "listing every eye needs a curved span of the image that is no part of the space curve",
 );
+const MAY_LOOK_STRAIGHT: Undecided = Undecided(
+    "listing every eye needs a span of the space curve that cannot fall on a straight part of the image",
+);
 
-/// An eye that puts a span of the space curve on the chosen carrier.
+/// An eye that puts a span of the space curve on the carrier of a span of the image.
 pub(super) struct Candidate {
     pub eye: Eye,
     pub verdict: Verdict,
-    /// The index of that span.
-    source: usize,
+    pub alpha: Vector,
+    /// The indices of those spans.
+    pair: [usize; 2],
 }
 
 /// Adds the candidates, each once. If it returns `Ok`, there is no exact eye besides them.
 pub(super) fn search(scene: &Scene, found: &mut Vec<Candidate>, budget: &Budget) -> Decided<()> {
-    let anchor = anchor(scene, budget)?;
-    let carrier = &scene.image[anchor].1;
-    let osculation = Osculation::of(carrier, budget)?;
-    for (source, span) in scene.space.iter().enumerate().filter(|(_, span)| !span.height.is_zero())
-    {
-        for branch in osculation.branches(span, budget)? {
-            let eye = scene.screen.eye(&branch.alpha, budget)?;
-            let (Branch { alpha, psi }, eye) = (in_terms_of(&eye, branch, budget)?, rounded(&eye));
-            let mut is_known = false;
-            // Numbers of different fields cannot be compared. But an earlier span's list is
-            // complete, so it holds this eye if this eye puts that span on the carrier too.
-            for twin in found.iter().filter(|c| c.source < source && round_alike(&c.eye, &eye)) {
-                is_known |= falls_on(&scene.space[twin.source], &alpha, carrier, budget)?;
-            }
-            if !is_known {
-                let pairings = Pairings::from([([source, anchor], Some(psi))]);
-                let verdict =
-                    judge(scene, &alpha, pairings, budget).unwrap_or_else(text::undecided);
-                found.push(Candidate { eye, verdict, source });
+    let (sources, anchors): (Vec<usize>, Vec<usize>) = match scene.matching {
+        Match::ProjectionInImage => {
+            let is_curved = |index: &usize| !scene.image[*index].1.is_straight();
+            (vec![source(scene, budget)?], (0..scene.image.len()).filter(is_curved).collect())
+        }
+        _ => {
+            let is_raised = |index: &usize| !scene.space[*index].height.is_zero();
+            ((0..scene.space.len()).filter(is_raised).collect(), vec![anchor(scene, budget)?])
+        }
+    };
+    for anchor in anchors {
+        let osculation = Osculation::of(&scene.image[anchor].1, budget)?;
+        for &source in &sources {
+            for branch in osculation.branches(&scene.space[source], budget)? {
+                add(scene, [source, anchor], branch, found, budget)?;
             }
         }
     }
     Ok(())
+}
+
+/// Judges the eye of a branch, unless an earlier pair of spans gave it.
+fn add(
+    scene: &Scene,
+    pair: [usize; 2],
+    branch: Branch,
+    found: &mut Vec<Candidate>,
+    budget: &Budget,
+) -> Decided<()> {
+    let eye = scene.screen.eye(&branch.alpha, budget)?;
+    let (Branch { alpha, psi }, eye) = (in_terms_of(&eye, branch, budget)?, rounded(&eye));
+    // Numbers of different fields cannot be compared. But an earlier pair's list is complete, so it
+    // holds this eye if this eye joins that pair too.
+    for twin in found.iter().filter(|c| c.pair != pair && round_alike(&c.eye, &eye)) {
+        let [source, anchor] = twin.pair;
+        if falls_on(&scene.space[source], &alpha, &scene.image[anchor].1, budget)? {
+            return Ok(());
+        }
+    }
+    let pairings = Pairings::from([(pair, Some(psi))]);
+    let verdict = judge(scene, &alpha, pairings, budget).unwrap_or_else(text::undecided);
+    found.push(Candidate { eye, verdict, alpha, pair });
+    Ok(())
+}
+
+/// A span of the space curve that moves with the eye, and that only a curved span of the image can
+/// hold. A flat span looks straight from all of its own plane.
+fn source(scene: &Scene, budget: &Budget) -> Decided<usize> {
+    let has_lines = scene.image.iter().any(|(_, carrier)| carrier.is_straight());
+    for (index, span) in scene.space.iter().enumerate().filter(|(_, span)| !span.height.is_zero()) {
+        let bends = span.tangent_foot(budget)?.resting_place().is_none();
+        if bends && (!has_lines || span.is_twisted(budget)?) {
+            return Ok(index);
+        }
+    }
+    Err(MAY_LOOK_STRAIGHT)
 }
 
 /// A curved span of the image that says something about the eye. A span of the space curve that

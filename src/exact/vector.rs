@@ -72,16 +72,3 @@ pub(super) fn dot<const N: usize>(a: &[Real; N], b: &[Real; N]) -> Real {
 pub(super) fn is_null(vector: &[Real]) -> bool {
     vector.iter().all(Real::is_zero)
 }
-
-/// The monic greatest common divisor, or zero if all are zero.
-pub(super) fn common_factor(polynomials: &[RealPoly], budget: &Budget) -> Decided<RealPoly> {
-    let mut factor = RealPoly::default();
-    for polynomial in polynomials.iter().filter(|polynomial| !polynomial.is_zero()) {
-        factor =
-            if factor.is_zero() { polynomial.clone() } else { factor.gcd(polynomial, budget)? };
-        if factor.degree() == 0 {
-            break;
-        }
-    }
-    factor.monic(budget)
-}

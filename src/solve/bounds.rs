@@ -1,19 +1,29 @@
 //! Adds guaranteed bounds to the distances of a report, and says what limits them.
 
 use super::Comparison;
+use super::base_points::has_base_point;
 use crate::camera::view::View;
 use crate::curve::Curve;
 use crate::distance::{Ball, Bounds, Enclosure, Stop, directed_bounds};
-use crate::problem::Match;
+use crate::exact;
+use crate::problem::{Match, Problem};
 use crate::projection::Eye;
 use crate::register::candidate::{Basis, Candidate};
 use crate::register::curves::judged::Judged;
+use crate::report::Status;
 use crate::scene::Scene;
 use nalgebra::{Matrix4, Vector4};
 
 /// Distances below this share of the curve's radius are not told from zero. It is a thousandth of
 /// the default tolerance, and well above rounding.
 const FLOOR: f64 = 1e-9;
+
+const TOO_FINE: &str = "the bounds say nothing, because a curve has a feature too fine for floating \
+                        point: a factor that is nearly common, or two knots that are nearly equal";
+const EXACTLY_THROUGH: &str = "the curve passes through the eye, so the bounds are those of the \
+                               exact eye, which is proved to fit, and not of its printed digits";
+const NEARLY_THROUGH: &str = "the curve passes within rounding of the eye; the distance leaves out \
+                              the spike that this casts, and the bounds do not";
 
 /// Bounds the distance of each of these candidates, of which the first `accepted` pass.
 pub(super) fn enclose(
@@ -24,22 +34,24 @@ pub(super) fn enclose(
     warnings: &mut Vec<String>,
 ) {
     let (frame, window) = (&scene.frame, scene.window.as_ref());
-    let image = Enclosure::new(scene.image_curve.path()).mapped(&frame.from_image);
-    let space = Enclosure::new(scene.problem.space.path()).mapped(&frame.from_world);
+    let image = enclosure(&scene.image_curve, &frame.from_image);
+    let Some((image, space)) = image.zip(enclosure(&scene.problem.space, &frame.from_world)) else {
+        for candidate in candidates {
+            candidate.projection.distance_bounds = Some([0.0, f64::INFINITY]);
+        }
+        return warnings.push(TOO_FINE.into());
+    };
     let floor = (FLOOR * scene.region.radius).min(tolerance / frame.unit / 2.0);
-    for (index, Candidate { projection, view, basis, .. }) in candidates.iter_mut().enumerate() {
+    for (index, candidate) in candidates.iter_mut().enumerate() {
+        let is_on_the_curve = has_base_point(candidate);
+        let Candidate { projection, view, basis, .. } = candidate;
         if projection.distance.is_infinite() {
             continue;
         }
         let mut remarks = Vec::new();
-        let shadow = match (&*basis, &*view) {
-            (Basis::Curves(measured), _) if measured.shadow.is_deflated => {
-                remarks
-                    .push("the bounds assume that the curve passes exactly through the eye".into());
-                Enclosure::new(&measured.shadow.path).mapped(&pressing())
-            }
-            (_, View::Eye { .. }) => shadow(&space, &frame.from_world, &projection.eye),
-            (_, View::Posed(_)) => space.mapped(&(pressing() * view.matrix())),
+        let shadow = match view {
+            View::Eye { .. } => shadow(&space, &frame.from_world, &projection.eye),
+            View::Posed(_) => space.mapped(&(pressing() * view.matrix())),
         };
         let judged = match basis {
             Basis::Curves(measured) => measured.judged,
@@ -53,7 +65,13 @@ pub(super) fn enclose(
         };
         let forward = judged.counts_forward().then_some([&shadow, &image]);
         let backward = judged.counts_backward().then_some([&image, &shadow]);
-        let bounds = largest(forward.into_iter().chain(backward), window, floor).scaled(frame.unit);
+        let bounds = if is_on_the_curve && fits_exactly(scene.problem, &projection.eye, judged) {
+            remarks.push(EXACTLY_THROUGH.into());
+            Bounds { upper: projection.distance, stop: Stop::Floor, ..Bounds::ZERO }
+        } else {
+            remarks.extend(is_on_the_curve.then(|| NEARLY_THROUGH.into()));
+            largest(forward.into_iter().chain(backward), window, floor).scaled(frame.unit)
+        };
         if let Basis::Points(_) = basis {
             projection.distance_bounds = Some([bounds.lower, bounds.upper]);
             warnings.extend((index == 0).then(|| {
@@ -89,13 +107,31 @@ impl Comparison {
     /// Adds bounds to the summary. The curves are the two that were compared.
     pub fn enclose(&mut self, curves: [&Curve; 2]) {
         let shift = Matrix4::new_translation(&-self.origin);
-        let [a, b] = curves.map(|curve| Enclosure::new(curve.path()).mapped(&shift));
+        let [Some(a), Some(b)] = curves.map(|curve| enclosure(curve, &shift)) else {
+            self.summary.distance_bounds = Some([0.0, f64::INFINITY]);
+            return self.summary.warnings.push(TOO_FINE.into());
+        };
         let size = self.window.unwrap_or_else(|| Ball::around(&self.traces[0].polyline)).radius;
         let bounds = largest([[&a, &b], [&b, &a]], self.window.as_ref(), FLOOR * size);
         let summary = &mut self.summary;
         summary.distance_bounds =
             Some(beside(summary.distance, bounds, FLOOR * size, &mut summary.warnings));
     }
+}
+
+/// The curve as the user gave it, under a map. `None` if its pieces do not follow it everywhere.
+fn enclosure(curve: &Curve, map: &Matrix4<f64>) -> Option<Enclosure> {
+    Some(Enclosure::new(curve.path().clone(), curve.errors()?).mapped(map))
+}
+
+/// Whether the distances that count are proved to be zero for the exact eye at this place.
+fn fits_exactly(problem: &Problem, eye: &Eye, judged: Judged) -> bool {
+    let holds = |matching| {
+        let proof = exact::verify(&Problem { matching, ..problem.clone() }, &[*eye]);
+        proof.verdicts.iter().all(|(_, verdict)| verdict.status == Status::Verified)
+    };
+    (!judged.counts_forward() || holds(Match::ProjectionInImage))
+        && (!judged.counts_backward() || holds(Match::ImageInProjection))
 }
 
 /// The projection from the eye as it is reported, in the engine's coordinates. There the plane is

@@ -1,5 +1,6 @@
 //! From a problem to its report: recognise, cut at the tolerance, and prove what was asked for.
 
+mod base_points;
 mod bounds;
 mod compare;
 mod hints;

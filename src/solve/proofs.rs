@@ -1,6 +1,7 @@
 //! Adds exact verdicts to the candidates, and any exact eye that floating point missed.
 
-use crate::exact;
+use super::base_points::{has_base_point, measure_exact};
+use crate::exact::{self, Proof};
 use crate::projection::Eye;
 use crate::register::candidate::Candidate;
 use crate::report::{Status, Verdict};
@@ -16,24 +17,25 @@ pub(super) fn verify(
 ) -> bool {
     let eyes: Vec<Eye> = candidates.iter().map(|candidate| candidate.projection.eye).collect();
     let proof = exact::verify(scene.problem, &eyes);
-    for (candidate, (eye, verdict)) in candidates.iter_mut().zip(proof.verdicts) {
+    for (candidate, (eye, verdict)) in candidates.iter_mut().zip(&proof.verdicts) {
         let is_exact = verdict.status == Status::Verified;
-        if is_exact && let Some(corrected) = assess(scene, &eye) {
+        if is_exact && let Some(corrected) = assess(scene, &proof, eye) {
             *candidate = corrected;
         }
         let matters = is_exact || candidate.projection.distance <= tolerance;
-        candidate.projection.exact = matters.then_some(verdict);
+        candidate.projection.exact = matters.then(|| verdict.clone());
     }
 
     let mut is_complete = proof.obstacle.is_none();
-    warnings.extend(proof.obstacle.map(|why| format!("the list is not proved complete: {why}")));
-    for (eye, verdict) in proof.missed {
-        let name = name(&verdict);
-        if let Some(mut candidate) = assess(scene, &eye) {
+    warnings
+        .extend(proof.obstacle.iter().map(|why| format!("the list is not proved complete: {why}")));
+    for (eye, verdict) in &proof.missed {
+        let name = name(verdict);
+        if let Some(mut candidate) = assess(scene, &proof, eye) {
             warnings.push(format!(
                 "exact arithmetic found the eye {name}, which floating point missed"
             ));
-            candidate.projection.exact = Some(verdict);
+            candidate.projection.exact = Some(verdict.clone());
             candidates.push(candidate);
         } else {
             warnings.push(format!(
@@ -45,8 +47,17 @@ pub(super) fn verify(
     is_complete
 }
 
-/// Measures an exact eye, unless floating point cannot.
-fn assess(scene: &Scene, eye: &Eye) -> Option<Candidate> {
+/// Measures an exact eye, on its exact projection if doubles do not show that it fits.
+fn assess(scene: &Scene, proof: &Proof, eye: &Eye) -> Option<Candidate> {
+    let rounded = in_doubles(scene, eye);
+    let is_plain = |found: &Candidate| found.is_exact(scene) && !has_base_point(found);
+    if scene.is_judged_on_points() || rounded.as_ref().is_some_and(is_plain) {
+        return rounded;
+    }
+    measure_exact(scene, proof, eye).or(rounded)
+}
+
+fn in_doubles(scene: &Scene, eye: &Eye) -> Option<Candidate> {
     let view = scene.frame.view(scene.frame.engine_eye(eye)?);
     let mut candidate = super::search::assess(scene, view).ok()??;
     if matches!(eye, Eye::Point(_)) {

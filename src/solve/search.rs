@@ -2,6 +2,7 @@
 //!
 //! Nothing here looks at the tolerance, so the same candidates serve every tolerance.
 
+use super::base_points;
 use super::pool::Pool;
 use crate::camera::view::View;
 use crate::error::{Error, Result};
@@ -81,7 +82,9 @@ fn by_consensus(scene: &Scene, finder: &mut RootFinder) -> Findings {
             break;
         }
     }
-    curves::accept::polish_and_merge(scene, &mut refiner, &refined)
+    let mut findings = curves::accept::polish_and_merge(scene, &mut refiner, &refined);
+    base_points::recover(scene, &refined, &mut findings);
+    findings
 }
 
 fn as_printed(scene: &Scene, at: Option<[f64; 2]>, finder: &mut RootFinder) -> Result<Findings> {

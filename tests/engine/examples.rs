@@ -137,12 +137,6 @@ fn an_arc_matches_only_as_much_as_it_covers() {
 }
 
 #[test]
-fn coefficients_that_cancel_past_saving_are_refused_and_not_misread() {
-    let error = Curve::from_formulas("t, t^2, (10t-7)^25").unwrap_err();
-    assert!(error.kind() == ErrorKind::GaveUp && error.to_string().contains("cancel"), "{error}");
-}
-
-#[test]
 fn the_tolerance_only_cuts() {
     let mut problem = fixture("example-4-perturbed");
     let listed = |problem: &Problem| {

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod distances;
+mod exact_eyes;
 mod examples;
 mod invariance;
 mod measured;

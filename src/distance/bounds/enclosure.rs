@@ -4,9 +4,7 @@ use crate::path::Path;
 use crate::poly::bernstein;
 use nalgebra::{Matrix4, Vector3, Vector4};
 
-/// The allowance, in machine epsilons, for cutting the user's curve into pieces.
-const ROUNDINGS_IN_CUTTING: f64 = 16.0;
-/// Making an entry of a map and applying it are each a sum of four products.
+/// In machine epsilons: making an entry of a map and applying it are each a sum of four products.
 const ROUNDINGS_IN_MAPPING: f64 = 8.0;
 /// Each level of de Casteljau's algorithm rounds three times. A stretch takes two runs of it, and
 /// its ends move by a rounding. The same allowance covers the sums that are made of its points.
@@ -57,12 +55,6 @@ impl Stretch {
 }
 
 impl Enclosure {
-    /// Takes a path as it was cut from the user's curve.
-    pub fn new(path: &Path) -> Self {
-        let share = ROUNDINGS_IN_CUTTING * f64::EPSILON;
-        Self::with_errors(path.clone(), path.pieces().map(|piece| largest(piece) * share).collect())
-    }
-
     /// The image under a projective map.
     pub fn mapped(&self, map: &Matrix4<f64>) -> Self {
         self.mapped_roughly(map, &map.abs())
@@ -74,10 +66,11 @@ impl Enclosure {
             map.abs() * error + magnitudes * largest(piece) * (ROUNDINGS_IN_MAPPING * f64::EPSILON)
         };
         let errors = self.path.pieces().zip(&self.given_errors).map(error).collect();
-        Self::with_errors(self.path.transformed(map), errors)
+        Self::new(self.path.transformed(map), errors)
     }
 
-    fn with_errors(path: Path, given_errors: Vec<Vector4<f64>>) -> Self {
+    /// `given_errors` bound those of each piece's control points.
+    pub fn new(path: Path, given_errors: Vec<Vector4<f64>>) -> Self {
         let with_work = |(piece, error)| largest(piece) * working_error(path.degree()) + error;
         Self {
             errors: path.pieces().zip(&given_errors).map(with_work).collect(),

@@ -6,7 +6,8 @@ use proptest::test_runner::RngSeed;
 const FLOOR: f64 = 1e-10;
 
 fn bounds(from: &Curve, to: &Curve, window: Option<&Ball>) -> Bounds {
-    let [from, to] = [from, to].map(|curve| Enclosure::new(curve.path()));
+    let [from, to] =
+        [from, to].map(|curve| Enclosure::new(curve.path().clone(), curve.errors().unwrap()));
     directed_bounds(&from, &to, window, FLOOR)
 }
 

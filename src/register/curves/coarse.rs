@@ -106,7 +106,7 @@ pub(crate) fn is_convincing(refined: &[Refined], is_partial: bool) -> bool {
 }
 
 /// Keeps the first of each group of items that are one view. `describe` gives a view and its misfit.
-pub(super) fn drop_duplicates<T>(
+pub(crate) fn drop_duplicates<T>(
     landmarks: &Landmarks,
     items: &mut Vec<T>,
     describe: impl Fn(&T) -> (&View, f64),

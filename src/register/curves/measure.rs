@@ -34,9 +34,19 @@ pub(crate) struct Measured {
 impl Measured {
     /// Measures against the image pressed flat, which is all that moving the eye can change.
     pub fn new(scene: &Scene, view: View, judged: Judged, precision: f64) -> Result<Self> {
-        let shadow = scene.shadow(&view)?;
+        Ok(Self::of_shadow(scene, view, judged, scene.shadow(&view)?, precision))
+    }
+
+    /// The same for a view whose shadow is at hand.
+    pub fn of_shadow(
+        scene: &Scene,
+        view: View,
+        judged: Judged,
+        shadow: Trace,
+        precision: f64,
+    ) -> Self {
         let [forward, backward] = both_ways(scene, &shadow, &scene.image, precision);
-        Ok(Self { view, judged, shadow, forward, backward })
+        Self { view, judged, shadow, forward, backward }
     }
 
     /// Counts the image's offset from its plane too.
