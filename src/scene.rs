@@ -74,7 +74,9 @@ impl<'a> Scene<'a> {
             lens = camera
                 .intrinsics
                 .and_then(|intrinsics| Lens::new(&by_rows(intrinsics), camera.distortion));
-            let size = camera.size.or(problem.image.picture().map(|picture| picture.size().map(f64::from)));
+            let size = camera
+                .size
+                .or(problem.image.picture().map(|picture| picture.size().map(f64::from)));
             placing = Some(Cow::Owned(Placing::Photograph(Box::new(Camera {
                 size,
                 ..(**camera).clone()
@@ -82,13 +84,14 @@ impl<'a> Scene<'a> {
         }
         let contour = center_line(problem);
         let image_curve = match &lens {
-            Some(lens) => {
-                Cow::Owned(undistorted(contour.as_ref().unwrap_or(&problem.image), lens).map_err(|error| error.at("image"))?)
-            }
+            Some(lens) => Cow::Owned(
+                undistorted(contour.as_ref().unwrap_or(&problem.image), lens)
+                    .map_err(|error| error.at("image"))?,
+            ),
             None => contour.map_or(Cow::Borrowed(&problem.image), Cow::Owned),
         };
-        let space = bent_extent(&problem.space).map_err(|error| error.at("space"))?;
-        let image = bent_extent(&image_curve).map_err(|error| error.at("image"))?;
+        let space = bent_extent(&problem.space, Side::Space).map_err(|error| error.at("space"))?;
+        let image = bent_extent(&image_curve, Side::Image).map_err(|error| error.at("image"))?;
         let frame =
             Frame::new(placing.as_deref(), &space.ball, &image, problem.image.dimension() == 3)?;
         let rounding = (image.rounding() / frame.unit).max(space.rounding() / space.ball.radius);
@@ -333,12 +336,14 @@ impl<'a> Scene<'a> {
 }
 
 /// The curve's extent, unless it is a point or a straight line.
-fn bent_extent(curve: &Curve) -> Result<Extent> {
+fn bent_extent(curve: &Curve, side: Side) -> Result<Extent> {
     let extent = Extent::of(curve.path());
     if extent.is_point() {
         return Err(single_point());
     }
-    if width(&extent, 1)? <= blur(curve, &extent) {
+    // Seen along its length, a steep formula shows its bends in full.
+    let is_steep = || side == Side::Space && curve.is_rational() && extent.bends_on_some_scale();
+    if width(&extent, 1)? <= blur(curve, &extent) && !is_steep() {
         let within = if curve.measured().is_some() { ", within its noise" } else { "" };
         let cause = format!(
             "the curve is a straight line{within}, so if one eye fits then a whole plane of them does"
@@ -370,7 +375,8 @@ fn blur(curve: &Curve, extent: &Extent) -> f64 {
 
 /// The centre line of an image that runs out and back, unless the space curve may do so too.
 fn center_line(problem: &Problem) -> Option<Curve> {
-    let line = problem.image.center_line().filter(|_| problem.matching != Match::ImageInProjection)?;
+    let line =
+        problem.image.center_line().filter(|_| problem.matching != Match::ImageInProjection)?;
     let path = problem.space.path();
     let apart = (path.point(0.0) - path.point(path.end_of(path.piece_count() - 1))).norm();
     let is_open = problem.space.parts().len() > 1 || apart > Extent::of(path).ball.radius / 4.0;

@@ -6,9 +6,9 @@ use crate::contour::chains_of_points;
 use crate::definition::{Definition, Points};
 use crate::error::{Error, Result};
 use crate::fit::order::disorder;
-use nalgebra::Vector3;
 use crate::optimize::loss::median;
 use crate::path::Path;
+use nalgebra::Vector3;
 
 pub(super) fn built(definitions: &[Definition]) -> Result<Vec<Curve>> {
     if definitions.is_empty() {
@@ -52,8 +52,12 @@ impl Curve {
         if let Some(Ok(curve)) = first_try {
             return Ok(curve);
         }
-        let Some(evidence) = disorder(list).filter(|_| list.dimension == 2) else { return Self::new(definition) };
-        let note = format!("the points are not in order along a curve ({evidence}), so they were chained by nearness; `ordered: false` says so");
+        let Some(evidence) = disorder(list).filter(|_| list.dimension == 2) else {
+            return Self::new(definition);
+        };
+        let note = format!(
+            "the points are not in order along a curve ({evidence}), so they were chained by nearness; `ordered: false` says so"
+        );
         let chained = Self::new(Definition::Loose(list.clone()));
         chained.map(|curve| curve.with_notes(vec![note])).or_else(|_| Self::new(definition))
     }
@@ -62,21 +66,31 @@ impl Curve {
     pub(crate) fn center_line(&self) -> Option<Self> {
         /// A stroke is no wider than this share of its length.
         const THIN: f64 = 0.03;
-        let Definition::Points(list @ Points { dimension: 2, points, .. }) = &self.definition else { return None };
+        let Definition::Points(list @ Points { dimension: 2, points, .. }) = &self.definition
+        else {
+            return None;
+        };
         let point = |k: usize| Vector3::from(points[k % points.len()]) - Vector3::from(points[0]);
         let closing = point(points.len() - 1).norm();
         let along = |k: usize| (point(k + 1) - point(k)).norm();
         // Only a list that comes back to its start is worth a pass over it.
         let stride = points.len() / 16 + 1;
-        if closing > (0..points.len()).step_by(stride).map(|k| point(k).norm()).fold(0.0, f64::max) / 4.0 {
+        if closing
+            > (0..points.len()).step_by(stride).map(|k| point(k).norm()).fold(0.0, f64::max) / 4.0
+        {
             return None;
         }
         let length = (0..points.len()).map(along).sum::<f64>() / 2.0;
-        let area = (0..points.len()).map(|k| point(k).cross(&point(k + 1)).z).sum::<f64>().abs() / 2.0;
-        let line = (area <= THIN * length * length).then(|| Self::new(Definition::Loose(list.clone())).ok())??;
+        let area =
+            (0..points.len()).map(|k| point(k).cross(&point(k + 1)).z).sum::<f64>().abs() / 2.0;
+        let line = (area <= THIN * length * length)
+            .then(|| Self::new(Definition::Loose(list.clone())).ok())??;
         let own = |part: &Self| {
             let points = part.measured().map_or(&[][..], |(points, _)| points);
-            points.array_windows().map(|[a, b]| (Vector3::from(*a) - Vector3::from(*b)).norm()).sum::<f64>()
+            points
+                .array_windows()
+                .map(|[a, b]| (Vector3::from(*a) - Vector3::from(*b)).norm())
+                .sum::<f64>()
         };
         // A figure of eight has no area either, but it does not run over itself.
         (line.parts().iter().map(own).sum::<f64>() <= 1.25 * length).then_some(line)

@@ -130,6 +130,20 @@ impl Extent {
         !(self.ball.radius > self.rounding() && self.ball.radius > LEAST_SIZE)
     }
 
+    /// Whether the curve leaves its chord once each axis is given its own unit. A steep curve does,
+    /// though it may be far thinner than the rounding of its length.
+    pub fn bends_on_some_scale(&self) -> bool {
+        /// Far above rounding, which each coordinate suffers in proportion to its own size.
+        const LEAST_BEND: f64 = 1e-6;
+        let least = Vector3::repeat(f64::MIN_POSITIVE);
+        let units = self.grid.iter().fold(least, |most, (_, point)| most.sup(&point.abs()));
+        let points = || self.grid.iter().map(|(_, point)| point.component_div(&units));
+        let Some(first) = points().next() else { return false };
+        let offsets = || points().map(|point| point - first);
+        let chord = offsets().max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or_default();
+        offsets().any(|offset| offset.cross(&chord).norm() > LEAST_BEND * chord.norm())
+    }
+
     /// The error in the curve's points: a few roundings of their coordinates.
     pub fn rounding(&self) -> f64 {
         const ROUNDINGS: f64 = 32.0;

@@ -88,7 +88,8 @@ impl Reading {
 
     pub fn into_curve(self, role: Role, options: &ReadOptions) -> Result<Curve> {
         let Self { definition, notes, skipped_rows, picture } = self.settled(role, options)?;
-        let curve = if role == Role::Image { Curve::of_image(definition) } else { Curve::new(definition) };
+        let curve =
+            if role == Role::Image { Curve::of_image(definition) } else { Curve::new(definition) };
         Ok(curve?.with_notes(notes).with_skipped_rows(skipped_rows).with_picture(picture))
     }
 }

@@ -95,7 +95,7 @@ impl Outline {
                 along: 0.0,
                 index,
                 link: Link::Step,
-crowd: 1,
+                crowd: 1,
             })
         };
         let (first, path) = (self.marks.len(), curve.path());

@@ -42,13 +42,14 @@ pub(super) fn recover(scene: &Scene, refined: &[Refined], findings: &mut Finding
     drop_duplicates(&Landmarks::new(scene), candidates, |found| (&found.view, found.rank / 2.0));
 }
 
-/// The signs are a fall in degree, a base point that was met, or an eye on which all fibres agree
-/// and which then failed.
+/// The signs are a fall in degree that no exact eye explains, a base point that left a misfit, or an
+/// eye on which all fibres agree and which then failed.
 fn may_hide_an_eye(scene: &Scene, refined: &[Refined], candidates: &[Candidate]) -> bool {
     let are_rational = scene.problem.space.is_rational() && scene.problem.image.is_rational();
+    let loses_degree = are_rational && scene.image.path.degree() < scene.space.degree();
     let agreed = refined.iter().filter(|view| view.is_decisive && view.misfit <= UNANIMOUS).count();
-    are_rational && scene.image.path.degree() < scene.space.degree()
-        || candidates.iter().any(has_base_point)
+    loses_degree && !candidates.iter().any(|found| found.is_exact(scene))
+        || candidates.iter().any(|found| has_base_point(found) && !found.is_exact(scene))
         || candidates.iter().filter(|found| found.rank <= scene.clean_tolerance()).count() < agreed
 }
 

@@ -19,7 +19,9 @@ pub(super) fn verify(
     let proof = exact::verify(scene.problem, &eyes);
     for (candidate, (eye, verdict)) in candidates.iter_mut().zip(&proof.verdicts) {
         let is_exact = verdict.status == Status::Verified;
-        if is_exact && let Some(corrected) = assess(scene, &proof, eye) {
+        if is_exact && let Some(mut corrected) = assess(scene, &proof, eye) {
+            corrected.projection.degree =
+                corrected.projection.degree.or(candidate.projection.degree);
             *candidate = corrected;
         }
         let matters = is_exact || candidate.projection.distance <= tolerance;

@@ -109,6 +109,7 @@ fn a_steep_curve_is_seen_along_its_tail() {
         let eye = only_eye(&format!("t, t^2, t^{degree}"), "s, s^2");
         assert_eq!(eye, Eye::Direction([0.0, 0.0, 1.0]), "{degree}");
     }
+    assert_eq!(only_eye("t, t^2, (10t-7)^60", "s, s^2"), Eye::Direction([0.0, 0.0, 1.0]));
     let slanted = only_eye("t + t^30, t^2 - 2t^30, 3t^30", "s, s^2");
     assert!(eye_error(&slanted, &Vector4::new(1.0, -2.0, 3.0, 0.0)) < 1e-12, "{slanted:?}");
 }

@@ -139,8 +139,10 @@ impl<'a> Fitter<'a> {
             // themselves.
             if self.variance > SMOOTH_ERRORS * self.deviation.powi(2) {
                 let Matcher { outline, marks, .. } = self.matcher;
-                let at = |mark: &Mark| outline.marks.partition_point(|other| other.index < mark.index);
-                self.usual_crowd = 2.0 * median(marks.iter().map(|mark| f64::from(outline.marks[at(mark)].crowd)));
+                let at =
+                    |mark: &Mark| outline.marks.partition_point(|other| other.index < mark.index);
+                self.usual_crowd =
+                    2.0 * median(marks.iter().map(|mark| f64::from(outline.marks[at(mark)].crowd)));
                 self.trust_in_ends = Some(self.variance.sqrt());
                 fitted = self.pair(start.view, start, start.median)?;
                 fitted = self.settle(fitted, start)?;
@@ -344,7 +346,10 @@ impl<'a> Fitter<'a> {
     /// The factor on a kept point's residual.
     fn weight(&self, index: usize) -> f64 {
         match (self.trust_in_ends, self.space_points) {
-            (Some(_), None) => (self.usual_crowd / f64::from(self.matcher.outline.marks[index].crowd)).min(1.0).sqrt(),
+            (Some(_), None) => (self.usual_crowd
+                / f64::from(self.matcher.outline.marks[index].crowd))
+            .min(1.0)
+            .sqrt(),
             _ => 1.0,
         }
     }
