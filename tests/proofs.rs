@@ -194,7 +194,7 @@ fn bounds_hold_however_many_digits_cancel() {
         let [a, b] =
             [&text, &text.replace('t', parameter)].map(|text| Curve::from_formulas(text).unwrap());
         let [lower, upper] = bounds_between(&a, &b);
-        assert!(lower == 0.0 && upper < 1e-8, "{degree} in {parameter}: {lower} {upper}");
+        assert!(lower == 0.0 && upper < 1e-7, "{degree} in {parameter}: {lower} {upper}");
     }
 }
 

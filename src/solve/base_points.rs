@@ -14,6 +14,7 @@ use crate::register::curves::accept::describe;
 use crate::register::curves::coarse::{Refined, drop_duplicates};
 use crate::register::curves::judged::Judged;
 use crate::register::curves::measure::{Measured, PRECISION};
+use crate::register::curves::polish::step_to_infinity;
 use crate::report::Status;
 use crate::scene::Scene;
 
@@ -42,15 +43,20 @@ pub(super) fn recover(scene: &Scene, refined: &[Refined], findings: &mut Finding
     drop_duplicates(&Landmarks::new(scene), candidates, |found| (&found.view, found.rank / 2.0));
 }
 
-/// The signs are a fall in degree that no exact eye explains, a base point that left a misfit, or an
-/// eye on which all fibres agree and which then failed.
+/// The signs are a fall in degree that no exact eye explains, an eye on which all fibres agree and
+/// which then failed, and a base point that left a misfit. An exact eye that stopped a rounding short
+/// of infinity is settled in the same way.
 fn may_hide_an_eye(scene: &Scene, refined: &[Refined], candidates: &[Candidate]) -> bool {
     let are_rational = scene.problem.space.is_rational() && scene.problem.image.is_rational();
     let loses_degree = are_rational && scene.image.path.degree() < scene.space.degree();
     let agreed = refined.iter().filter(|view| view.is_decisive && view.misfit <= UNANIMOUS).count();
+    let is_doubtful = |found: &Candidate| match found.is_exact(scene) {
+        true => step_to_infinity(scene, &found.view).is_some(),
+        false => has_base_point(found),
+    };
     loses_degree && !candidates.iter().any(|found| found.is_exact(scene))
-        || candidates.iter().any(|found| has_base_point(found) && !found.is_exact(scene))
         || candidates.iter().filter(|found| found.rank <= scene.clean_tolerance()).count() < agreed
+        || candidates.iter().any(is_doubtful)
 }
 
 pub(super) fn has_base_point(found: &Candidate) -> bool {

@@ -20,8 +20,8 @@ const FLOOR: f64 = 1e-9;
 
 const TOO_FINE: &str = "the bounds say nothing, because a curve has a feature too fine for floating \
                         point: a factor that is nearly common, or two knots that are nearly equal";
-const EXACTLY_THROUGH: &str = "the curve passes through the eye, so the bounds are those of the \
-                               exact eye, which is proved to fit, and not of its printed digits";
+const BY_PROOF: &str = "the bounds are those of the exact eye, which is proved to fit; its printed \
+                        digits are too few where the curve passes through it";
 const NEARLY_THROUGH: &str = "the curve passes within rounding of the eye; the distance leaves out \
                               the spike that this casts, and the bounds do not";
 
@@ -34,23 +34,30 @@ pub(super) fn enclose(
     warnings: &mut Vec<String>,
 ) {
     let (frame, window) = (&scene.frame, scene.window.as_ref());
-    let image = enclosure(&scene.image_curve, &frame.from_image);
-    let Some((image, space)) = image.zip(enclosure(&scene.problem.space, &frame.from_world)) else {
+    let curves = enclosure(&scene.image_curve).zip(enclosure(&scene.problem.space));
+    let Some((image, space)) = curves else {
         for candidate in candidates {
             candidate.projection.distance_bounds = Some([0.0, f64::INFINITY]);
         }
         return warnings.push(TOO_FINE.into());
     };
+    // A frame or camera is inverted on the way, which magnifies its rounding by its condition.
+    let magnitudes = match scene.problem.placement {
+        Some(_) => frame.from_world.abs() * frame.to_world.abs() * frame.from_world.abs(),
+        None => frame.from_world.abs(),
+    };
+    let image = image.mapped(&frame.from_image);
+    let space = space.mapped_roughly(&frame.from_world, &magnitudes);
     let floor = (FLOOR * scene.region.radius).min(tolerance / frame.unit / 2.0);
     for (index, candidate) in candidates.iter_mut().enumerate() {
-        let is_on_the_curve = has_base_point(candidate);
+        let (is_on_the_curve, is_exact) = (has_base_point(candidate), candidate.is_exact(scene));
         let Candidate { projection, view, basis, .. } = candidate;
         if projection.distance.is_infinite() {
             continue;
         }
         let mut remarks = Vec::new();
         let shadow = match view {
-            View::Eye { .. } => shadow(&space, &frame.from_world, &projection.eye),
+            View::Eye { .. } => shadow(&space, [&frame.from_world, &magnitudes], &projection.eye),
             View::Posed(_) => space.mapped(&(pressing() * view.matrix())),
         };
         let judged = match basis {
@@ -65,13 +72,15 @@ pub(super) fn enclose(
         };
         let forward = judged.counts_forward().then_some([&shadow, &image]);
         let backward = judged.counts_backward().then_some([&image, &shadow]);
-        let bounds = if is_on_the_curve && fits_exactly(scene.problem, &projection.eye, judged) {
-            remarks.push(EXACTLY_THROUGH.into());
-            Bounds { upper: projection.distance, stop: Stop::Floor, ..Bounds::ZERO }
-        } else {
-            remarks.extend(is_on_the_curve.then(|| NEARLY_THROUGH.into()));
-            largest(forward.into_iter().chain(backward), window, floor).scaled(frame.unit)
-        };
+        let mut bounds = largest(forward.into_iter().chain(backward), window, floor);
+        let may_be_a_spike = is_on_the_curve || is_exact && bounds.upper > scene.clean_tolerance();
+        bounds = bounds.scaled(frame.unit);
+        if may_be_a_spike && fits_exactly(scene.problem, &projection.eye, judged) {
+            remarks.push(BY_PROOF.into());
+            bounds = Bounds { upper: projection.distance, stop: Stop::Floor, ..Bounds::ZERO };
+        } else if is_on_the_curve {
+            remarks.push(NEARLY_THROUGH.into());
+        }
         if let Basis::Points(_) = basis {
             projection.distance_bounds = Some([bounds.lower, bounds.upper]);
             warnings.extend((index == 0).then(|| {
@@ -107,7 +116,7 @@ impl Comparison {
     /// Adds bounds to the summary. The curves are the two that were compared.
     pub fn enclose(&mut self, curves: [&Curve; 2]) {
         let shift = Matrix4::new_translation(&-self.origin);
-        let [Some(a), Some(b)] = curves.map(|curve| enclosure(curve, &shift)) else {
+        let [Some(a), Some(b)] = curves.map(|curve| Some(enclosure(curve)?.mapped(&shift))) else {
             self.summary.distance_bounds = Some([0.0, f64::INFINITY]);
             return self.summary.warnings.push(TOO_FINE.into());
         };
@@ -119,9 +128,9 @@ impl Comparison {
     }
 }
 
-/// The curve as the user gave it, under a map. `None` if its pieces do not follow it everywhere.
-fn enclosure(curve: &Curve, map: &Matrix4<f64>) -> Option<Enclosure> {
-    Some(Enclosure::new(curve.path().clone(), curve.errors()?).mapped(map))
+/// The curve as the user gave it. `None` if its pieces do not follow it everywhere.
+fn enclosure(curve: &Curve) -> Option<Enclosure> {
+    Some(Enclosure::new(curve.path().clone(), curve.errors()?))
 }
 
 /// Whether the distances that count are proved to be zero for the exact eye at this place.
@@ -136,15 +145,12 @@ fn fits_exactly(problem: &Problem, eye: &Eye, judged: Judged) -> bool {
 
 /// The projection from the eye as it is reported, in the engine's coordinates. There the plane is
 /// z = 0, so the eye a sends a point p to (z of p) a − (z of a) p.
-fn shadow(space: &Enclosure, from_world: &Matrix4<f64>, eye: &Eye) -> Enclosure {
+fn shadow(space: &Enclosure, [from_world, magnitudes]: [&Matrix4<f64>; 2], eye: &Eye) -> Enclosure {
     let projection = |eye: Vector4<f64>| {
         pressing() * (eye * Vector4::z().transpose() - Matrix4::identity() * eye.z)
     };
     let eye = Vector4::from(eye.homogeneous());
-    space.mapped_roughly(
-        &projection(from_world * eye),
-        &projection(from_world.abs() * eye.abs()).abs(),
-    )
+    space.mapped_roughly(&projection(from_world * eye), &projection(magnitudes * eye.abs()).abs())
 }
 
 /// Sets z to zero.

@@ -5,6 +5,6 @@ pub(crate) mod coarse;
 pub(crate) mod cover;
 pub(crate) mod judged;
 pub(crate) mod measure;
-mod polish;
+pub(crate) mod polish;
 pub(crate) mod refine;
 pub(crate) mod retrace;

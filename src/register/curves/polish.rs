@@ -39,13 +39,12 @@ const EXACT_PARALLEL: f64 = 100.0;
 /// Moves `start` to the nearby view of least Hausdorff distance.
 pub(super) fn polish(scene: &Scene, refiner: &mut Refiner, start: &Refined) -> Result<Measured> {
     let measure = |view| Measured::new(scene, view, start.judged, PRECISION);
-    let exactly_parallel = |view: &View| {
-        let parallel = measure(view.moved(&step_to_infinity(scene, view)?)).ok()?;
-        parallel.is_exact(scene).then_some(parallel)
-    };
     let mut view = start.view;
-    if let Some(parallel) = start.is_decisive.then(|| exactly_parallel(&view)).flatten() {
-        return Ok(parallel);
+    if let Some(step) = step_to_infinity(scene, &view).filter(|_| start.is_decisive) {
+        let parallel = measure(view.moved(&step))?;
+        if parallel.is_exact(scene) {
+            return Ok(parallel);
+        }
     }
     let mut promise = f64::INFINITY;
     if !start.is_decisive {
@@ -74,7 +73,7 @@ pub(super) fn polish(scene: &Scene, refiner: &mut Refiner, start: &Refined) -> R
         let Some(better) = better else { break };
         best = better;
     }
-    Ok(best.is_exact(scene).then(|| exactly_parallel(&best.view)).flatten().unwrap_or(best))
+    Ok(best)
 }
 
 /// The grid of chords puts some feet on the wrong strand, and one such would decide a minimax step.
@@ -129,7 +128,7 @@ fn improved(
 }
 
 /// The step that takes a finite eye to infinity, if it is short enough to be rounding.
-fn step_to_infinity(scene: &Scene, view: &View) -> Option<Step> {
+pub(crate) fn step_to_infinity(scene: &Scene, view: &View) -> Option<Step> {
     /// An exact eye is right to far more digits than this.
     const TRACE: f64 = 1e-7;
     let last = view.perspective().filter(|&last| last != 0.0)?;
