@@ -59,7 +59,7 @@ impl Obstacle {
                 "rescale its parameter",
             ),
             _ => (
-                "the coefficients cancel by so many digits that finding the curve's shape takes too long",
+                "the coefficients cancel by so many digits that the curve's shape is lost",
                 "give it in a parameter that runs more evenly",
             ),
         };
@@ -102,7 +102,7 @@ fn convert(curve: &Rational) -> Result<(Pieces, bool)> {
             Err(obstacle) => return Err(obstacle.refusal()),
         }
     }
-    Err(super::single_point())
+    Err(if is_faithful { super::single_point() } else { Obstacle::Cancellation.refusal() })
 }
 
 /// The coefficients in ascending powers, without a common power of t or leading zeros.

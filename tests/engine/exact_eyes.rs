@@ -1,7 +1,7 @@
 //! `find` lists the eyes that `verify` proves, on the curves that floating point finds hardest.
 
 use crate::planted::{Dice, eye_error};
-use eyepoint::{Curve, Eye, Problem, Status, find};
+use eyepoint::{Curve, ErrorKind, Eye, Problem, Status, find};
 use nalgebra::{DMatrix, Vector4};
 
 /// x, y, z and w in ascending powers. They are integers, and small enough to be exact.
@@ -132,4 +132,24 @@ fn coefficients_may_cancel_by_any_number_of_digits() {
     }
     let flat = "(t^60+t)/(t^60+1), (t^59+t^2)/(t^60+1)";
     assert_only_eye(&format!("{flat}, 2+t/(1+t^2)"), &flat.replace('t', "(s+1)"), Vector4::z());
+}
+
+#[test]
+fn a_curve_that_passes_between_two_doubles_is_refused() {
+    let circle = "(1-t^2)/(1+t^2), 2t/(1+t^2)".replace('t', "(1e20*t-3e19)");
+    let error = Curve::from_formulas(&circle).unwrap_err();
+    assert!(error.kind() == ErrorKind::GaveUp && error.to_string().contains("cancel"), "{error}");
+}
+
+#[test]
+fn a_direction_is_not_left_as_a_far_point() {
+    let space = "4(1-t^2)^3/(1+t^2)^3, 32t^3/(1+t^2)^3, (1-t^2)/(1+t^2)";
+    let x = [224.0, 2016.0, 7536.0, 14880.0, 16296.0, 9360.0, 2200.0];
+    let y = [-72.0, -648.0, -2484.0, -5184.0, -6210.0, -4050.0, -1125.0];
+    let z = [-112.0, -1032.0, -3948.0, -8040.0, -9228.0, -5694.0, -1487.0];
+    let w = [24.0, 216.0, 828.0, 1728.0, 2070.0, 1350.0, 375.0];
+    let image = Curve::rational([&x, &y, &z], &w, None).unwrap();
+    let found =
+        find(&Problem::new(Curve::from_formulas(space).unwrap(), image)).unwrap().projections;
+    assert!(found.iter().any(|found| is_at(&found.eye, &Vector4::new(4.0, -3.0, -2.0, 0.0))));
 }
