@@ -217,7 +217,7 @@ fn bounds_hold_for_knots_that_doubles_cannot_space() {
 #[test]
 fn bounds_do_not_overlook_a_factor_that_is_nearly_common() {
     // At t = 1/3 the spike is 1 high.
-    let [line, spike] = ["0", "1e-60/((3t-1)^2+1e-60)"].map(|y| {
+    let [line, spike] = ["0", "1e-24/((3t-1)^2+1e-24)"].map(|y| {
         let curve = json!({"x": "t", "y": y, "domain": [0, 1]});
         Problem::from_json(&json!({"space": "t, t^2, t^3", "image": curve}).to_string())
             .unwrap()

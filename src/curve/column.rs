@@ -34,6 +34,11 @@ impl Column {
         Vector4::from_fn(|axis, _| self.values[axis].high)
     }
 
+    /// Whether cancellation has left this share of its terms.
+    pub fn keeps(&self, share: f64) -> bool {
+        self.rounded().amax() >= share * self.terms.max()
+    }
+
     /// Times a positive power of two, which may magnify what has underflowed.
     #[inline(always)]
     pub fn rescaled(self, factor: f64) -> Self {
@@ -91,7 +96,7 @@ pub(super) fn is_sure(piece: &[Column]) -> bool {
 /// Whether the two ends are known well enough to decide how the piece is cut.
 pub(super) fn has_sure_ends(piece: &[Column]) -> bool {
     let ends = [&piece[0], &piece[piece.len() - 1]];
-    ends.iter().all(|end| end.terms.max() <= end.rounded().amax() * most_cancellation(piece))
+    ends.iter().all(|end| end.keeps(1.0 / most_cancellation(piece)))
 }
 
 /// From powers of u / (1 − u) to control points, for pieces of one length.

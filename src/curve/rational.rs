@@ -93,9 +93,10 @@ fn convert(curve: &Rational) -> Result<(Pieces, bool)> {
     // Each pass that fails lowers the degree.
     while rows.degree() > 0 {
         let afresh = |chart: &Chart| Ok(rows.piece(chart, arc.as_ref(), rows.degree(), &budget)?);
-        match cut(&rows.powers(), domain, afresh) {
+        let powers = rows.powers();
+        match cut(&powers, domain, afresh) {
             Ok(pieces) => return Ok((pieces, is_faithful)),
-            Err(Obstacle::CommonRoot(root)) => {
+            Err(Obstacle::CommonRoot(root)) if curve.rounded || is_blurred(&powers, root) => {
                 rows = rows.without_root(root, &budget).map_err(spent)?;
                 is_faithful = false;
             }
@@ -103,6 +104,20 @@ fn convert(curve: &Rational) -> Result<(Pieces, bool)> {
         }
     }
     Err(if is_faithful { super::single_point() } else { Obstacle::Cancellation.refusal() })
+}
+
+/// Whether the rounding of coefficients to doubles can explain a root that is nearly common. If they
+/// cancel by more, the user means the feature that is there.
+fn is_blurred(powers: &[Column], root: f64) -> bool {
+    /// Rounding leaves about 1e-17 of the terms, and by luck a few digits less.
+    const LEAST_SHARE: f64 = 1e-25;
+    let x = DoubleDouble::from(if root.abs() <= 1.0 { root } else { 1.0 / root });
+    let horner = |sum: Column, next: &Column| sum * x + *next;
+    let value = match root.abs() <= 1.0 {
+        true => powers.iter().rfold(Column::default(), horner),
+        false => powers.iter().fold(Column::default(), horner),
+    };
+    value.keeps(LEAST_SHARE)
 }
 
 /// The coefficients in ascending powers, without a common power of t or leading zeros.
