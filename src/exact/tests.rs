@@ -80,7 +80,7 @@ fn equal_circles_have_a_point_and_a_direction() {
 fn a_cube_root_is_given_by_its_polynomial() {
     // y = x⁴ shrinks onto y = 2x⁴ by the factor k with 2k³ = 1, from the height k/(k − 1).
     let proof = verify(&problem(curve("t, t^4, 1"), curve("s, 2*s^4")), &[]);
-    let [(Eye::Point(eye), verdict)] = &proof.missed[..] else { panic!("{proof:?}") };
+    let [(Eye::Point(eye), verdict)] = &proof.missed[..] else { panic!("{:?}", proof.missed) };
     let k = 0.5f64.cbrt();
     approx::assert_relative_eq!(eye[..], [0.0, 0.0, k / (k - 1.0)][..], max_relative = 1e-14);
     assert_eq!(verdict.eye.clone().unwrap(), ["0", "0", "r", "1"]);
