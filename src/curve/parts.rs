@@ -43,6 +43,27 @@ pub(super) fn joined(parts: Vec<Curve>) -> (Shape, Vec<Chart>, Vec<String>) {
 }
 
 impl Curve {
+    /// Several curves that move as one: a wireframe, a vessel tree or a drawing. Sets within the
+    /// list are flattened.
+    ///
+    /// # Errors
+    ///
+    /// The list is empty.
+    pub fn from_parts(parts: &[Self]) -> Result<Self> {
+        let definitions = parts.iter().flat_map(Self::parts).map(|part| part.definition.clone());
+        Self::new(Definition::Several(definitions.collect()))
+    }
+
+    /// An image from points in no order, such as the pixels of a mask. They are chained into strokes.
+    ///
+    /// # Errors
+    ///
+    /// The points are too few, not finite, or lie along no strokes.
+    pub fn from_loose_points(points: &[[f64; 2]]) -> Result<Self> {
+        let points = points.iter().map(|&[x, y]| [x, y, 0.0]).collect();
+        Self::new(Definition::Loose(Points { dimension: 2, points, closed: None, sigma: None }))
+    }
+
     /// [`Self::new`], but a flat list that is plainly in no order is chained instead of refused.
     pub(crate) fn of_image(definition: Definition) -> Result<Self> {
         /// A longer list is asked for its order first, since a copy of it would cost more than that.
@@ -106,9 +127,14 @@ impl Curve {
 
     /// A curve like this one, from a new definition of each of its parts.
     pub(crate) fn with_parts(&self, mut parts: Vec<Definition>) -> Result<Self> {
-        let only = parts.pop_if(|_| !matches!(self.shape, Shape::Parts(..)));
+        let only = parts.pop_if(|_| !self.is_a_set());
         let curve = Self::new(only.unwrap_or(Definition::Several(parts)))?;
         Ok(curve.with_skipped_rows(self.skipped_rows.clone()))
+    }
+
+    /// Whether it was given as several curves, as loose points or as a picture.
+    pub(crate) fn is_a_set(&self) -> bool {
+        matches!(self.shape, Shape::Parts(..))
     }
 
     /// Whether any part is known only at some points.

@@ -49,6 +49,18 @@ impl Route {
         Self::along(&Strand { corners: corners.collect(), part: 0, is_closed: false, wraps: false })
     }
 
+    /// The run between two stations, in `count` even steps.
+    pub fn window(&self, [from, to]: [f64; 2], count: usize) -> Self {
+        let step = (to - from) / count as f64;
+        Self::through(even_steps(&self.stations, [from, step], count + 1).map(|(k, share)| {
+            let [a, b] = [self.corners[k], self.corners[k + 1]];
+            Corner {
+                point: a.point.lerp(&b.point, share),
+                station: a.station + (b.station - a.station) * share,
+            }
+        }))
+    }
+
     /// Of one lap.
     pub fn length(&self) -> f64 {
         self.stations[self.lap - 1] - self.stations[0]

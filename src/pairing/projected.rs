@@ -10,6 +10,8 @@ use std::ops::Range;
 
 /// A corner further out than this many image radii is at a pole, or level with the eye.
 const HORIZON: f64 = 1e3;
+/// A side within a standstill keeps this share of its length, so that the sides stay in order.
+const STILL: f64 = 1e-3;
 /// The nearest strands that are offered for one point. More pass near it only in a dense coil.
 pub(crate) const MOST_FEET: usize = 8;
 
@@ -46,8 +48,9 @@ pub(crate) struct Projected {
 }
 
 impl Projected {
-    /// Becomes the projection of `track`, keeping its memory.
-    pub fn assign(&mut self, track: &Track, view: &View) {
+    /// Becomes the projection of `track`, keeping its memory. As in the image, a stretch that stays
+    /// within `resolution` of one place adds no length.
+    pub fn assign(&mut self, track: &Track, view: &View, resolution: f64) {
         let (matrix, has_front) = (view.matrix(), view.has_front());
         let project = |corner: &Corner| {
             let point = matrix * corner.point;
@@ -63,11 +66,19 @@ impl Projected {
             for (index, strand) in track.strands.iter().enumerate() {
                 let (first, origin) = (chords.len(), start);
                 let (mut before, mut is_joined) = (project(&strand.corners[0]), false);
+                let mut anchor = before.0;
                 for after in strand.corners[1..].iter().map(project) {
                     let is_seen = before.1 * after.1 > 0.0;
                     if is_seen {
                         let [from, to] = [before.0, after.0].map(|point| point.xy().push(0.0));
-                        let (length, depths) = ((to - from).norm(), [before.0.z, after.0.z]);
+                        anchor = if is_joined { anchor } else { from };
+                        let (mut length, depths) =
+                            ((to - anchor).xy().norm(), [before.0.z, after.0.z]);
+                        if length < resolution {
+                            length = STILL * (to - from).norm();
+                        } else {
+                            anchor = to;
+                        }
                         chords.push(Chord::new(from, to, [before.2, after.2]));
                         sides.push(Side { start, length, depths, strand: index, is_joined });
                         start += length;

@@ -5,122 +5,36 @@
 //! sampled by length, and one complex dot product then scores the match and gives the roll.
 
 mod correlation;
+mod shortlist;
+mod target;
 mod viewpoints;
 
-use crate::camera::view::{Model, Optics, Posed, View};
-use crate::pairing::by_length::{ByLength, Guess, Route, stretch_shares};
+use crate::camera::view::{Model, Optics};
+use crate::lanes::WIDTH;
+use crate::pairing::by_length::{Guess, Route, stretch_shares};
 use crate::pairing::signature::Signature;
-use crate::pairing::track::even_steps;
-use correlation::{Peak, Sequence, Template};
-use nalgebra::{Matrix3, Rotation3, Vector3};
+use correlation::Sequence;
+use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
+use shortlist::{Likeness, Shortlist};
+use std::sync::LazyLock;
+use target::Target;
 use viewpoints::{Sight, directions};
 
-/// Viewpoints around a whole curve, about 16° apart. Pairing by length closes that gap.
-const VIEWPOINTS: usize = 160;
-/// For stretches, half of the sphere is enough: a parallel view from behind is its mirror image.
-const HALF_VIEWPOINTS: usize = 100;
+/// Viewpoints all around, about 16° apart. Pairing by length closes that gap.
+static AROUND: LazyLock<Vec<Matrix3<f64>>> = LazyLock::new(|| directions(160, 2.0).collect());
+/// From infinitely far, half of the sphere is enough: the view from behind is the mirror image.
+static ABOVE: LazyLock<Vec<Matrix3<f64>>> = LazyLock::new(|| directions(100, 1.0).collect());
 /// Viewpoints that one task takes. It is fixed, so that the result does not depend on the threads.
-const TASK: usize = 10;
-/// The best matches of a whole curve that are refined, and of stretches of each length.
-const KEPT_WHOLE: usize = 20;
-const KEPT_PER_LENGTH: usize = 24;
-/// Steps of pairing by length for each of them.
-const STEPS: usize = 3;
+const TASK: usize = 25;
+/// The best matches of a whole curve that are refined.
+const KEPT: usize = 20;
 /// A trial eye stays this many radii from the centre, so that all of the curve is before it.
 const NEAREST: f64 = 1.25;
-
-/// A stretch that looks like the signature from one viewpoint.
-#[derive(Clone, Copy)]
-struct Likeness {
-    peak: Peak,
-    axes: Matrix3<f64>,
-    route: usize,
-    stretch: [f64; 2],
-}
-
-/// A signature as a camera that looked straight at it would see it.
-struct Target<'a> {
-    signature: &'a Signature,
-    template: Template,
-    optics: Optics,
-    /// From that camera's coordinates to the true one's.
-    aim: Matrix3<f64>,
-    /// The middle of the signature, in the true camera's coordinates, at a depth of 1.
-    center: Vector3<f64>,
-}
-
-impl<'a> Target<'a> {
-    fn new(signature: &'a Signature, optics: Optics) -> Self {
-        let rays = || signature.points.iter().map(|point| optics.ray(&point.xy()));
-        let aim = match optics.model {
-            Model::Orthographic => None,
-            _ => {
-                Rotation3::rotation_between(&Vector3::z(), &rays().map(|ray| ray.normalize()).sum())
-            }
-        };
-        let aim = aim.map_or(Matrix3::identity(), Rotation3::into_inner);
-        let flat: Vec<_> = rays().map(|ray| aim.tr_mul(&ray)).map(|ray| ray / ray.z).collect();
-        let center = aim * flat.iter().sum::<Vector3<f64>>() / flat.len() as f64;
-        Self { signature, template: Template::new(&flat, signature.is_closed), optics, aim, center }
-    }
-
-    /// The camera that a likeness stands for.
-    fn guess(&self, routes: &[Route], likeness: &Likeness) -> Guess {
-        let Likeness { peak, axes, route, stretch } = *likeness;
-        let (corners, count) = (&routes[route].corners, self.signature.points.len());
-        let step = (stretch[1] - stretch[0]) / self.signature.steps() as f64;
-        let places = even_steps(&routes[route].stations, [stretch[0], step], count);
-        let points =
-            places.map(|(k, share)| corners[k].point.lerp(&corners[k + 1].point, share).xyz());
-        let roll = Rotation3::from_axis_angle(&Vector3::z_axis(), peak.turn.im.atan2(peak.turn.re));
-        let posed = Posed {
-            rotation: self.aim * roll * axes,
-            pivot: points.sum::<Vector3<f64>>() / count as f64,
-            position: self.center / peak.turn.norm_sqr().sqrt(),
-            optics: self.optics,
-        };
-        Guess {
-            view: View::Posed(posed),
-            route,
-            stretch,
-            is_reversed: peak.is_reversed,
-            misfit: 0.0,
-        }
-    }
-
-    fn refine(&self, routes: &[Route], likenesses: &[Likeness], count: usize) -> Vec<Guess> {
-        let guesses: Vec<_> = likenesses.iter().map(|found| self.guess(routes, found)).collect();
-        ByLength::new(routes, self.signature).best(&guesses, STEPS, count)
-    }
-}
-
-/// The best few likenesses so far.
-struct Shortlist {
-    found: Vec<Likeness>,
-    capacity: usize,
-    /// A score at or below this cannot get in.
-    least: f64,
-}
-
-impl Shortlist {
-    fn new(capacity: usize) -> Self {
-        Self { found: Vec::new(), capacity, least: 0.0 }
-    }
-
-    fn push(&mut self, likeness: Likeness) {
-        self.found.push(likeness);
-        if self.found.len() >= 2 * self.capacity {
-            self.trim();
-        }
-    }
-
-    fn trim(&mut self) {
-        self.found.sort_by(|a, b| b.peak.score.total_cmp(&a.peak.score));
-        self.found.truncate(self.capacity);
-        self.least = self.found.get(self.capacity - 1).map_or(0.0, |last| last.peak.score);
-    }
-}
+/// Sides of the polygon that stands for a stretch and its next few steps.
+const WINDOW_SIDES: usize = 39;
+/// The search from nearby is dear, and tries no stretch shorter than this share of its route.
+const SHORTEST_NEARBY: f64 = 1.0 / 150.0;
 
 /// Up to `count` poses that show all of a route as `signature`, best first.
 pub(crate) fn whole(
@@ -129,33 +43,12 @@ pub(crate) fn whole(
     optics: Optics,
     count: usize,
 ) -> Vec<Guess> {
-    let target = Target::new(signature, optics);
-    let (mut shortlist, mut sequence) =
-        (Shortlist::new(KEPT_WHOLE.max(count)), Sequence::default());
+    let (target, mut shortlist) = (Target::new(signature, optics), Shortlist::new(KEPT.max(count)));
     for (index, route) in routes.iter().enumerate() {
-        let mut sight = Sight::new(route);
         let starts = if route.is_closed { signature.points.len() } else { 1 };
-        for axes in directions(VIEWPOINTS, 2.0) {
-            let distance = match optics.model {
-                Model::Orthographic => f64::INFINITY,
-                _ => (sight.spread(&axes) / target.template.spread).max(NEAREST * sight.radius),
-            };
-            sight.look(&axes, distance);
-            let step = sight.lap_length() / signature.steps() as f64;
-            sight.sample(step, starts + signature.points.len(), &mut sequence);
-            target.template.peaks(
-                &mut sequence,
-                starts,
-                [shortlist.least, f64::INFINITY],
-                |peak| {
-                    let stretch = sight.stretch(peak.start, signature.steps(), step);
-                    shortlist.push(Likeness { peak, axes, route: index, stretch });
-                },
-            );
-        }
+        look_around(&target, route, index, [starts, signature.steps()], &mut shortlist);
     }
-    shortlist.trim();
-    target.refine(routes, &shortlist.found, count)
+    target.refine(routes, &shortlist.into_best(), count)
 }
 
 /// Up to `count` poses that show a stretch of a route as `signature`, best first. `shares` limits
@@ -163,44 +56,98 @@ pub(crate) fn whole(
 ///
 /// The viewpoints are infinitely far, so that one projection serves every stretch. Perspective
 /// comes in when the best are refined.
-pub(crate) fn partial(
+pub(crate) fn stretches_from_afar(
     routes: &[Route],
     signature: &Signature,
     optics: Optics,
     shares: [f64; 2],
     count: usize,
 ) -> Vec<Guess> {
-    let target = Target::new(signature, optics);
-    let all: Vec<_> = directions(HALF_VIEWPOINTS, 1.0).collect();
-    let mut likenesses = Vec::new();
+    let (target, mut likenesses) = (Target::new(signature, optics), Vec::new());
     for index in 0..routes.len() {
         let shares: Vec<f64> = stretch_shares(&routes[index], shares).collect();
-        let tasks = all.par_chunks(TASK).map(|some| slide(&target, routes, index, &shares, some));
-        let mut tasks: Vec<Vec<Shortlist>> = tasks.collect();
-        let Some(mut lists) = tasks.pop() else { continue };
-        for (length, list) in lists.iter_mut().enumerate() {
-            list.found.extend(tasks.iter().flat_map(|task| &task[length].found));
-            list.trim();
-            likenesses.append(&mut list.found);
-        }
+        let tasks =
+            ABOVE.par_chunks(TASK).map(|some| slide(&target, &routes[index], index, &shares, some));
+        let merge =
+            |a: Vec<Shortlist>, b: Vec<_>| a.into_iter().zip(b).map(|(a, b)| a.merged(b)).collect();
+        let lists = tasks.collect::<Vec<_>>().into_iter().reduce(merge).unwrap_or_default();
+        likenesses.extend(lists.into_iter().flat_map(Shortlist::into_best));
     }
     target.refine(routes, &likenesses, count)
 }
 
-/// For each length, the stretches of one route that look most like the target from these viewpoints.
+/// The same from viewpoints at the distance that the signature's angular size gives. That takes a
+/// projection for every few stretches, and finds those that reach far in depth.
+pub(crate) fn stretches_from_nearby(
+    routes: &[Route],
+    signature: &Signature,
+    optics: Optics,
+    [shortest, longest]: [f64; 2],
+    count: usize,
+) -> Vec<Guess> {
+    let (target, mut likenesses) = (Target::new(signature, optics), Vec::new());
+    let steps = signature.steps() + WIDTH - 1;
+    for (index, route) in routes.iter().enumerate() {
+        let best = |share: f64| {
+            let step = share * route.length() / signature.steps() as f64;
+            let spare = route.length() - if route.is_closed { 0.0 } else { step * steps as f64 };
+            let windows = (spare / (step * (WIDTH - 1) as f64)).ceil().max(1.0);
+            let mut shortlist = Shortlist::of_stretches(share, route.length());
+            for window in 0..=windows as usize {
+                let from = route.stations[0] + spare.max(0.0) * window as f64 / windows;
+                let window = route.window([from, from + step * steps as f64], WINDOW_SIDES);
+                look_around(&target, &window, index, [WIDTH, steps], &mut shortlist);
+            }
+            shortlist.into_best()
+        };
+        let shares: Vec<f64> =
+            stretch_shares(route, [shortest.max(SHORTEST_NEARBY), longest]).collect();
+        likenesses.extend(shares.into_par_iter().map(best).collect::<Vec<_>>().concat());
+    }
+    target.refine(routes, &likenesses, count)
+}
+
+/// Looks at a route from all around, cuts it into `steps`, and compares the first `starts` runs of
+/// those with the target.
+fn look_around(
+    target: &Target,
+    route: &Route,
+    index: usize,
+    [starts, steps]: [usize; 2],
+    shortlist: &mut Shortlist,
+) {
+    let (mut sight, mut sequence, signature) =
+        (Sight::new(route), Sequence::default(), target.signature);
+    let share = signature.steps() as f64 / steps as f64;
+    for &axes in AROUND.iter() {
+        let distance = match target.optics.model {
+            Model::Orthographic => f64::INFINITY,
+            _ => (share.sqrt() * sight.spread(&axes) / target.template.spread)
+                .max(NEAREST * sight.radius),
+        };
+        sight.look(&axes, distance);
+        let step = sight.lap_length() / steps as f64;
+        sight.sample(step, starts + signature.points.len(), &mut sequence);
+        target.template.peaks(&mut sequence, starts, [shortlist.least, f64::INFINITY], |peak| {
+            let stretch = sight.stretch(peak.start, signature.steps(), step);
+            shortlist.push(Likeness { peak, axes, route: index, stretch });
+        });
+    }
+}
+
+/// For each length, the stretches of a route that look most like the target from these directions.
 fn slide(
     target: &Target,
-    routes: &[Route],
+    route: &Route,
     index: usize,
     shares: &[f64],
-    viewpoints: &[Matrix3<f64>],
+    directions: &[Matrix3<f64>],
 ) -> Vec<Shortlist> {
-    let (route, signature) = (&routes[index], target.signature);
-    let (mut sight, mut sequence) = (Sight::new(route), Sequence::default());
-    // Short stretches are many, and more of them look alike by chance.
-    let list = |share: &f64| Shortlist::new(KEPT_PER_LENGTH + (1.0 / share) as usize);
-    let mut lists: Vec<Shortlist> = shares.iter().map(list).collect();
-    for axes in viewpoints {
+    let (mut sight, mut sequence, signature) =
+        (Sight::new(route), Sequence::default(), target.signature);
+    let mut lists: Vec<_> =
+        shares.iter().map(|&share| Shortlist::of_stretches(share, route.length())).collect();
+    for axes in directions {
         sight.look(axes, f64::INFINITY);
         let behind = Matrix3::from_diagonal(&Vector3::new(1.0, -1.0, -1.0)) * axes;
         for (share, list) in shares.iter().zip(&mut lists) {

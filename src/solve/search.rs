@@ -4,7 +4,7 @@
 
 use super::base_points;
 use super::pool::Pool;
-use crate::camera::view::View;
+use crate::camera::view::{Model, View};
 use crate::error::{Error, Result};
 use crate::pairing::by_length::{Guess, Route};
 use crate::pairing::signature::{Signature, pieces};
@@ -28,8 +28,10 @@ use crate::scene::{Scene, Side};
 const WHOLE_GUESSES: usize = 12;
 const PIECE_GUESSES: usize = 40;
 /// Pieces of the image that are searched with, at most: of one long trace, and among clutter.
-const PIECES: usize = 4;
+const PIECES: usize = 5;
 const PIECES_IN_CLUTTER: usize = 8;
+/// The dearer search from nearby viewpoints takes only the best few.
+const NEARBY_PIECES: usize = 2;
 /// Walks of the image that are searched with, and the guesses for each. Three straight edges fit
 /// many walks, and only the rest of the image tells which is right.
 const WALKS: usize = 6;
@@ -235,18 +237,31 @@ impl Search<'_> {
                 true => [share / FORESHORTENING, share * FORESHORTENING],
                 false => [0.0, 1.0],
             };
-            let guesses: Vec<Guess> = match scene.frame.optics {
-                Some(optics) => pose::partial(self.routes, piece, optics, shares, PIECE_GUESSES),
-                None => by_stretches(scene, self.routes, piece, shares, PIECE_GUESSES),
+            let Some(optics) = scene.frame.optics else {
+                if self
+                    .offer(&by_stretches(scene, self.routes, piece, shares, PIECE_GUESSES), share)
+                {
+                    return;
+                }
+                continue;
             };
-            if share < 1.0 - f64::EPSILON.sqrt() {
-                self.pool.offer_for_piece(&guesses);
-            } else {
-                self.pool.offer_guesses(&guesses);
-            }
-            if self.pool.is_convincing() {
-                break;
+            let is_plain =
+                !has_clutter && optics.model != Model::Orthographic && done < NEARBY_PIECES;
+            let sources = [pose::stretches_from_afar, pose::stretches_from_nearby];
+            for source in &sources[..1 + usize::from(is_plain)] {
+                if self.offer(&source(self.routes, piece, optics, shares, PIECE_GUESSES), share) {
+                    return;
+                }
             }
         }
+    }
+
+    /// Offers the guesses for a piece that is this share of the image, and says if that ends the search.
+    fn offer(&mut self, guesses: &[Guess], share: f64) -> bool {
+        match share < 1.0 - f64::EPSILON.sqrt() {
+            true => self.pool.offer_for_piece(guesses),
+            false => self.pool.offer_guesses(guesses),
+        }
+        self.pool.is_convincing()
     }
 }

@@ -20,6 +20,8 @@ const COARSE_ERROR: f64 = 0.3;
 const FITTED_MISSES: usize = 2;
 /// Another view fits as well if its residuals are within this factor of the best one's.
 pub(crate) const AS_GOOD: f64 = 2.0;
+/// A smooth misfit is up to this many times what the means of its runs show.
+const HIDDEN: f64 = 1.5;
 /// It is a twin by symmetry, and no accident, if they are within this factor, and the image departs
 /// by this many of them from even a curve of several bends.
 const TWIN: [f64; 2] = [1.25, 8.0];
@@ -28,6 +30,10 @@ const TWIN: [f64; 2] = [1.25, 8.0];
 const ANOTHER_PLACE: f64 = 0.15;
 /// A space list of up to this many points may be too sparse for its fit to stand in for it.
 const SPARSE: usize = 48;
+/// A view ranks worse by this many times its share of disorder, and twice as badly if it shows only
+/// this many points of a list.
+const DISORDER: f64 = 2.0;
+const FEW_POINTS: f64 = 8.0;
 /// First-order theory leaves out that the feet and the weights move with the noise. Simulation shows
 /// that they add about this factor to the variance.
 const SECOND_ORDER: f64 = 1.2;
@@ -74,13 +80,14 @@ pub(crate) fn fit_and_merge(matcher: &Matcher, aligned: &[Aligned]) -> Findings 
 fn weigh_rivals(fitted: &mut [(Aligned, Candidate)]) {
     let Some(((best, leader), others)) = fitted.split_first_mut() else { return };
     let Basis::Points(judgement) = &leader.basis else { return };
-    let Agreement { rms, departures, .. } = judgement.agreement;
+    let Agreement { rms, bias, departures, .. } = judgement.agreement;
     let is_twin =
         |other: &Candidate| other.rank <= TWIN[0] * leader.rank && departures[1] >= TWIN[1] * rms;
+    // Noise is the same for every view, so only the rest of the residuals can be as good or not.
+    let allowed = leader.rank
+        * (1.0 + (AS_GOOD * AS_GOOD - 1.0) * (HIDDEN * bias / rms).min(1.0).powi(2)).sqrt();
     let is_contested = others.iter().any(|(_, other)| {
-        other.rank <= AS_GOOD * leader.rank
-            && !is_twin(other)
-            && best.displacement(&other.view) > ANOTHER_PLACE
+        other.rank <= allowed && !is_twin(other) && best.displacement(&other.view) > ANOTHER_PLACE
     });
     const CONTESTED: &str = "another place on the space curve fits about as well";
     for (_, other) in others.iter_mut() {
@@ -200,10 +207,17 @@ fn rank(matcher: &Matcher, agreement: &Agreement, space_noise: f64) -> f64 {
     let size = agreement.rms.hypot(space_noise / 2.0).hypot(ends).max(matcher.scene.rounding);
     let kept = match matcher.has_clutter {
         true => agreement.coverage.max(f64::MIN_POSITIVE),
-        false => {
-            1.0 - agreement.outliers.len() as f64
-                / (agreement.count + agreement.outliers.len()) as f64
-        }
+        false if matcher.scene.image_curve.is_measured() => agreement.kept_share,
+        false => 1.0,
     };
-    size * (1.0 + 4.0 * agreement.disorder) / kept.powi(3)
+    // The fit through a few points of a list, magnified, can take any shape.
+    let space = &matcher.scene.problem.space;
+    let points = match space.measured() {
+        Some((points, _)) if !matcher.shows_all => {
+            let [first, last] = agreement.seen.map(|end| space.parameter_at(end));
+            (last - first).rem_euclid(points.len() as f64) + 1.0
+        }
+        _ => f64::INFINITY,
+    };
+    size * (1.0 + DISORDER * agreement.disorder) * (1.0 + FEW_POINTS / points) / kept.powi(3)
 }

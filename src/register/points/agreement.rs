@@ -8,6 +8,7 @@ use super::matcher::Matcher;
 use crate::lanes::{WIDTH, gather};
 use crate::optimize::loss::robust_deviation;
 use crate::pairing::outline::Link;
+use crate::pairing::projected::{Minima, local_minima};
 use crate::pairing::signature::{POINTS, Signature};
 use crate::path::polyline::{Chord, Polyline};
 use crate::problem::Match;
@@ -18,6 +19,10 @@ use nalgebra::Vector3;
 const THINNED: usize = 4096;
 /// A point is reached by the projection within this many times the residuals' deviation.
 const REACHED: f64 = 5.0;
+/// A foot that slips by less than this share of the image's diagonal has kept its order.
+const SLIP: f64 = 0.03;
+/// Strokes nearer than this share of the image's diagonal may run together.
+const MERGING: f64 = 0.04;
 /// A local difference of shape takes up no more than this share of the points.
 const LOCAL: f64 = 0.2;
 /// The means of this many runs of residuals follow any smooth misfit, and average out the noise.
@@ -52,6 +57,7 @@ pub(crate) struct Agreement {
     pub unmatched: f64,
     /// Of the kept points: their number, and the size of their residuals in two ways.
     pub count: usize,
+    pub kept_share: f64,
     pub rms: f64,
     pub deviation: f64,
     /// The deviation that neighbouring points do not share.
@@ -90,9 +96,15 @@ impl Agreement {
         // A repeated point says nothing about the noise.
         let changes =
             across().zip(across().skip(1)).map(|(a, b)| a - b).filter(|&change| change != 0.0);
-        let disorder: f64 = fitter.pairs.iter().map(|pair| pair.disorder).sum();
+        let disorder: f64 = fitter
+            .pairs
+            .iter()
+            .map(|pair| pair.disorder)
+            .filter(|&length| length > SLIP * matcher.outline.diagonal)
+            .fold(0.0, |sum, length| sum + length);
         let mut agreement = Self {
             count,
+            kept_share: count as f64 / feet.len() as f64,
             rms: (with(Standing::Kept).map(square).sum::<f64>() / count as f64).sqrt(),
             deviation: fitter.deviation,
             scatter: robust_deviation(changes) / 2f64.sqrt(),
@@ -322,6 +334,9 @@ fn passed_by(fitter: &Fitter, kept: &[usize], mut swept: Vec<[f64; 2]>) -> Farth
             corners.extend((length >= covered && is_judged()).then_some(point));
         }
     }
+    if scene.image_curve.is_a_set() {
+        corners = apart_from_other_strokes(fitter, &corners);
+    }
     let (marks, mut polygon) = (&outline.marks, Polyline::default());
     let chain_of =
         |k: usize| &outline.chains[outline.chains.partition_point(|chain| chain.marks.end <= k)];
@@ -357,6 +372,29 @@ fn passed_by(fitter: &Fitter, kept: &[usize], mut swept: Vec<[f64; 2]>) -> Farth
         }
     }
     farthest
+}
+
+/// The corners that are not where the projection runs beside itself. Strokes of a picture merge
+/// there, and have no centre lines to trace.
+fn apart_from_other_strokes(fitter: &Fitter, corners: &[Vector3<f64>]) -> Vec<Vector3<f64>> {
+    let (width, mut minima) =
+        (MERGING * fitter.matcher.outline.diagonal, [Minima::default(); WIDTH]);
+    let mut is_merged = Vec::with_capacity(corners.len());
+    for block in corners.chunks(WIDTH) {
+        local_minima(&fitter.projected, &gather(block, |&point| point), width, &mut minima);
+        is_merged.extend(minima[..block.len()].iter().map(|minima| {
+            let lengths = || minima.feet().iter().map(|foot| fitter.projected.length_at(foot));
+            lengths().fold(0.0, f64::max) - lengths().fold(f64::INFINITY, f64::min) > width
+        }));
+    }
+    // The tip of a hairpin has only itself beside it, but its sides are merged.
+    let is_apart = |k: &usize| {
+        let around = k.saturating_sub(2 * WIDTH)..(k + 2 * WIDTH).min(corners.len());
+        !around
+            .into_iter()
+            .any(|other| is_merged[other] && (corners[other] - corners[*k]).norm() <= width)
+    };
+    (0..corners.len()).filter(is_apart).map(|k| corners[k]).collect()
 }
 
 /// The farthest that the image gets from the projection of a list's fit, beyond that fit's own error.

@@ -141,7 +141,7 @@ impl<'a> Aligner<'a> {
 
     fn pair(&mut self, view: View, is_reversed: Option<bool>) -> Option<Paired> {
         let (Matcher { outline, marks, track, .. }, cap) = (self.matcher, self.cap());
-        self.projected.assign(track, &view);
+        self.projected.assign(track, &view, outline.resolution);
         let radii = Radii { reach: cap, cap, resolution: outline.resolution };
         let is_reversed = is_reversed.filter(|_| outline.chains.len() == 1);
         let pairing = self.viterbi.pair(&self.projected, marks, radii, is_reversed)?;

@@ -38,6 +38,8 @@ const MOST_GAIN: f64 = 0.3;
 const SMOOTH_ERRORS: f64 = 4.0;
 /// Where a list stops is less sure than where it runs: by this share of the image's diagonal.
 const END_ERROR: f64 = 0.003;
+/// Two lists that were cut at the same moment still differ by this share of a step.
+const END_STEP: f64 = 0.2;
 /// A foot need not be surer than this share of its distance.
 const FOOT_ERROR: f64 = 1e-3;
 /// Fixed, so that sums do not depend on the number of threads; large enough to pay for a task.
@@ -94,6 +96,8 @@ pub(super) struct Fitter<'a> {
     pub variance: f64,
     pub has_settled: bool,
     unknowns: usize,
+    /// At each end, the last step of the space curve's list as the image shows it.
+    end_steps: [f64; 2],
     /// The points in a pool where the list is moving.
     usual_crowd: f64,
     /// The deviation beside which the ends are weighed, if not that of the residuals.
@@ -117,6 +121,7 @@ impl<'a> Fitter<'a> {
             variance,
             has_settled,
             unknowns,
+            end_steps: [0.0; 2],
             usual_crowd: 1.0,
             trust_in_ends: None,
             ends,
@@ -131,6 +136,16 @@ impl<'a> Fitter<'a> {
     pub fn fit(&mut self, start: &Aligned, may_move: bool) -> Option<Fitted> {
         self.unknowns = start.view.unknowns();
         self.trust_in_ends = None;
+        let scene = self.matcher.scene;
+        if let Some((points, _)) = scene.problem.space.measured() {
+            let at = |k: usize| {
+                start.view.project(&(scene.frame.from_world * Vector3::from(points[k]).push(1.0)))
+            };
+            self.end_steps = [0, points.len() - 2].map(|k| (at(k + 1) - at(k)).xy().norm());
+            if start.is_reversed {
+                self.end_steps.reverse();
+            }
+        }
         let mut fitted = self.pair(start.view, start, start.median)?;
         if may_move {
             fitted = self.settle(fitted, start)?;
@@ -151,7 +166,7 @@ impl<'a> Fitter<'a> {
         }
         fitted.view.project_path(&self.matcher.scene.space, &mut self.shadow);
         let paired = std::mem::take(&mut self.projected);
-        self.projected.assign(&self.matcher.track, &fitted.view);
+        self.projected.assign(&self.matcher.track, &fitted.view, self.matcher.outline.resolution);
         for Pair { foot, .. } in &mut self.pairs {
             *foot = self.projected.moved_to(foot, paired.station(foot))?;
         }
@@ -207,7 +222,7 @@ impl<'a> Fitter<'a> {
     /// Finds every point's foot anew, when residuals are about `typical`, and sorts the points.
     fn pair(&mut self, view: View, start: &Aligned, typical: f64) -> Option<Fitted> {
         let Matcher { outline, track, has_clutter, .. } = self.matcher;
-        self.projected.assign(track, &view);
+        self.projected.assign(track, &view, outline.resolution);
         let reach = REACH * typical + outline.resolution;
         let cap = if *has_clutter { reach } else { CAP * reach };
         let radii = Radii { reach: cap, cap, resolution: outline.resolution };
@@ -391,7 +406,10 @@ impl<'a> Fitter<'a> {
             self.trust_in_ends.map_or(0.0, |_| MOST_END[1] * self.matcher.outline.diagonal);
         // Ends that agree pull the view too, and ends that plainly differ let go.
         parts.extend(self.ends.map(|(space, image)| {
-            let ends = end_residuals(&view, &space, &image).scaled(Lanes::splat(weight));
+            // A list shows where it stops only to within a step.
+            let share =
+                |lane: usize| end_error / end_error.hypot(END_STEP * self.end_steps[lane.min(1)]);
+            let ends = end_residuals(&view, &space, &image).scaled(Lanes::from_fn(share) * weight);
             linearize(
                 &[ends],
                 &view,

@@ -12,6 +12,9 @@ const MOST_NOISE: f64 = 0.15;
 const MOST_MISFIT: f64 = 0.03;
 /// Such a misfit is spread along the curve. A peak this many times any other is a dent.
 const DENT: f64 = 3.5;
+/// A longer track gathers worse glitches. One is no dent below this share of the length, nor can one
+/// pass this share of the diagonal.
+const GLITCH: [f64; 2] = [0.002, 0.012];
 /// Ends may differ by this share of the length, but not by this share of the diagonal.
 pub(super) const MOST_END: [f64; 2] = [0.03, 0.1];
 /// Where each side may hold other things, this share of one of them must match.
@@ -61,12 +64,13 @@ pub(super) fn finding(matcher: &Matcher, agreement: &Agreement, noise: f64) -> F
         (SIGMAS * noise).min(MOST_NOISE * outline.diagonal).max(matcher.scene.clean_tolerance());
     let by_misfit = by_noise.max(MOST_MISFIT * outline.diagonal);
     let by_ends = by_noise.max((MOST_END[0] * outline.length).min(MOST_END[1] * outline.diagonal));
+    let glitch = (GLITCH[0] * outline.length).min(GLITCH[1] * outline.diagonal);
     let peak = agreement.beside.distance;
     if matching == Match::Overlap && !overlaps(agreement) {
         Finding::LittleOverlap
     } else if agreement.judged(matching).distance <= by_noise {
         Finding::WithinNoise
-    } else if peak > by_noise.max(DENT * agreement.elsewhere) {
+    } else if peak > by_noise.max(DENT * agreement.elsewhere).max(glitch) {
         Finding::Dent
     } else if peak > by_misfit {
         Finding::Different
