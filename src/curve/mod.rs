@@ -106,8 +106,8 @@ impl Curve {
                 let notes = fit.warnings.clone();
                 (Shape::Fitted(Box::new(fit)), charts, notes)
             }
-            Definition::Loose(list) => parts::joined(parts::chained(list)?),
-            Definition::Several(definitions) => parts::joined(parts::built(definitions)?),
+            Definition::Loose(list) => Self::joined(Self::chained(list)?),
+            Definition::Several(definitions) => Self::joined(Self::built(definitions)?),
         };
         Ok(Self { definition, shape, charts, notes, skipped_rows: Vec::new(), picture: None })
     }

@@ -10,39 +10,40 @@ use crate::optimize::loss::median;
 use crate::path::Path;
 use nalgebra::Vector3;
 
-pub(super) fn built(definitions: &[Definition]) -> Result<Vec<Curve>> {
-    if definitions.is_empty() {
-        return Err(Error::input("there are no curves", "give one or more"));
-    }
-    let build = |(index, definition): (usize, &Definition)| {
-        Curve::new(definition.clone())
-            .map_err(|error| error.at(format_args!("curve {}", index + 1)))
-    };
-    let curves: Vec<Curve> = definitions.iter().enumerate().map(build).collect::<Result<_>>()?;
-    Ok(curves.iter().flat_map(Curve::parts).cloned().collect())
-}
-
-/// The strokes that loose points lie along.
-pub(super) fn chained(list: &Points) -> Result<Vec<Curve>> {
-    if list.dimension == 3 {
-        let cause = "points in no order must have two coordinates";
-        return Err(Error::input(cause, "list them in order along the curve, or leave out z"));
-    }
-    let flat: Vec<[f64; 2]> = list.points.iter().map(|&[x, y, _]| [x, y]).collect();
-    let chains = chains_of_points(&flat)?.into_iter().map(|chain| {
-        let points = chain.points.iter().map(|&[x, y]| [x, y, 0.0]).collect();
-        Definition::Points(Points { points, closed: Some(chain.is_closed), ..*list })
-    });
-    built(&chains.collect::<Vec<_>>())
-}
-
-pub(super) fn joined(parts: Vec<Curve>) -> (Shape, Vec<Chart>, Vec<String>) {
-    let path = Path::of_parts(&parts.iter().map(Curve::path).collect::<Vec<_>>());
-    let charts = parts.iter().flat_map(|part| part.charts.iter().copied()).collect();
-    (Shape::Parts(parts, path), charts, Vec::new())
-}
-
 impl Curve {
+    pub(super) fn built(definitions: &[Definition]) -> Result<Vec<Curve>> {
+        if definitions.is_empty() {
+            return Err(Error::input("there are no curves", "give one or more"));
+        }
+        let build = |(index, definition): (usize, &Definition)| {
+            Curve::new(definition.clone())
+                .map_err(|error| error.at(format_args!("curve {}", index + 1)))
+        };
+        let curves: Vec<Curve> =
+            definitions.iter().enumerate().map(build).collect::<Result<_>>()?;
+        Ok(curves.iter().flat_map(Curve::parts).cloned().collect())
+    }
+
+    /// The strokes that loose points lie along.
+    pub(super) fn chained(list: &Points) -> Result<Vec<Curve>> {
+        if list.dimension == 3 {
+            let cause = "points in no order must have two coordinates";
+            return Err(Error::input(cause, "list them in order along the curve, or leave out z"));
+        }
+        let flat: Vec<[f64; 2]> = list.points.iter().map(|&[x, y, _]| [x, y]).collect();
+        let chains = chains_of_points(&flat)?.into_iter().map(|chain| {
+            let points = chain.points.iter().map(|&[x, y]| [x, y, 0.0]).collect();
+            Definition::Points(Points { points, closed: Some(chain.is_closed), ..*list })
+        });
+        Self::built(&chains.collect::<Vec<_>>())
+    }
+
+    pub(super) fn joined(parts: Vec<Curve>) -> (Shape, Vec<Chart>, Vec<String>) {
+        let path = Path::of_parts(&parts.iter().map(Curve::path).collect::<Vec<_>>());
+        let charts = parts.iter().flat_map(|part| part.charts.iter().copied()).collect();
+        (Shape::Parts(parts, path), charts, Vec::new())
+    }
+
     /// Several curves that move as one: a wireframe, a vessel tree or a drawing. Sets within the
     /// list are flattened.
     ///

@@ -122,21 +122,18 @@ fn by_pairing(
         pool: Pool::new(&matcher),
         looks_backwards: false,
     };
-    if matcher.is_one_to_one() {
-        search.whole();
-    }
-    let is_partial = !matcher.is_one_to_one();
-    if scene.frame.optics.is_none() {
+    let (is_partial, has_plane) = (!matcher.is_one_to_one(), scene.frame.optics.is_none());
+    if has_plane {
         let side = if matcher.shows_all { first_side(scene, Judged::Both) } else { Side::Image };
         search.seeds(&recognize::seeds(scene, side, Effort::FIRST, finder));
-        if is_partial || !search.pool.is_convincing() {
-            let side = if scene.problem.matching == Match::ProjectionInImage {
-                Side::Space
-            } else {
-                Side::Image
-            };
-            search.seeds(&recognize::seeds(scene, side, Effort::WIDE, finder));
-        }
+    }
+    if !is_partial && !search.pool.is_convincing() {
+        search.whole();
+    }
+    if has_plane && (is_partial || !search.pool.is_convincing()) {
+        let is_short = scene.problem.matching == Match::ProjectionInImage;
+        let side = if is_short { Side::Space } else { Side::Image };
+        search.seeds(&recognize::seeds(scene, side, Effort::WIDE, finder));
     }
     if is_partial || !search.pool.is_convincing() {
         search.pieces(on_progress);

@@ -33,7 +33,8 @@ fn photograph(
 #[track_caller]
 fn found_within(problem: &Problem, view: &View, error: f64) -> Report {
     let report = find(problem).unwrap();
-    let best = report.projections.first().unwrap_or_else(|| panic!("{report}{:?}", report.warnings));
+    let best =
+        report.projections.first().unwrap_or_else(|| panic!("{report}{:?}", report.warnings));
     assert!(eye_error(&best.eye, &view.eye) < error, "{:?}: {report}", view.eye);
     report
 }
@@ -42,7 +43,9 @@ fn found_within(problem: &Problem, view: &View, error: f64) -> Report {
 fn drift(dice: &mut Dice, size: f64) -> impl Fn(f64) -> Point + use<> {
     let waves: Vec<_> = (1..=6).map(|k| (f64::from(k), dice.vector(), dice.vector())).collect();
     move |u| {
-        let wave = |(k, a, b): &(f64, Point, Point)| a * (k * u * TAU / 2.0).cos() + b * (k * u * TAU / 2.0).sin();
+        let wave = |(k, a, b): &(f64, Point, Point)| {
+            a * (k * u * TAU / 2.0).cos() + b * (k * u * TAU / 2.0).sin()
+        };
         waves.iter().map(wave).sum::<Point>() * size / 6f64.sqrt()
     }
 }
@@ -52,13 +55,18 @@ fn a_model_that_is_slightly_wrong_is_accepted_as_such_and_its_error_bars_hold() 
     let (mut dice, mut held) = (Dice::new(21), 0);
     for _ in 0..40 {
         let (shape, error) = (wire(&mut dice), drift(&mut dice, 4e-3));
-        let (problem, view) = photograph(&mut dice, [&|u| shape(u) + error(u), &shape], 300, even(250));
+        let (problem, view) =
+            photograph(&mut dice, [&|u| shape(u) + error(u), &shape], 300, even(250));
         let report = found_within(&problem, &view, 0.05);
         assert_eq!(report.projections[0].misfit, Some(Misfit::Systematic));
         assert!(report.to_string().contains("systematic misfit"));
-        if let (Eye::Point(eye), Some(covariance)) = (report.projections[0].eye, report.projections[0].eye_covariance) {
+        if let (Eye::Point(eye), Some(covariance)) =
+            (report.projections[0].eye, report.projections[0].eye_covariance)
+        {
             let miss = Point::from(eye) - view.eye.xyz();
-            held += usize::from(miss.dot(&(Matrix3::from(covariance).try_inverse().unwrap() * miss)) < 7.815);
+            held += usize::from(
+                miss.dot(&(Matrix3::from(covariance).try_inverse().unwrap() * miss)) < 7.815,
+            );
         }
     }
     assert!(held >= 32, "{held} of 40 lie in the 95% ellipsoid");
@@ -80,17 +88,24 @@ fn one_dent_is_another_shape_and_the_hint_says_where() {
 fn a_reported_distance_is_the_real_one_at_the_worst_kept_point() {
     let mut dice = Dice::new(23);
     for _ in 0..5 {
-        let (shape, error, view) = (wire(&mut dice), drift(&mut dice, 5e-3), View::random(&mut dice, false));
+        let (shape, error, view) =
+            (wire(&mut dice), drift(&mut dice, 5e-3), View::random(&mut dice, false));
         let points: Vec<Point> = even(90).map(|u| view.cast(shape(u) + error(u))).collect();
         let mut problem = Problem::new(curve(even(400).map(&shape)), curve(points.iter().copied()));
         problem.matching = Match::ImageInProjection;
         let found = &find(&problem).unwrap().projections[0];
         let seen = View { eye: found.eye.homogeneous().into(), plane: view.plane };
         let shadow: Vec<Point> = even(20_000).map(|u| seen.cast(shape(u))).collect();
-        let kept = (0..).zip(&points).filter(|(k, _)| !found.outliers.as_ref().unwrap().contains(k));
-        let nearest = |point: &Point| shadow.iter().map(|on| (on - point).norm()).fold(1.0, f64::min);
+        let kept =
+            (0..).zip(&points).filter(|(k, _)| !found.outliers.as_ref().unwrap().contains(k));
+        let nearest =
+            |point: &Point| shadow.iter().map(|on| (on - point).norm()).fold(1.0, f64::min);
         let real = kept.map(|(_, point)| nearest(point)).fold(0.0, f64::max);
-        assert!((0.99 * real..1.05 * real).contains(&found.distance), "{} for {real}", found.distance);
+        assert!(
+            (0.99 * real..1.05 * real).contains(&found.distance),
+            "{} for {real}",
+            found.distance
+        );
     }
 }
 
@@ -101,7 +116,9 @@ fn gaps_standstills_uneven_ends_and_few_points_need_no_options() {
         let shape = wire(&mut dice);
         let lists: [Vec<f64>; 4] = [
             even(300).filter(|u| !(0.35..0.6).contains(u)).collect(),
-            even(500).map(|u| if u < 0.3 { u / 0.6 } else { 0.5_f64.max((u - 0.4) / 0.6) }).collect(),
+            even(500)
+                .map(|u| if u < 0.3 { u / 0.6 } else { 0.5_f64.max((u - 0.4) / 0.6) })
+                .collect(),
             even(300).map(|u| 0.008 + 0.985 * u).collect(),
             even(9).collect(),
         ];
@@ -117,10 +134,15 @@ fn corners_and_the_turns_of_a_spring_are_paired_in_order() {
     let mut dice = Dice::new(25);
     for _ in 0..4 {
         let corners: Vec<Point> = (0..7).map(|_| dice.vector() * 0.4).collect();
-        let polygon = |u: f64| corners[(u * 5.999) as usize].lerp(&corners[(u * 5.999) as usize + 1], (u * 5.999).fract());
+        let polygon = |u: f64| {
+            corners[(u * 5.999) as usize]
+                .lerp(&corners[(u * 5.999) as usize + 1], (u * 5.999).fract())
+        };
         let (problem, view) = photograph(&mut dice, [&polygon, &polygon], 400, even(283));
         assert_eq!(found_within(&problem, &view, 2e-3).projections[0].support, Support::Strong);
-        let spring = |u: f64| Point::new(0.25 * (25.0 * TAU * u).cos(), 0.25 * (25.0 * TAU * u).sin(), 1.6 * u - 0.8);
+        let spring = |u: f64| {
+            Point::new(0.25 * (25.0 * TAU * u).cos(), 0.25 * (25.0 * TAU * u).sin(), 1.6 * u - 0.8)
+        };
         let (problem, view) = photograph(&mut dice, [&spring, &spring], 1500, even(1100));
         found_within(&problem, &view, 2e-3);
     }
@@ -129,13 +151,19 @@ fn corners_and_the_turns_of_a_spring_are_paired_in_order() {
 #[test]
 fn a_short_stretch_is_found_within_a_long_tangle() {
     let mut dice = Dice::new(26);
-    let waves: Vec<_> = (1..=30).map(|k| (f64::from(k) * 3.1, dice.vector() * 0.06, dice.vector() * 0.06)).collect();
-    let tangle = |u: f64| waves.iter().map(|(k, a, b)| a * (k * u).cos() + b * (k * u).sin()).sum::<Point>();
+    let waves: Vec<_> = (1..=30)
+        .map(|k| (f64::from(k) * 3.1, dice.vector() * 0.06, dice.vector() * 0.06))
+        .collect();
+    let tangle =
+        |u: f64| waves.iter().map(|(k, a, b)| a * (k * u).cos() + b * (k * u).sin()).sum::<Point>();
     for start in [0.1, 0.45, 0.8] {
-        let (mut problem, view) = photograph(&mut dice, [&tangle, &tangle], 1501, even(150).map(|u| start + 0.12 * u));
+        let (mut problem, view) =
+            photograph(&mut dice, [&tangle, &tangle], 1501, even(150).map(|u| start + 0.12 * u));
         problem.matching = Match::ImageInProjection;
         let [first, last] = found_within(&problem, &view, 0.01).projections[0].seen.unwrap();
-        assert!((first / 1500.0 - start).abs() < 2e-3 && (last / 1500.0 - start - 0.12).abs() < 2e-3);
+        assert!(
+            (first / 1500.0 - start).abs() < 2e-3 && (last / 1500.0 - start - 0.12).abs() < 2e-3
+        );
     }
 }
 
@@ -144,7 +172,8 @@ fn a_plain_arc_of_another_curve_is_never_strong() {
     let mut dice = Dice::new(27);
     for _ in 0..10 {
         let (shape, other) = (wire(&mut dice), wire(&mut dice));
-        let (mut problem, _) = photograph(&mut dice, [&shape, &other], 300, even(100).map(|u| 0.4 + 0.08 * u));
+        let (mut problem, _) =
+            photograph(&mut dice, [&shape, &other], 300, even(100).map(|u| 0.4 + 0.08 * u));
         problem.matching = Match::ImageInProjection;
         let report = find(&problem).unwrap();
         assert!(report.projections.iter().all(|found| found.support == Support::Weak), "{report}");
@@ -157,12 +186,17 @@ fn a_short_model_needs_its_own_match() {
     let mut dice = Dice::new(28);
     for _ in 0..4 {
         let shape = wire(&mut dice);
-        let (mut problem, view) = photograph(&mut dice, [&|u| shape(0.7 * u), &shape], 200, even(300));
+        let (mut problem, view) =
+            photograph(&mut dice, [&|u| shape(0.7 * u), &shape], 200, even(300));
         assert_eq!(find(&problem).unwrap().projections, []);
         for matching in [Match::ProjectionInImage, Match::Overlap] {
             problem.matching = matching;
             let found = &found_within(&problem, &view, 5e-3).projections[0];
-            assert!(found.distance < 6.0 * SIGMA && found.seen_share.unwrap() > 0.95 && found.coverage < 0.95);
+            assert!(
+                found.distance < 6.0 * SIGMA
+                    && found.seen_share.unwrap() > 0.95
+                    && found.coverage < 0.95
+            );
         }
     }
 }
@@ -180,7 +214,9 @@ fn a_sparse_model_is_judged_at_its_own_points() {
 #[test]
 fn every_repeat_of_a_motif_is_listed() {
     // Nine copies of one arch in a row. A camera that moves along with them takes the same picture.
-    let arch = |u: f64| Point::new(u, (TAU * u).sin() * 0.3 + (2.0 * TAU * u).cos() * 0.1, 0.2 * (TAU * u).cos());
+    let arch = |u: f64| {
+        Point::new(u, (TAU * u).sin() * 0.3 + (2.0 * TAU * u).cos() * 0.1, 0.2 * (TAU * u).cos())
+    };
     let space = curve(even(1801).map(|u| arch(9.0 * u)));
     let mut dice = Dice::new(30);
     let camera = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
@@ -204,7 +240,8 @@ fn a_sweep_agrees_with_find_on_a_loop_that_was_only_guessed() {
     let view = View { eye: [0.3, -0.2, 9.0, 1.0].into(), plane: [0.0, 0.0, 1.0, 0.0].into() };
     let wire = |u: f64| {
         let angle = TAU * (0.005 + 0.99 * u);
-        Point::new(angle.cos(), 0.7 * angle.sin(), 0.0).lerp(&view.eye.xyz(), 0.1 + 0.1 * u + 0.03 * (9.0 * u).sin())
+        Point::new(angle.cos(), 0.7 * angle.sin(), 0.0)
+            .lerp(&view.eye.xyz(), 0.1 + 0.1 * u + 0.03 * (9.0 * u).sin())
     };
     let mut dice = Dice::new(31);
     let image = curve(even(100).map(|u| view.cast(wire(u)) + view.noise(&mut dice, SIGMA)));
@@ -213,5 +250,8 @@ fn a_sweep_agrees_with_find_on_a_loop_that_was_only_guessed() {
     let mut options = SweepOptions::default();
     (options.tolerances, options.noise, options.trials) = (vec![report.tolerance], vec![1e-5], 5);
     let study = &sweep(&problem, &options).unwrap().studies[0];
-    assert_eq!((study.accepted[0], study.noise[0].accepted_share[0]), (report.projections.len(), 1.0));
+    assert_eq!(
+        (study.accepted[0], study.noise[0].accepted_share[0]),
+        (report.projections.len(), 1.0)
+    );
 }

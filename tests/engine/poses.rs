@@ -1,7 +1,9 @@
 //! Whole cameras, from ordered traces, loose pixels and sets of curves.
 
 use crate::planted::{Dice, wire};
-use eyepoint::{Camera, Curve, Eye, Match, Method, Problem, Projection, Report, Status, Support, find};
+use eyepoint::{
+    Camera, Curve, Eye, Match, Method, Problem, Projection, Report, Status, Support, find,
+};
 use nalgebra::{Matrix3, Rotation3, Vector2, Vector3};
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
@@ -37,20 +39,26 @@ impl Planted {
     }
 
     fn trace(&self, dice: &mut Dice, points: &[Point], noise: f64) -> Curve {
-        let pixels = points.iter().map(|&point| (self.pixel(point) + dice.vector().xy() * noise).into());
+        let pixels =
+            points.iter().map(|&point| (self.pixel(point) + dice.vector().xy() * noise).into());
         Curve::from_points(&pixels.collect::<Vec<[f64; 2]>>(), None, None).unwrap()
     }
 
     /// Whole pixels in raster order.
     fn drawing(&self, points: impl Iterator<Item = Point>) -> Curve {
-        let cells: BTreeSet<[i32; 2]> = points.map(|point| self.pixel(point).map(|c| c.round() as i32).into()).collect();
-        Curve::from_loose_points(&cells.iter().map(|cell| cell.map(f64::from)).collect::<Vec<_>>()).unwrap()
+        let cells: BTreeSet<[i32; 2]> =
+            points.map(|point| self.pixel(point).map(|c| c.round() as i32).into()).collect();
+        Curve::from_loose_points(&cells.iter().map(|cell| cell.map(f64::from)).collect::<Vec<_>>())
+            .unwrap()
     }
 
     /// How far a found camera's eye is from this one's, and its rotation in radians.
     fn errors(&self, found: &Projection) -> [f64; 2] {
         let Eye::Point(eye) = found.eye else { panic!("{found:?}") };
-        [(Point::from(eye) - self.eye).norm(), (rotation(found) - self.rotation.matrix()).norm() / 2f64.sqrt()]
+        [
+            (Point::from(eye) - self.eye).norm(),
+            (rotation(found) - self.rotation.matrix()).norm() / 2f64.sqrt(),
+        ]
     }
 
     #[track_caller]
@@ -69,7 +77,12 @@ fn sample(count: usize, shape: impl Fn(f64) -> Point) -> Vec<Point> {
 }
 
 fn listed(points: &[Point]) -> Curve {
-    Curve::from_points(&points.iter().map(|&point| point.into()).collect::<Vec<[f64; 3]>>(), None, None).unwrap()
+    Curve::from_points(
+        &points.iter().map(|&point| point.into()).collect::<Vec<[f64; 3]>>(),
+        None,
+        None,
+    )
+    .unwrap()
 }
 
 fn posed(space: Curve, image: Curve, camera: Camera, matching: Match) -> Problem {
@@ -85,7 +98,8 @@ fn a_pose_is_found_through_a_lens_and_its_covariance_holds() {
     let (mut dice, mut held) = (Dice::new(41), 0);
     for _ in 0..30 {
         let shape = wire(&mut dice);
-        let camera = Planted { lens: [-0.2, 0.05, 0.003, -0.002, 0.01], ..Planted::random(&mut dice, 2.8) };
+        let camera =
+            Planted { lens: [-0.2, 0.05, 0.003, -0.002, 0.01], ..Planted::random(&mut dice, 2.8) };
         let image = camera.trace(&mut dice, &sample(200, &shape), 0.5);
         let known = Camera::new(K).with_distortion(&camera.lens).unwrap();
         let report = find(&posed(listed(&sample(150, &shape)), image, known, Match::Both)).unwrap();
@@ -97,10 +111,15 @@ fn a_pose_is_found_through_a_lens_and_its_covariance_holds() {
         assert!((Rotation3::new(pose.rvec.into()).matrix() - rotation(found)).norm() < 1e-9);
         assert!((rotation(found) * Point::new(x, y, z) + Point::from(pose.tvec)).norm() < 1e-9);
         let turn = (camera.rotation * Rotation3::new(pose.rvec.into()).inverse()).scaled_axis();
-        let miss = nalgebra::Vector6::from_iterator((camera.eye - Point::new(x, y, z)).iter().chain(&turn).copied());
+        let miss = nalgebra::Vector6::from_iterator(
+            (camera.eye - Point::new(x, y, z)).iter().chain(&turn).copied(),
+        );
         let rows = found.pose_covariance.as_ref().unwrap();
         let covariance = nalgebra::Matrix6::from_fn(|i, j| rows[i][j]);
-        assert_eq!(Matrix3::from(found.eye_covariance.unwrap()), covariance.fixed_view::<3, 3>(0, 0));
+        assert_eq!(
+            Matrix3::from(found.eye_covariance.unwrap()),
+            covariance.fixed_view::<3, 3>(0, 0)
+        );
         held += usize::from(miss.dot(&(covariance.try_inverse().unwrap() * miss)) < ELLIPSOID);
     }
     assert!(held >= 25, "{held} of 30");
@@ -109,10 +128,18 @@ fn a_pose_is_found_through_a_lens_and_its_covariance_holds() {
 #[test]
 fn a_lens_is_undone_when_the_orientation_is_known_too() {
     let mut dice = Dice::new(42);
-    let (shape, camera) = (wire(&mut dice), Planted { lens: [-0.25, 0.08, 0.0, 0.0, 0.0], ..Planted::random(&mut dice, 2.5) });
+    let (shape, camera) = (
+        wire(&mut dice),
+        Planted { lens: [-0.25, 0.08, 0.0, 0.0, 0.0], ..Planted::random(&mut dice, 2.5) },
+    );
     let known = Camera::new(K).with_rotation(camera.rotation.matrix().transpose().into());
     let image = camera.trace(&mut dice, &sample(200, &shape), 0.01);
-    let problem = posed(listed(&sample(300, &shape)), image, known.with_distortion(&camera.lens).unwrap(), Match::Both);
+    let problem = posed(
+        listed(&sample(300, &shape)),
+        image,
+        known.with_distortion(&camera.lens).unwrap(),
+        Match::Both,
+    );
     camera.assert_first(&find(&problem).unwrap(), 1e-4);
 }
 
@@ -122,9 +149,18 @@ fn the_focal_length_is_found_nearby_and_doubted_from_afar() {
     for (distance, noise, is_sure) in [(2.5, 0.2, true), (25.0, 0.3, false)] {
         let (shape, camera) = (wire(&mut dice), Planted::random(&mut dice, distance));
         let image = camera.trace(&mut dice, &sample(250, &shape), noise);
-        let report = find(&posed(listed(&sample(200, &shape)), image, Camera::of_size(1280.0, 960.0), Match::Both)).unwrap();
+        let report = find(&posed(
+            listed(&sample(200, &shape)),
+            image,
+            Camera::of_size(1280.0, 960.0),
+            Match::Both,
+        ))
+        .unwrap();
         let found = &report.projections[0];
-        let (focal, variance) = (found.camera.as_ref().unwrap().intrinsics[0][0], found.pose_covariance.as_ref().unwrap()[6][6]);
+        let (focal, variance) = (
+            found.camera.as_ref().unwrap().intrinsics[0][0],
+            found.pose_covariance.as_ref().unwrap()[6][6],
+        );
         assert_eq!(report.warnings.concat().contains("trades off"), !is_sure, "{report}");
         assert!(!is_sure || (focal - FOCAL).abs() < (4.0 * variance.sqrt()).min(30.0), "{report}");
     }
@@ -136,15 +172,26 @@ fn orthographic_views_give_back_their_rotation_scale_and_offset() {
     for trial in 0..12 {
         let (shape, turn) = (wire(&mut dice), Rotation3::new(dice.vector() * 2.0));
         let (scale, offset) = (dice.between(0.01, 500.0), dice.vector().xy() * 3.0);
-        let (shown, matching) = if trial % 3 == 0 { (0.7, Match::ImageInProjection) } else { (1.0, Match::Both) };
-        let flat = |point: &Point| (((turn * point).xy() + offset + dice.vector().xy() * 2e-4) * scale).into();
+        let (shown, matching) =
+            if trial % 3 == 0 { (0.7, Match::ImageInProjection) } else { (1.0, Match::Both) };
+        let flat = |point: &Point| {
+            (((turn * point).xy() + offset + dice.vector().xy() * 2e-4) * scale).into()
+        };
         let image: Vec<[f64; 2]> = sample(200, |u| shape(shown * u)).iter().map(flat).collect();
         let image = Curve::from_points(&image, None, None).unwrap();
-        let report = find(&posed(listed(&sample(200, &shape)), image, Camera::orthographic(), matching)).unwrap();
-        let (found, pose) = (&report.projections[0], report.projections[0].camera.as_ref().unwrap());
+        let report =
+            find(&posed(listed(&sample(200, &shape)), image, Camera::orthographic(), matching))
+                .unwrap();
+        let (found, pose) =
+            (&report.projections[0], report.projections[0].camera.as_ref().unwrap());
         assert!((rotation(found) - turn.matrix()).norm() < 0.01, "trial {trial}: {report}");
-        assert!((pose.intrinsics[0][0] / scale - 1.0).abs() < 0.005 && (Point::from(pose.tvec).xy() - offset).norm() < 0.02);
-        assert!(matches!(found.eye, Eye::Direction(along) if (turn * Point::from(along)).z.abs() > 0.9999));
+        assert!(
+            (pose.intrinsics[0][0] / scale - 1.0).abs() < 0.005
+                && (Point::from(pose.tvec).xy() - offset).norm() < 0.02
+        );
+        assert!(
+            matches!(found.eye, Eye::Direction(along) if (turn * Point::from(along)).z.abs() > 0.9999)
+        );
     }
 }
 
@@ -153,11 +200,15 @@ fn a_pose_follows_a_rigid_motion_and_a_change_of_units() {
     let mut dice = Dice::new(45);
     for units in [1e-3, 1.0, 1e4] {
         let (shape, camera) = (wire(&mut dice), Planted::random(&mut dice, 4.0));
-        let (points, image) = (sample(200, &shape), camera.trace(&mut dice, &sample(150, &shape), 0.3));
+        let (points, image) =
+            (sample(200, &shape), camera.trace(&mut dice, &sample(150, &shape), 0.3));
         let (turn, shift) = (Rotation3::new(dice.vector()), dice.vector() * 1e3);
         let moved = |point: &Point| (turn * point + shift) * units;
         let [plain, other] = [points.clone(), points.iter().map(moved).collect()].map(|points| {
-            find(&posed(listed(&points), image.clone(), Camera::new(K), Match::Both)).unwrap().projections.remove(0)
+            find(&posed(listed(&points), image.clone(), Camera::new(K), Match::Both))
+                .unwrap()
+                .projections
+                .remove(0)
         });
         let eye = |found: &Projection| Point::from_row_slice(&found.eye.homogeneous()[..3]);
         // Each stops within a fraction of its own standard error.
@@ -170,15 +221,23 @@ fn a_pose_follows_a_rigid_motion_and_a_change_of_units() {
 #[test]
 fn formulas_give_an_exact_pose_that_proofs_and_the_papers_method_decline() {
     // The twisted cubic on [−1, 1], from (0, 0, −4) with no rotation and a focal length of 2.
-    let space = Curve::rational([&[0.0, 1.0], &[0.0, 0.0, 1.0], &[0.0, 0.0, 0.0, 1.0]], &[1.0], Some([-0.7, 1.0]));
-    let image = Curve::rational([&[0.0, 2.0], &[0.0, 0.0, 2.0]], &[4.0, 0.0, 0.0, 1.0], Some([-0.7, 1.0]));
+    let space = Curve::rational(
+        [&[0.0, 1.0], &[0.0, 0.0, 1.0], &[0.0, 0.0, 0.0, 1.0]],
+        &[1.0],
+        Some([-0.7, 1.0]),
+    );
+    let image =
+        Curve::rational([&[0.0, 2.0], &[0.0, 0.0, 2.0]], &[4.0, 0.0, 0.0, 1.0], Some([-0.7, 1.0]));
     let camera = Camera::new([[2.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 1.0]]);
     let mut problem = posed(space.unwrap(), image.unwrap(), camera, Match::Both);
     (problem.verify, problem.bound) = (true, true);
     let report = find(&problem).unwrap();
-    Planted { rotation: Rotation3::identity(), eye: Point::z() * -4.0, lens: [0.0; 5] }.assert_first(&report, 1e-8);
+    Planted { rotation: Rotation3::identity(), eye: Point::z() * -4.0, lens: [0.0; 5] }
+        .assert_first(&report, 1e-8);
     let verdict = report.projections[0].exact.as_ref().unwrap();
-    assert!(verdict.status == Status::Undecided && verdict.reason.as_ref().unwrap().contains("plane"));
+    assert!(
+        verdict.status == Status::Undecided && verdict.reason.as_ref().unwrap().contains("plane")
+    );
     assert!(report.projections[0].distance_bounds.unwrap()[1] < 1e-8);
     problem.method = Method::Paper;
     assert!(find(&problem).unwrap_err().to_string().contains("needs the image's plane"));
@@ -187,14 +246,21 @@ fn formulas_give_an_exact_pose_that_proofs_and_the_papers_method_decline() {
 #[test]
 fn a_circle_has_a_continuum_of_poses_and_pixels_need_a_camera() {
     let mut dice = Dice::new(46);
-    let (ring, camera) = (sample(200, |u| Point::new((TAU * u).cos(), (TAU * u).sin(), 1.0)), Planted::random(&mut dice, 5.0));
+    let (ring, camera) = (
+        sample(200, |u| Point::new((TAU * u).cos(), (TAU * u).sin(), 1.0)),
+        Planted::random(&mut dice, 5.0),
+    );
     let image = camera.trace(&mut dice, &ring, 0.3);
     let report = find(&posed(listed(&ring), image, Camera::new(K), Match::Both)).unwrap();
     assert!(report.warnings.concat().contains("continuum"), "{report}{:?}", report.warnings);
 
     let points = sample(200, wire(&mut dice));
-    let report = find(&Problem::new(listed(&points), camera.trace(&mut dice, &points, 0.3))).unwrap();
-    assert!(report.projections.is_empty() && report.warnings.concat().contains("camera"), "{report}");
+    let report =
+        find(&Problem::new(listed(&points), camera.trace(&mut dice, &points, 0.3))).unwrap();
+    assert!(
+        report.projections.is_empty() && report.warnings.concat().contains("camera"),
+        "{report}"
+    );
 }
 
 #[test]
@@ -226,13 +292,15 @@ fn a_wireframe_is_found_with_its_hidden_edges_removed() {
     let mut dice = Dice::new(48);
     for trial in 0..4 {
         // A convex prism of eleven unequal sides under a slanted top. Every third side is curved.
-        let angles: Vec<f64> = (0..11).map(|k| TAU * (f64::from(k) + dice.between(-0.25, 0.25)) / 11.0).collect();
+        let angles: Vec<f64> =
+            (0..11).map(|k| TAU * (f64::from(k) + dice.between(-0.25, 0.25)) / 11.0).collect();
         let foot = |k: usize| Point::new(angles[k % 11].cos(), 0.75 * angles[k % 11].sin(), -0.4);
         let lift = |point: Point| Point::new(point.x, point.y, 0.4 + 0.2 * point.x);
         let outward = |k: usize| (foot(k + 1) - foot(k)).cross(&Point::z());
         let camera = Planted::random(&mut dice, 4.0);
         let faces = |normal: Point, point: Point| normal.dot(&(camera.eye - point)) > 0.0;
-        let [bottom, top] = [faces(-Point::z(), foot(0)), faces(Point::new(-0.2, 0.0, 1.0), lift(foot(0)))];
+        let [bottom, top] =
+            [faces(-Point::z(), foot(0)), faces(Point::new(-0.2, 0.0, 1.0), lift(foot(0)))];
         let (mut edges, mut visible) = (Vec::new(), Vec::new());
         for k in 0..11 {
             let bulge = outward(k) * if k % 3 == 0 { 0.08 } else { 0.0 };
@@ -248,21 +316,32 @@ fn a_wireframe_is_found_with_its_hidden_edges_removed() {
         let report = find(&posed(space, image, Camera::new(K), Match::ImageInProjection)).unwrap();
         camera.assert_first(&report, 0.03);
         let parts = &report.projections[0].parts;
-        let agree = parts.iter().zip(&visible).filter(|(part, is_visible)| (part.seen > 0.4) == **is_visible);
+        let agree = parts
+            .iter()
+            .zip(&visible)
+            .filter(|(part, is_visible)| (part.seen > 0.4) == **is_visible);
         assert!(parts.len() == 33 && agree.count() >= 27, "trial {trial}: {report}");
     }
 }
 
 #[test]
 fn a_box_lists_its_four_twins() {
-    let corner = |k: usize| Point::new(0.8, 0.55, 0.35).map_with_location(|axis, _, half| if k >> axis & 1 == 1 { half } else { -half });
+    let corner = |k: usize| {
+        Point::new(0.8, 0.55, 0.35)
+            .map_with_location(|axis, _, half| if k >> axis & 1 == 1 { half } else { -half })
+    };
     let pairs = (0..8).flat_map(|k| [1, 2, 4].map(|bit| (k, k | bit))).filter(|(a, b)| a != b);
-    let edges: Vec<Curve> = pairs.map(|(a, b)| edge(corner(a), corner(b), Point::zeros())).collect();
+    let edges: Vec<Curve> =
+        pairs.map(|(a, b)| edge(corner(a), corner(b), Point::zeros())).collect();
     let rotation = Rotation3::from_euler_angles(0.5, 0.6, 0.2);
     let camera = Planted { rotation, eye: rotation.inverse() * Point::z() * -4.0, lens: [0.0; 5] };
     let image = camera.drawing(edges.iter().flat_map(along));
-    let report = find(&posed(Curve::from_parts(&edges).unwrap(), image, Camera::new(K), Match::Both)).unwrap();
-    for turn in [Point::zeros(), Point::x(), Point::y(), Point::z()].map(|axis| Rotation3::new(axis * TAU / 2.0)) {
+    let report =
+        find(&posed(Curve::from_parts(&edges).unwrap(), image, Camera::new(K), Match::Both))
+            .unwrap();
+    for turn in [Point::zeros(), Point::x(), Point::y(), Point::z()]
+        .map(|axis| Rotation3::new(axis * TAU / 2.0))
+    {
         let twin = Planted { rotation: rotation * turn, eye: turn * camera.eye, ..camera };
         assert!(report.projections.iter().any(|found| twin.errors(found)[0] < 0.03), "{report}");
     }

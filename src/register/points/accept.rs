@@ -2,7 +2,7 @@
 
 use super::agreement::Agreement;
 use super::coarse::Aligned;
-use super::fine::Fitter;
+use super::fitter::Fitter;
 use super::matcher::Matcher;
 use super::verdict::{self, SIGMAS, finding, overlaps, weakness};
 use crate::limits;

@@ -3,17 +3,15 @@
 //! Every distance here is one that the data show. It runs from a kept point to the nearest place on
 //! the other curve, or to a list from a place that the pairing passed by.
 
-use super::fine::{Fitted, Fitter, Offset, Standing};
+use super::beyond::{Farthest, off_the_fit, passed_by};
+use super::fitter::{Fitted, Fitter, Offset, Standing};
 use super::matcher::Matcher;
-use crate::lanes::{WIDTH, gather};
+use crate::lanes::gather;
 use crate::optimize::loss::robust_deviation;
 use crate::pairing::outline::Link;
-use crate::pairing::projected::{Minima, local_minima};
 use crate::pairing::signature::{POINTS, Signature};
-use crate::path::polyline::{Chord, Polyline};
 use crate::problem::Match;
 use crate::scene::Side;
-use nalgebra::Vector3;
 
 /// A long list is thinned to this many points where only its course matters.
 const THINNED: usize = 4096;
@@ -21,27 +19,10 @@ const THINNED: usize = 4096;
 const REACHED: f64 = 5.0;
 /// A foot that slips by less than this share of the image's diagonal has kept its order.
 const SLIP: f64 = 0.03;
-/// Strokes nearer than this share of the image's diagonal may run together.
-const MERGING: f64 = 0.04;
 /// A local difference of shape takes up no more than this share of the points.
 const LOCAL: f64 = 0.2;
 /// The means of this many runs of residuals follow any smooth misfit, and average out the noise.
 const RUNS: usize = 20;
-
-/// The largest of some distances, and the two points between which it lies.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Farthest {
-    pub distance: f64,
-    pub between: [Vector3<f64>; 2],
-    /// The index of the list's point there.
-    pub index: usize,
-}
-
-impl Farthest {
-    pub fn max(self, other: Self) -> Self {
-        if other.distance > self.distance { other } else { self }
-    }
-}
 
 /// In engine units.
 #[derive(Clone, Debug, Default)]
@@ -306,114 +287,4 @@ pub(crate) fn span_of(mut positions: Vec<f64>, period: Option<f64>) -> Option<[f
             .filter(|[a, b]| b - a > first + period - last)
             .map_or([first, last], |&[a, b]| [b, a]),
     )
-}
-
-/// The farthest that the projection gets from the image's polygon outside the `swept` lengths.
-fn passed_by(fitter: &Fitter, kept: &[usize], mut swept: Vec<[f64; 2]>) -> Farthest {
-    let (Matcher { scene, outline, track, .. }, projected) = (fitter.matcher, &fitter.projected);
-    if projected.is_clipped && scene.window.is_none() {
-        return Farthest { distance: f64::INFINITY, ..Farthest::default() };
-    }
-    swept.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    let (mut next, mut covered, mut corners) = (0, f64::NEG_INFINITY, Vec::new());
-    for (index, (chord, side)) in
-        projected.polyline.chords().iter().zip(&projected.sides).enumerate()
-    {
-        let is_last = projected.sides.get(index + 1).is_none_or(|after| !after.is_joined);
-        let end = is_last.then(|| (chord.to(), side.start + side.length, chord.span[1]));
-        for (point, length, station) in
-            [(chord.from, side.start, chord.span[0])].into_iter().chain(end)
-        {
-            while let Some(stretch) = swept.get(next).filter(|stretch| stretch[0] < length) {
-                (covered, next) = (covered.max(stretch[1]), next + 1);
-            }
-            let is_judged = || {
-                scene.window.is_none_or(|ball| ball.holds(&point))
-                    && scene.problem.space.supports(track.lengths.position_at(station))
-            };
-            corners.extend((length >= covered && is_judged()).then_some(point));
-        }
-    }
-    if scene.image_curve.is_a_set() {
-        corners = apart_from_other_strokes(fitter, &corners);
-    }
-    let (marks, mut polygon) = (&outline.marks, Polyline::default());
-    let chain_of =
-        |k: usize| &outline.chains[outline.chains.partition_point(|chain| chain.marks.end <= k)];
-    let flat = |k: usize| marks[k].point.xy().push(0.0);
-    polygon.rebuild(None, |chords| {
-        for (rank, &k) in kept.iter().enumerate() {
-            let chain = chain_of(k);
-            let first = || kept[kept.partition_point(|&other| other < chain.marks.start)];
-            let next = kept.get(rank + 1).copied().filter(|&next| next < chain.marks.end);
-            let next = next.unwrap_or_else(|| if chain.is_closed { first() } else { k });
-            chords.push(Chord::new(flat(k), flat(next), [k as f64, next as f64]));
-        }
-    });
-    let mut farthest = Farthest::default();
-    for corners in corners.chunks(WIDTH) {
-        let nearest = polygon.nearest::<2>(&gather(corners, |&point| point), 0);
-        for (point, chord) in corners.iter().zip(nearest.map(|index| &polygon.chords()[index])) {
-            let (foot, k) = (chord.from + chord.along * chord.share(point), chord.span[0] as usize);
-            // A list says nothing between its points, nor where outliers have taken their place.
-            let chain = &chain_of(k).marks;
-            let around = k.saturating_sub(WIDTH).max(chain.start)..(k + WIDTH).min(chain.end);
-            let step =
-                (marks[around.end - 1].along - marks[around.start].along) / around.len() as f64;
-            let lost = around.filter(|&k| fitter.standings[k] == Standing::Outlier).count();
-            let is_end = chord.along == Vector3::zeros() || k == kept[0] && foot == chord.from;
-            let unknown = (2 * lost + usize::from(!is_end)) as f64 * step;
-            let index = marks[k].index as usize;
-            farthest = farthest.max(Farthest {
-                distance: (point - foot).norm() - unknown,
-                between: [*point, foot],
-                index,
-            });
-        }
-    }
-    farthest
-}
-
-/// The corners that are not where the projection runs beside itself. Strokes of a picture merge
-/// there, and have no centre lines to trace.
-fn apart_from_other_strokes(fitter: &Fitter, corners: &[Vector3<f64>]) -> Vec<Vector3<f64>> {
-    let (width, mut minima) =
-        (MERGING * fitter.matcher.outline.diagonal, [Minima::default(); WIDTH]);
-    let mut is_merged = Vec::with_capacity(corners.len());
-    for block in corners.chunks(WIDTH) {
-        local_minima(&fitter.projected, &gather(block, |&point| point), width, &mut minima);
-        is_merged.extend(minima[..block.len()].iter().map(|minima| {
-            let lengths = || minima.feet().iter().map(|foot| fitter.projected.length_at(foot));
-            lengths().fold(0.0, f64::max) - lengths().fold(f64::INFINITY, f64::min) > width
-        }));
-    }
-    // The tip of a hairpin has only itself beside it, but its sides are merged.
-    let is_apart = |k: &usize| {
-        let around = k.saturating_sub(2 * WIDTH)..(k + 2 * WIDTH).min(corners.len());
-        !around
-            .into_iter()
-            .any(|other| is_merged[other] && (corners[other] - corners[*k]).norm() <= width)
-    };
-    (0..corners.len()).filter(is_apart).map(|k| corners[k]).collect()
-}
-
-/// The farthest that the image gets from the projection of a list's fit, beyond that fit's own error.
-fn off_the_fit(fitter: &Fitter, fitted: &Fitted) -> Farthest {
-    let (Matcher { scene, outline, track, .. }, projected) = (fitter.matcher, &fitter.projected);
-    let space = &scene.problem.space;
-    let error =
-        space.measured().map_or(0.0, |(_, fit)| fit.accuracy) * scene.magnification(&fitted.view);
-    let is_judged = |pair: &&crate::pairing::viterbi::Pair| {
-        space.supports(track.lengths.position_at(projected.station(&pair.foot)))
-    };
-    let suspects = scene.image_curve.measured().map_or(&[][..], |(_, fit)| &fit.outliers);
-    let judged = outline.marks.iter().zip(&fitter.pairs).filter(|(_, pair)| is_judged(pair));
-    let judged = judged.filter(|(mark, _)| suspects.binary_search(&(mark.index as usize)).is_err());
-    judged.fold(Farthest::default(), |farthest, (mark, pair)| {
-        farthest.max(Farthest {
-            distance: pair.foot.distance - error - outline.resolution,
-            between: [mark.point, projected.point(&pair.foot)].map(|point| point.xy().push(0.0)),
-            index: mark.index as usize,
-        })
-    })
 }

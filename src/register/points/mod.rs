@@ -6,8 +6,11 @@
 
 pub(crate) mod accept;
 pub(crate) mod agreement;
+pub(crate) mod beyond;
 pub(crate) mod coarse;
 mod fine;
+mod fitter;
 pub(crate) mod matcher;
 mod outliers;
+mod sort;
 pub(crate) mod verdict;

@@ -1,29 +1,27 @@
 //! A problem in the engine's coordinates, checked to have a finite answer.
 
-use crate::algebra::Number;
-use crate::camera::calibration::{Camera, Pose};
-use crate::camera::frame::{Frame, by_rows, principal_axes};
+mod image;
+mod pose;
+mod shape;
+
+use self::image::{center_line, undistorted};
+use crate::camera::calibration::Camera;
+use crate::camera::frame::{Frame, by_rows};
 use crate::camera::lens::Lens;
-use crate::camera::view::{Model, View};
-use crate::curve::{Curve, single_point};
-use crate::definition::{Definition, Points};
+use crate::camera::view::View;
+use crate::curve::Curve;
 use crate::distance::{Ball, Extent, Trace, default_window};
 use crate::error::{Error, Result};
+use crate::optimize::loss::median;
 use crate::path::Path;
 use crate::path::length::ArcLength;
-use crate::problem::Problem;
-use crate::problem::{Match, Placing};
-use nalgebra::{Matrix3, Matrix4, Rotation3, Vector2, Vector3, Vector4};
+use crate::problem::{Match, Placing, Problem};
+use nalgebra::{Matrix4, Vector3, Vector4};
+use shape::{NOISE_BAND, bent_extent, blur, damped_most, width};
 use std::borrow::Cow;
 
 /// An image further from its best plane than this share of its size is not flat.
 const MOST_OFFSET: f64 = 0.05;
-/// A width or a height within this many times the rounding error is zero.
-const NEGLIGIBLE: f64 = 1e3;
-/// A fitted curve within this many times its noise of a line or a plane cannot be told from one.
-const NOISE_BAND: f64 = 2.0;
-/// That band narrows once the fit has more than this many points to average.
-const AVERAGED: f64 = 40.0;
 /// The default tolerance for formulas and splines, as a share of the image's size: far above
 /// rounding, and far below anything that chance can reach.
 const CLEAN: f64 = 1e-6;
@@ -90,8 +88,8 @@ impl<'a> Scene<'a> {
             ),
             None => contour.map_or(Cow::Borrowed(&problem.image), Cow::Owned),
         };
-        let space = bent_extent(&problem.space, Side::Space).map_err(|error| error.at("space"))?;
-        let image = bent_extent(&image_curve, Side::Image).map_err(|error| error.at("image"))?;
+        let space = bent_extent(&problem.space, true).map_err(|error| error.at("space"))?;
+        let image = bent_extent(&image_curve, false).map_err(|error| error.at("image"))?;
         let frame =
             Frame::new(placing.as_deref(), &space.ball, &image, problem.image.dimension() == 3)?;
         let rounding = (image.rounding() / frame.unit).max(space.rounding() / space.ball.radius);
@@ -221,72 +219,6 @@ impl<'a> Scene<'a> {
         extent.samples.iter().all(|sample| off(&sample.0) <= allowed)
     }
 
-    /// The camera of a view, in the user's coordinates.
-    pub fn pose(&self, view: &View) -> Option<Pose> {
-        let frame = &self.frame;
-        let rows = |rows: &[[Number; 3]; 3]| {
-            by_rows(rows.each_ref().map(|row| row.each_ref().map(Number::value)))
-        };
-        let (mut distortion, mut is_orthographic) = (Vec::new(), false);
-        let given = match &self.problem.placement.as_ref()?.0 {
-            Placing::Frame { .. } => return None,
-            Placing::Camera { intrinsics, rotation } => {
-                [Some(rows(intrinsics)), Some(rows(rotation))]
-            }
-            Placing::Photograph(camera) => {
-                let terms = if camera.distortion[5..] == [0.0; 3] { 5 } else { 8 };
-                distortion
-                    .extend(camera.distortion[..terms].iter().filter(|_| self.lens.is_some()));
-                is_orthographic = camera.is_orthographic;
-                [camera.intrinsics.map(by_rows), camera.rotation.map(by_rows)]
-            }
-        };
-        let eye = Vector4::from(frame.world_eye(view).homogeneous()).xyz();
-        let (intrinsics, rotation, tvec) = match view {
-            View::Eye { .. } => (given[0]?, given[1]?, -given[1]? * eye),
-            View::Posed(posed) if posed.optics.model == Model::Orthographic => {
-                let scale = frame.unit / posed.position.z / self.space_ball.radius;
-                let origin = frame
-                    .to_image
-                    .transform_point(&view.project(&frame.from_world.column(3).into()).into());
-                (
-                    Matrix3::from_diagonal(&Vector3::new(scale, scale, 1.0)),
-                    posed.rotation,
-                    (origin.coords.xy() / scale).push(0.0),
-                )
-            }
-            View::Posed(posed) => {
-                let principal = posed.optics.principal * frame.unit + frame.to_image.column(3).xy();
-                let found = (posed.optics.focal * frame.unit)
-                    .to_homogeneous()
-                    .append_translation(&principal);
-                (given[0].unwrap_or(found), posed.rotation, -posed.rotation * eye)
-            }
-        };
-        let unit = nalgebra::UnitQuaternion::from_rotation_matrix(
-            &Rotation3::from_matrix_unchecked(rotation),
-        );
-        Some(Pose {
-            intrinsics: intrinsics.transpose().into(),
-            rotation: rotation.transpose().into(),
-            rvec: unit.scaled_axis().into(),
-            tvec: tvec.into(),
-            distortion,
-            orthographic: is_orthographic,
-        })
-    }
-
-    /// How much longer an offset along `normal`, at an engine point, is in the photograph than it is
-    /// without the lens.
-    pub fn lens_scale(&self, point: Vector2<f64>, normal: Vector2<f64>) -> f64 {
-        let Some(lens) = self.lens.as_ref().filter(|_| normal != Vector2::zeros()) else {
-            return 1.0;
-        };
-        let slope = lens.distort(point * self.frame.unit + self.frame.to_image.column(3).xy()).1;
-        let scale = slope.determinant().abs() / (slope * Vector2::new(-normal.y, normal.x)).norm();
-        if scale.is_finite() { scale } else { 1.0 }
-    }
-
     /// The projection of the space curve in a view, ready to be measured.
     pub fn shadow(&self, view: &View) -> Result<Trace> {
         let mut path = self.space.clone();
@@ -325,7 +257,7 @@ impl<'a> Scene<'a> {
             };
             (moved(0) + moved(1) + moved(2)) / 2.0
         };
-        crate::optimize::loss::median(points.iter().map(square)).sqrt()
+        median(points.iter().map(square)).sqrt()
     }
 
     /// Drops z, which in a shadow is the inverse depth and not a height.
@@ -333,96 +265,6 @@ impl<'a> Scene<'a> {
         let press = Matrix4::from_diagonal(&[1.0, 1.0, 0.0, 1.0].into());
         Trace { path: shadow.path.transformed(&press), is_flat: false, ..shadow.clone() }
     }
-}
-
-/// The curve's extent, unless it is a point or a straight line.
-fn bent_extent(curve: &Curve, side: Side) -> Result<Extent> {
-    let extent = Extent::of(curve.path());
-    if extent.is_point() {
-        return Err(single_point());
-    }
-    // Seen along its length, a steep formula shows its bends in full.
-    let is_steep = || side == Side::Space && curve.is_rational() && extent.bends_on_some_scale();
-    if width(&extent, 1)? <= blur(curve, &extent) && !is_steep() {
-        let within = if curve.measured().is_some() { ", within its noise" } else { "" };
-        let cause = format!(
-            "the curve is a straight line{within}, so if one eye fits then a whole plane of them does"
-        );
-        return Err(Error::geometry(cause, "give a curve that bends"));
-    }
-    Ok(extent)
-}
-
-/// How far the curve strays from its best line (`kept` = 1) or plane (`kept` = 2).
-fn width(extent: &Extent, kept: usize) -> Result<f64> {
-    let (axes, centroid) = principal_axes(extent)?;
-    Ok(damped_most(extent, |point| axes.tr_mul(&(point - centroid)).rows_range(kept..).norm()))
-}
-
-/// The largest value on a curve's samples, scaled down for those far out on a tail.
-fn damped_most(extent: &Extent, value: impl Fn(&Vector3<f64>) -> f64) -> f64 {
-    let Ball { center, radius } = extent.ball;
-    let damped = |point: &Vector3<f64>| value(point) / ((point - center).norm() / radius).max(1.0);
-    extent.samples.iter().map(|sample| damped(&sample.0)).fold(0.0, f64::max)
-}
-
-/// The smallest length that the curve's numbers can tell from zero.
-fn blur(curve: &Curve, extent: &Extent) -> f64 {
-    (NOISE_BAND * curve.noise() * (AVERAGED / curve.point_count() as f64).min(1.0).sqrt())
-        .max(NEGLIGIBLE * extent.rounding())
-        .min(extent.ball.radius / 2.0)
-}
-
-/// The centre line of an image that runs out and back, unless the space curve may do so too.
-fn center_line(problem: &Problem) -> Option<Curve> {
-    let line =
-        problem.image.center_line().filter(|_| problem.matching != Match::ImageInProjection)?;
-    let path = problem.space.path();
-    let apart = (path.point(0.0) - path.point(path.end_of(path.piece_count() - 1))).norm();
-    let is_open = problem.space.parts().len() > 1 || apart > Extent::of(path).ball.radius / 4.0;
-    is_open.then_some(line)
-}
-
-/// The image that a pinhole would have taken. A formula or a spline becomes points.
-fn undistorted(image: &Curve, lens: &Lens) -> Result<Curve> {
-    /// Their fit is then about as good as the doubles that hold them.
-    const SAMPLES: usize = 1024;
-    /// A few outliers may lie where the lens's model has no inverse.
-    const MOST_LOST: f64 = 0.1;
-    if image.dimension() == 3 {
-        return Ok(image.clone());
-    }
-    let (mut lost, mut count) = (0, 0);
-    let mut ideal = |part: &Curve| {
-        let (path, mut list) =
-            (part.path(), Points { dimension: 2, points: Vec::new(), closed: None, sigma: None });
-        match part.definition() {
-            Definition::Points(given) => list.clone_from(given),
-            _ => {
-                let grid = path.grid(SAMPLES.div_ceil(path.piece_count()).max(4));
-                (list.points, list.closed) = (
-                    path.points(&grid).into_iter().map(Into::into).collect(),
-                    Some(path.is_closed()),
-                );
-            }
-        }
-        for [x, y, _] in &mut list.points {
-            let point = lens.undistort(Vector2::new(*x, *y));
-            (lost, count) = (lost + usize::from(point.is_none()), count + 1);
-            [*x, *y] = point.map_or([*x, *y], Into::into);
-        }
-        Definition::Points(list)
-    };
-    let parts: Vec<Definition> = image.parts().iter().map(&mut ideal).collect();
-    if lost as f64 > MOST_LOST * count as f64 {
-        let cause =
-            format!("{lost} of its {count} points lie where the lens's model folds back on itself");
-        return Err(Error::input(
-            cause,
-            "check that the distortion and the intrinsics belong to this picture",
-        ));
-    }
-    image.with_parts(parts)
 }
 
 /// The disc in which a ball meets the image's plane.
