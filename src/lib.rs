@@ -20,7 +20,7 @@
 //!
 //! A [`Curve`] comes from formulas, coefficients, a NURBS, measured points or a file. Two of them
 //! make a [`Problem`], and [`find`] answers it with a [`Report`]. Beside it stand [`distance()`],
-//! [`project`] and [`sweep()`].
+//! [`project`] and [`sweep()`]. With a [`Camera`] as its placement, the orientation is sought too.
 //!
 //! The method is Algorithm 3 of J. G. Alcázar and C. Hermoso, *Recognizing projections of rational
 //! curves*, with a consensus and a refinement step added. It works in floating point; set

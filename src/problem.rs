@@ -17,7 +17,7 @@ pub struct Problem {
     /// The flat curve that may be its photograph or shadow.
     pub image: Curve,
     /// The largest Hausdorff distance accepted, in the image's units. Without one: 1e-6 of the
-    /// image's size, or for point lists a value derived from their noise.
+    /// image's size, or for point lists a value derived from the residuals.
     pub tolerance: Option<f64>,
     /// Whether the image shows all of the space curve.
     pub matching: Match,

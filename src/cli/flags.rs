@@ -264,7 +264,7 @@ enum SolverName {
 #[command(next_help_heading = "Solving")]
 pub(super) struct SolveFlags {
     /// The largest distance accepted, in the image's units [default: 1e-6 of the image's size, or
-    /// derived from the noise of point lists]
+    /// derived from the residuals of point lists]
     #[arg(long, short, value_name = "E", allow_hyphen_values = true, value_parser = tolerance)]
     tolerance: Option<f64>,
     /// How much of the space curve the image shows [default: both]

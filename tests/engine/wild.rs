@@ -1,8 +1,9 @@
 //! Wild but well-formed curves: the solver answers or explains, and what it answers is coherent.
 
-use crate::planted::Dice;
+use crate::planted::{Dice, View, eye_error};
 use eyepoint::{
-    Curve, Match, Method, Placement, Problem, Report, Result, RootSolver, Window, distance, find,
+    Camera, Curve, ErrorKind, Match, Method, Placement, Problem, Report, Result, RootSolver,
+    Window, distance, find,
 };
 
 /// Mostly small integers and zeros, which make special positions, and now and then an extreme.
@@ -54,7 +55,7 @@ fn solve(seed: u64) -> Result<Report> {
     let is_flat = dice.whole(0, 9) > 0;
     let mut problem = Problem::new(curve(dice, false)?, curve(dice, is_flat)?);
     let mut any = || number(dice, 8);
-    match seed % 8 {
+    match seed % 12 {
         0 => problem.matching = Match::ImageInProjection,
         1 => problem.method = Method::Paper,
         2 => problem.roots = RootSolver::Companion,
@@ -70,6 +71,23 @@ fn solve(seed: u64) -> Result<Report> {
             problem.placement = Some(Placement::frame(origin, u, v));
         }
         6 => assert!(distance(&problem.space, &problem.image, None)?.distance >= 0.0),
+        7 => problem.matching = Match::ProjectionInImage,
+        8 => {
+            problem.matching = Match::Overlap;
+            problem.space = Curve::from_parts(&[problem.space.clone(), curve(dice, false)?])?;
+        }
+        9 | 10 => {
+            let points: Vec<[f64; 2]> = (0..=40)
+                .filter_map(|step| problem.image.at(f64::from(step) / 5.0))
+                .map(|[x, y, _]| [x, y])
+                .collect();
+            problem.image = Curve::from_points(&points, None, None)?;
+            let pinhole = Camera::new([[any(), 0.0, any()], [0.0, 1.0, any()], [0.0, 0.0, 1.0]]);
+            let lens = pinhole.clone().with_distortion(&[any() / 50.0, 0.0, 0.0, 0.0])?;
+            let cameras = [pinhole, lens, Camera::orthographic(), Camera::of_size(any(), 3.0)];
+            problem.placement = Some(cameras[(seed / 12 % 4) as usize].clone().into());
+            problem.matching = [Match::Both, Match::ImageInProjection][(seed % 2) as usize];
+        }
         _ => {}
     }
     find(&problem)
@@ -78,10 +96,12 @@ fn solve(seed: u64) -> Result<Report> {
 #[test]
 fn the_solver_answers_or_explains() {
     let trials = std::env::var("WILD_TRIALS").map_or(1500, |count| count.parse().unwrap());
-    let mut answered = 0;
+    let (mut answered, mut abandoned) = (0, 0);
     for seed in 0..trials {
         let outcome =
             std::panic::catch_unwind(|| solve(seed)).unwrap_or_else(|_| panic!("seed {seed}"));
+        abandoned +=
+            u64::from(outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::GaveUp));
         let Ok(report) =
             outcome.inspect_err(|error| assert!(error.to_string().contains("; "), "{error}"))
         else {
@@ -103,5 +123,27 @@ fn the_solver_answers_or_explains() {
         }
         assert!(!report.to_string().contains("NaN"), "seed {seed}: {report}");
     }
+    assert!(abandoned * 100 <= trials, "gave up on {abandoned} problems");
     assert!(answered * 4 > trials, "only {answered} problems got as far as an answer");
+}
+
+#[test]
+fn a_wild_polygon_and_its_own_shadow_are_never_refused() {
+    let mut dice = Dice::new(1);
+    for trial in 0..100 {
+        // Long and short sides at any angle, as exact corners and as points along them.
+        let view = View::random(&mut dice, trial % 4 == 0);
+        let corners: Vec<_> =
+            (0..6).map(|_| dice.vector().normalize() * dice.between(0.05, 1.0)).collect();
+        let side =
+            |k: usize| corners[k / 12].lerp(&corners[(k / 12 + 1).min(5)], (k % 12) as f64 / 12.0);
+        let space: Vec<[f64; 3]> = corners.iter().map(|&corner| corner.into()).collect();
+        let space =
+            Curve::nurbs(1, &[0.0, 0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 5.0], &space, &[]).unwrap();
+        let image: Vec<[f64; 3]> = (0..=60).map(|k| view.cast(side(k)).into()).collect();
+        let report =
+            find(&Problem::new(space, Curve::from_points(&image, None, None).unwrap())).unwrap();
+        let best = report.projections.first().map(|found| eye_error(&found.eye, &view.eye));
+        assert!(best.is_some_and(|error| error < 1e-6), "trial {trial}: {report}");
+    }
 }

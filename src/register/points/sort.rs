@@ -9,7 +9,6 @@ use crate::optimize::variance::long_run_variance;
 use crate::pairing::outline::{Link, Mark};
 use crate::problem::Match;
 use crate::scene::Side;
-use rayon::prelude::*;
 
 impl Fitter<'_> {
     /// In a hairpin thinner than the track's sides are true, a foot may start on the wrong strand.
