@@ -4,6 +4,10 @@
 pub(crate) enum Picture {}
 
 impl Picture {
+    pub fn inked(&self) -> std::sync::Arc<[[f64; 2]]> {
+        match *self {}
+    }
+
     pub fn size(&self) -> [u32; 2] {
         match *self {}
     }

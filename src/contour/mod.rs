@@ -47,5 +47,5 @@ pub(crate) use loose::chains_of_points;
 #[cfg(feature = "pictures")]
 pub(crate) use picture::Picture;
 #[cfg(feature = "pictures")]
-pub(crate) use traced::{Traced, chains_of_picture, trace_picture};
+pub(crate) use traced::{Traced, trace_picture};
 pub(crate) use tracing::{LineKind, Polarity, Tracing, checked_threshold};

@@ -10,6 +10,7 @@ use image::{
 };
 use std::fmt;
 use std::io::Cursor;
+use std::sync::Arc;
 
 /// The longer side of the copy that is kept for plots, at most.
 const PREVIEW_SIDE: u32 = 1_600;
@@ -19,6 +20,8 @@ pub(crate) struct Picture {
     pub(super) grey: GrayImage,
     /// A reduced copy, if the picture has colours.
     colours: Option<RgbImage>,
+    /// Pixels of its strokes, once it has been traced.
+    inked: Arc<[[f64; 2]]>,
 }
 
 impl fmt::Debug for Picture {
@@ -44,7 +47,15 @@ impl Picture {
             (levels, None)
         };
         let grey = GrayImage::from_raw(width, height, grey).ok_or_else(truncated)?;
-        Ok(Self { grey: upright(grey.into()).into_luma8(), colours })
+        Ok(Self { grey: upright(grey.into()).into_luma8(), colours, inked: Arc::default() })
+    }
+
+    pub fn with_inked(self, inked: Vec<[f64; 2]>) -> Self {
+        Self { inked: inked.into(), ..self }
+    }
+
+    pub fn inked(&self) -> Arc<[[f64; 2]]> {
+        Arc::clone(&self.inked)
     }
 
     /// The width and the height in pixels, once the picture is upright.

@@ -17,6 +17,8 @@ const FEW: usize = 200;
 /// Many strokes that cover more than this share of a picture are a pattern, unless the user chose
 /// how to read it.
 const COVERED: f64 = 0.33;
+/// Inked pixels that are kept. More would only lie closer together than a stroke is wide.
+const MOST_INKED: usize = 100_000;
 
 /// The curves of a picture, and how it was read.
 pub(crate) struct Traced {
@@ -29,13 +31,11 @@ pub(crate) struct Traced {
     pub polarity: Polarity,
     /// The grey level between ink and paper where the light is usual.
     pub threshold: f64,
+    /// Pixels of the strokes, also where those merge and have no centre line.
+    pub inked: Vec<[f64; 2]>,
 }
 
-/// The centre lines of a picture's strokes and the outlines of its filled shapes, longest first.
-pub(crate) fn chains_of_picture(picture: &Picture, tracing: &Tracing) -> Result<Vec<Chain>> {
-    Ok(trace_picture(picture, tracing)?.chains)
-}
-
+/// The centre lines of a picture's strokes and the outlines of its filled shapes.
 pub(crate) fn trace_picture(picture: &Picture, tracing: &Tracing) -> Result<Traced> {
     let ink = Ink::of(&picture.grey, tracing)?;
     let regions = regions(&ink, tracing.lines)?;
@@ -60,5 +60,11 @@ pub(crate) fn trace_picture(picture: &Picture, tracing: &Tracing) -> Result<Trac
         return Err(blank());
     }
     let (polarity, threshold) = (ink.polarity, ink.grey_threshold);
-    Ok(Traced { chains, outlines, width: strokes.width, polarity, threshold })
+    let inked = mask
+        .pixels
+        .iter()
+        .step_by(area / MOST_INKED + 1)
+        .map(|pixel| pixel.centre().into())
+        .collect();
+    Ok(Traced { inked, chains, outlines, width: strokes.width, polarity, threshold })
 }

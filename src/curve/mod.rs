@@ -33,6 +33,8 @@ pub struct Curve {
     skipped_rows: Vec<usize>,
     /// The picture that the curves were traced in.
     picture: Option<Arc<Picture>>,
+    /// The pixels or loose points that they were traced in. Where strokes merge, only these show them.
+    ink: Option<Arc<[[f64; 2]]>>,
 }
 
 #[derive(Clone, Debug)]
@@ -109,7 +111,11 @@ impl Curve {
             Definition::Loose(list) => Self::joined(Self::chained(list)?),
             Definition::Several(definitions) => Self::joined(Self::built(definitions)?),
         };
-        Ok(Self { definition, shape, charts, notes, skipped_rows: Vec::new(), picture: None })
+        let ink = match &definition {
+            Definition::Loose(list) => Some(list.points.iter().map(|&[x, y, _]| [x, y]).collect()),
+            _ => None,
+        };
+        Ok(Self { definition, shape, charts, notes, skipped_rows: Vec::new(), picture: None, ink })
     }
 
     /// 2 or 3. A 2D curve lies in z = 0 unless a [`Placement`](crate::Placement) says otherwise.
@@ -134,7 +140,12 @@ impl Curve {
     }
 
     pub(crate) fn with_picture(self, picture: Option<Arc<Picture>>) -> Self {
-        Self { picture, ..self }
+        let ink = picture.as_ref().map(|picture| picture.inked()).or(self.ink);
+        Self { picture, ink, ..self }
+    }
+
+    pub(crate) fn ink(&self) -> &[[f64; 2]] {
+        self.ink.as_deref().unwrap_or_default()
     }
 
     pub(crate) fn picture(&self) -> Option<&Picture> {

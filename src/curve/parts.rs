@@ -128,14 +128,10 @@ impl Curve {
 
     /// A curve like this one, from a new definition of each of its parts.
     pub(crate) fn with_parts(&self, mut parts: Vec<Definition>) -> Result<Self> {
-        let only = parts.pop_if(|_| !self.is_a_set());
+        let only = parts.pop_if(|_| !matches!(self.shape, Shape::Parts(..)));
         let curve = Self::new(only.unwrap_or(Definition::Several(parts)))?;
-        Ok(curve.with_skipped_rows(self.skipped_rows.clone()))
-    }
-
-    /// Whether it was given as several curves, as loose points or as a picture.
-    pub(crate) fn is_a_set(&self) -> bool {
-        matches!(self.shape, Shape::Parts(..))
+        let (picture, ink) = (self.picture.clone(), self.ink.clone());
+        Ok(Self { picture, ink, skipped_rows: self.skipped_rows.clone(), ..curve })
     }
 
     /// Whether any part is known only at some points.
@@ -145,7 +141,7 @@ impl Curve {
 
     /// Whether its parts' points are the user's own, in the user's order.
     pub(crate) fn is_listed(&self) -> bool {
-        self.is_measured() && !matches!(self.definition, Definition::Loose(_))
+        self.is_measured() && (self.ink.is_none() || self.picture.is_some())
     }
 
     pub(crate) fn point_count(&self) -> usize {

@@ -3,7 +3,7 @@
 use super::file;
 use super::options::Request;
 use super::reading::Reading;
-use crate::contour::{Chain, Picture, Traced, Tracing, chains_of_picture, trace_picture};
+use crate::contour::{Chain, Picture, Traced, Tracing, trace_picture};
 use crate::definition::{Definition, Points};
 use crate::error::Result;
 use std::path::Path;
@@ -15,8 +15,9 @@ const FRACTIONS: f64 = 1e3;
 /// Every curve of the picture, and the picture for its size and for plots.
 pub(super) fn read(bytes: &[u8], request: Request) -> Result<Reading> {
     let picture = Picture::decode(bytes)?;
-    let curves = traced_curves(&chains_of_picture(&picture, &request.options.tracing)?);
-    Ok(Reading { picture: Some(Arc::new(picture)), ..curves.into() })
+    let Traced { chains, inked, .. } = trace_picture(&picture, &request.options.tracing)?;
+    let picture = Some(Arc::new(picture.with_inked(inked)));
+    Ok(Reading { picture, ..traced_curves(&chains).into() })
 }
 
 /// Reads a PNG, JPEG or TIFF file and traces it; `-` is standard input.

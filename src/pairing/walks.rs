@@ -17,7 +17,7 @@ const JOINT_IN_IMAGE: f64 = 0.02;
 const JOINT_IN_SPACE: f64 = 0.004;
 /// The cosine of the least turn, 25°, that makes a corner.
 const CORNER: f64 = 0.906;
-/// The longest edges that are walked along, and the longest walks of the model that are kept. They
+/// The longest edges that are walked along, and the best walks of the model that are kept. They
 /// bound the work on a large model, whose small details seldom show in a picture.
 const MOST_EDGES: usize = 300;
 const MOST_ROUTES: usize = 1500;
@@ -33,7 +33,7 @@ struct Edge {
 /// Each point of a walk, as a curve and an index into it.
 type Walk = Vec<(usize, usize)>;
 
-/// The walks of the space curves, longest first.
+/// The walks of the space curves, best first.
 pub(crate) fn routes(scene: &Scene, track: &Track) -> Vec<Route> {
     let place = |corner: &Corner| {
         let point = scene.frame.to_world * corner.point;
@@ -129,15 +129,25 @@ fn edges(curves: &[Vec<Vector3<f64>>], joint: f64) -> Vec<Edge> {
     edges
 }
 
-/// Every walk of three edges, one way round, with the product of their lengths. The largest is first.
+/// Every walk of three edges, one way round, with its worth: long edges between junctions. The best is first.
 fn walks(edges: &[Edge]) -> Vec<(f64, Walk)> {
     /// A node where more edges meet is a hub, whose walks would be too many.
     const MOST_BRANCHES: usize = 6;
+    /// An end or a mere corner may be where an edge passes out of sight, so it counts this much.
+    const PLAIN_NODE: f64 = 0.4;
     let along = |edge: &Edge, from: usize| {
         let (curve, points) = (edge.curve, edge.points.clone());
         let walk: Walk = points.map(|k| (curve, k)).collect();
         if edge.nodes[0] == from { walk } else { walk.into_iter().rev().collect() }
     };
+    let trust = |edge: &Edge| {
+        let degree = |node: &usize| edges.iter().filter(|other| other.nodes.contains(node)).count();
+        edge.nodes
+            .iter()
+            .map(|node| if degree(node) >= 3 { 1.0 } else { PLAIN_NODE })
+            .product::<f64>()
+    };
+    let worth: Vec<f64> = edges.iter().map(|edge| edge.length * trust(edge)).collect();
     let mut walks = Vec::new();
     for (index, middle) in edges.iter().enumerate() {
         let branches = |node: usize| {
@@ -149,11 +159,11 @@ fn walks(edges: &[Edge]) -> Vec<(f64, Walk)> {
         };
         let [start, end] = middle.nodes;
         for (first_index, first) in branches(start) {
-            for (_, last) in branches(end).filter(|(k, _)| *k != first_index) {
+            for (last_index, last) in branches(end).filter(|(k, _)| *k != first_index) {
                 let mut walk = along(first, start);
                 walk.reverse();
                 walk.extend(along(middle, start).into_iter().chain(along(last, end)));
-                walks.push((first.length * middle.length * last.length, walk));
+                walks.push((worth[first_index] * worth[index] * worth[last_index], walk));
             }
         }
     }

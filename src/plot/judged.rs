@@ -10,7 +10,8 @@ use crate::camera::view::View;
 use crate::distance::Trace;
 use crate::pairing::outline::Outline;
 use crate::problem::Match;
-use crate::register::points::agreement::{Agreement, Farthest};
+use crate::register::points::agreement::Agreement;
+use crate::register::points::beyond::Farthest;
 use crate::scene::Scene;
 use nalgebra::Vector3;
 
@@ -26,8 +27,9 @@ pub(super) fn add_points(
     shadow: &Trace,
 ) {
     let (units, matching) = (drawing.units, scene.problem.matching);
-    let (curve, mut cloud, beyond) = match judged_space_points(scene, agreement) {
-        Some(points) => {
+    let judged = scene.problem.space.measured().filter(|_| agreement.is_of_space);
+    let (curve, mut cloud, beyond) = match judged {
+        Some((points, _)) => {
             (1, of_space(scene, view, points, agreement, &units), agreement.projection_beyond)
         }
         None if shadow.chords().is_empty() => return,
@@ -44,20 +46,6 @@ pub(super) fn add_points(
     drawing.curves[curve].cloud = Some(cloud);
     drawing.curves[0].is_guess = curve == 0 && scene.image_curve.is_measured();
     drawing.curves[1].counts = matches!(matching, Match::Both | Match::ProjectionInImage);
-}
-
-/// The space curve's points, if those were judged. They are when the image has none of its own, and
-/// when they are too sparse for their fit to stand in for them.
-fn judged_space_points<'a>(scene: &Scene<'a>, agreement: &Agreement) -> Option<&'a [[f64; 3]]> {
-    let (points, _) = scene.problem.space.measured()?;
-    let is_sparse = agreement.count + agreement.outliers.len() <= points.len()
-        && 2 * points.len() <= scene.image_curve.point_count();
-    let are_judged = match scene.problem.matching {
-        Match::ProjectionInImage | Match::Overlap => false,
-        _ if !scene.image_curve.is_measured() => true,
-        matching => is_sparse && matching == Match::Both && scene.window.is_none(),
-    };
-    are_judged.then_some(points)
 }
 
 fn of_image(scene: &Scene, shadow: &Trace, agreement: &Agreement, units: &Units) -> Cloud {

@@ -27,8 +27,8 @@ static AROUND: LazyLock<Vec<Matrix3<f64>>> = LazyLock::new(|| directions(160, 2.
 static ABOVE: LazyLock<Vec<Matrix3<f64>>> = LazyLock::new(|| directions(100, 1.0).collect());
 /// Viewpoints that one task takes. It is fixed, so that the result does not depend on the threads.
 const TASK: usize = 25;
-/// The best matches of a whole curve that are refined.
-const KEPT: usize = 20;
+/// The best matches that are refined: of one whole curve, and of each of many walks.
+const KEPT: [usize; 2] = [20, 6];
 /// A trial eye stays this many radii from the centre, so that all of the curve is before it.
 const NEAREST: f64 = 1.25;
 /// Sides of the polygon that stands for a stretch and its next few steps.
@@ -43,12 +43,14 @@ pub(crate) fn whole(
     optics: Optics,
     count: usize,
 ) -> Vec<Guess> {
-    let (target, mut shortlist) = (Target::new(signature, optics), Shortlist::new(KEPT.max(count)));
+    let (target, mut likenesses) = (Target::new(signature, optics), Vec::new());
     for (index, route) in routes.iter().enumerate() {
         let starts = if route.is_closed { signature.points.len() } else { 1 };
+        let mut shortlist = Shortlist::new(KEPT[usize::from(routes.len() > 1)]);
         look_around(&target, route, index, [starts, signature.steps()], &mut shortlist);
+        likenesses.extend(shortlist.into_best());
     }
-    target.refine(routes, &shortlist.into_best(), count)
+    target.refine(routes, &likenesses, count)
 }
 
 /// Up to `count` poses that show a stretch of a route as `signature`, best first. `shares` limits

@@ -34,7 +34,7 @@ const PIECES_IN_CLUTTER: usize = 8;
 const NEARBY_PIECES: usize = 2;
 /// Walks of the image that are searched with, and the guesses for each. Three straight edges fit
 /// many walks, and only the rest of the image tells which is right.
-const WALKS: usize = 6;
+const WALKS: usize = 12;
 const WALK_GUESSES: usize = 300;
 /// Foreshortening changes a piece's share of the length by no more than this factor.
 const FORESHORTENING: f64 = 2.0;
@@ -58,7 +58,7 @@ pub(crate) fn search(
 pub(crate) fn assess(scene: &Scene, view: View) -> Result<Option<Candidate>> {
     if scene.is_judged_on_points() {
         let matcher = Matcher::new(scene);
-        let aligned = Aligner::new(&matcher).assess(view);
+        let aligned = matcher.is_pairable().then(|| Aligner::new(&matcher).assess(view)).flatten();
         return Ok(aligned.and_then(|aligned| points::accept::fit(&matcher, &aligned, false)));
     }
     Ok(Some(curves::accept::describe(scene, curves::accept::measure(scene, view)?)))
@@ -112,7 +112,7 @@ fn by_pairing(
     on_progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Findings {
     let matcher = Matcher::new(scene);
-    if matcher.marks.is_empty() || matcher.track.strands.is_empty() {
+    if !matcher.is_pairable() {
         return Findings::default();
     }
     let routes: Vec<Route> = matcher.track.strands.iter().map(Route::along).collect();

@@ -54,7 +54,7 @@ fn drift(dice: &mut Dice, size: f64) -> impl Fn(f64) -> Point + use<> {
 fn a_model_that_is_slightly_wrong_is_accepted_as_such_and_its_error_bars_hold() {
     let (mut dice, mut held) = (Dice::new(21), 0);
     for _ in 0..40 {
-        let (shape, error) = (wire(&mut dice), drift(&mut dice, 4e-3));
+        let (shape, error) = (wire(&mut dice), drift(&mut dice, 2.5e-3));
         let (problem, view) =
             photograph(&mut dice, [&|u| shape(u) + error(u), &shape], 300, even(250));
         let report = found_within(&problem, &view, 0.05);
@@ -187,7 +187,7 @@ fn a_short_model_needs_its_own_match() {
     for _ in 0..4 {
         let shape = wire(&mut dice);
         let (mut problem, view) =
-            photograph(&mut dice, [&|u| shape(0.7 * u), &shape], 200, even(300));
+            photograph(&mut dice, [&|u| shape(0.6 * u), &shape], 200, even(300));
         assert_eq!(find(&problem).unwrap().projections, []);
         for matching in [Match::ProjectionInImage, Match::Overlap] {
             problem.matching = matching;

@@ -27,6 +27,8 @@ const RUNS: usize = 20;
 /// In engine units.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Agreement {
+    /// Whether the space curve's points were judged, and not the image's.
+    pub is_of_space: bool,
     /// The worst kept point that lies beside the other curve.
     pub beside: Farthest,
     /// The worst one outside the stretch around that.
@@ -84,6 +86,7 @@ impl Agreement {
             .filter(|&length| length > SLIP * matcher.outline.diagonal)
             .fold(0.0, |sum, length| sum + length);
         let mut agreement = Self {
+            is_of_space: fitter.side() == Side::Space,
             count,
             kept_share: count as f64 / feet.len() as f64,
             rms: (with(Standing::Kept).map(square).sum::<f64>() / count as f64).sqrt(),

@@ -3,13 +3,10 @@
 use super::fitter::{Fitted, Fitter, Standing};
 use super::matcher::Matcher;
 use crate::lanes::{WIDTH, gather};
-use crate::pairing::projected::{Minima, local_minima};
 use crate::pairing::viterbi::Pair;
 use crate::path::polyline::{Chord, Polyline};
-use nalgebra::Vector3;
-
-/// Strokes nearer than this share of the image's diagonal may run together.
-const MERGING: f64 = 0.04;
+use crate::scene::Scene;
+use nalgebra::{Vector2, Vector3};
 
 /// The largest of some distances, and the two points between which it lies.
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,9 +49,6 @@ pub(super) fn passed_by(fitter: &Fitter, kept: &[usize], mut swept: Vec<[f64; 2]
             corners.extend((length >= covered && is_judged()).then_some(point));
         }
     }
-    if scene.image_curve.is_a_set() {
-        corners = apart_from_other_strokes(fitter, &corners);
-    }
     let (marks, mut polygon) = (&outline.marks, Polyline::default());
     let chain_of =
         |k: usize| &outline.chains[outline.chains.partition_point(|chain| chain.marks.end <= k)];
@@ -82,37 +76,23 @@ pub(super) fn passed_by(fitter: &Fitter, kept: &[usize], mut swept: Vec<[f64; 2]
             let is_end = chord.along == Vector3::zeros() || k == kept[0] && foot == chord.from;
             let unknown = (2 * lost + usize::from(!is_end)) as f64 * step;
             let index = marks[k].index as usize;
-            farthest = farthest.max(Farthest {
-                distance: (point - foot).norm() - unknown,
-                between: [*point, foot],
-                index,
-            });
+            let mut distance = (point - foot).norm() - unknown;
+            if distance > farthest.distance {
+                distance = distance.min(distance_to_ink(scene, point));
+            }
+            farthest = farthest.max(Farthest { distance, between: [*point, foot], index });
         }
     }
     farthest
 }
 
-/// The corners that are not where the projection runs beside itself. Strokes of a picture merge
-/// there, and have no centre lines to trace.
-fn apart_from_other_strokes(fitter: &Fitter, corners: &[Vector3<f64>]) -> Vec<Vector3<f64>> {
-    let (width, mut minima) =
-        (MERGING * fitter.matcher.outline.diagonal, [Minima::default(); WIDTH]);
-    let mut is_merged = Vec::with_capacity(corners.len());
-    for block in corners.chunks(WIDTH) {
-        local_minima(&fitter.projected, &gather(block, |&point| point), width, &mut minima);
-        is_merged.extend(minima[..block.len()].iter().map(|minima| {
-            let lengths = || minima.feet().iter().map(|foot| fitter.projected.length_at(foot));
-            lengths().fold(0.0, f64::max) - lengths().fold(f64::INFINITY, f64::min) > width
-        }));
-    }
-    // The tip of a hairpin has only itself beside it, but its sides are merged.
-    let is_apart = |k: &usize| {
-        let around = k.saturating_sub(2 * WIDTH)..(k + 2 * WIDTH).min(corners.len());
-        !around
-            .into_iter()
-            .any(|other| is_merged[other] && (corners[other] - corners[*k]).norm() <= width)
-    };
-    (0..corners.len()).filter(is_apart).map(|k| corners[k]).collect()
+/// The distance from a point to the nearest pixel that the image was traced in, if it was traced.
+fn distance_to_ink(scene: &Scene, point: &Vector3<f64>) -> f64 {
+    let ideal = (scene.frame.to_image * point.push(1.0)).xy();
+    let pixel = scene.lens.map_or(ideal, |lens| lens.distort(ideal).0);
+    let squares =
+        scene.image_curve.ink().iter().map(|&ink| (Vector2::from(ink) - pixel).norm_squared());
+    squares.fold(f64::INFINITY, f64::min).sqrt() / scene.frame.unit
 }
 
 /// The farthest that the image gets from the projection of a list's fit, beyond that fit's own error.

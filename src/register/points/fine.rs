@@ -4,11 +4,13 @@ use super::coarse::Aligned;
 use super::fitter::{CHUNK, Fitted, Fitter, Offset, Standing};
 use super::matcher::Matcher;
 use crate::camera::view::View;
+use crate::lanes::{WIDTH, gather};
 use crate::optimize::descent::{Objective, Stop, Stopping, descend};
 use crate::optimize::loss::median;
 use crate::pairing::outline::Mark;
 use crate::pairing::viterbi::{Pair, Radii, Viterbi};
-use nalgebra::Vector3;
+use crate::path::closest::Accuracy;
+use nalgebra::{Vector3, Vector4};
 use rayon::prelude::*;
 
 /// Points are paired and sorted again until their deviation keeps this share, at most this often.
@@ -119,6 +121,23 @@ impl Fitter<'_> {
         Some(self.measure(parallel.view, &parallel.feet))
     }
 
+    fn nearest_on_image(&self, view: &View, points: &[Vector4<f64>]) -> Vec<Offset> {
+        /// These are only starts.
+        const ROUGH: Accuracy = Accuracy { relative: 0.1, absolute: 1e-6 };
+        let feet = points.chunks(WIDTH).flat_map(|points| {
+            let found = self.matcher.scene.image.feet(
+                &gather(points, |point| view.project(point)),
+                0,
+                ROUGH,
+            );
+            (0..points.len()).map(move |lane| Offset {
+                position: found.position(lane).max(0.0),
+                ..Offset::default()
+            })
+        });
+        feet.collect()
+    }
+
     /// Finds every point's foot anew, when residuals are about `typical`, and sorts the points.
     fn pair(&mut self, view: View, start: &Aligned, typical: f64) -> Option<Fitted> {
         let Matcher { outline, track, has_clutter, .. } = self.matcher;
@@ -151,7 +170,7 @@ impl Fitter<'_> {
         let feet: Vec<Offset>;
         (feet, self.standings) = match self.space_points {
             Some(points) => {
-                (vec![Offset::default(); points.len()], vec![Standing::Kept; points.len()])
+                (self.nearest_on_image(&view, points), vec![Standing::Kept; points.len()])
             }
             None => {
                 (self.pairs.iter().map(foot).collect(), self.pairs.iter().map(standing).collect())
@@ -160,9 +179,7 @@ impl Fitter<'_> {
         (self.deviation, self.variance, self.ends) = (reach, 0.0, None);
         let mut fitted = self.measure(view, &feet);
         drop(feet);
-        if self.space_points.is_none() {
-            self.change_strands(&mut fitted);
-        }
+        self.change_strands(&mut fitted);
         self.sort(&fitted, start.is_reversed);
         // The points have new weights, so they are measured again, and a short step comes for free.
         let step = fitted

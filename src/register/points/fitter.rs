@@ -181,14 +181,14 @@ impl<'a> Fitter<'a> {
     pub fn residuals(&self, view: &View, first: usize, feet: &mut [Offset]) -> Residuals {
         let (scene, last) = (self.matcher.scene, feet.len() - 1);
         let accuracy = Accuracy { relative: FOOT_ERROR, absolute: scene.rounding / 10.0 };
+        let positions = Lanes::from_fn(|lane| feet[lane.min(last)].position);
         let (found, mut shadow, mut offset);
         if let Some(points) = self.space_points {
             shadow = gather(&points[first..=first + last], |point| view.project(point));
-            found = scene.image.feet(&shadow, 0, accuracy);
+            found = feet_near(&scene.image.path, &shadow, &positions.0, accuracy);
             offset = [found.offset[0], found.offset[1]];
         } else {
             shadow = gather(&self.matcher.outline.marks[first..=first + last], |mark| mark.point);
-            let positions = Lanes::from_fn(|lane| feet[lane.min(last)].position);
             found = feet_near(&self.shadow, &shadow, &positions.0, accuracy);
             offset = [found.offset[0] * -1.0, found.offset[1] * -1.0];
             shadow = [shadow[0] + offset[0], shadow[1] + offset[1], found.height];

@@ -40,6 +40,11 @@ impl<'a> Matcher<'a> {
         Self { scene, track: Track::new(scene), outline, marks, shows_all, has_clutter }
     }
 
+    /// Whether both sides have any length.
+    pub fn is_pairable(&self) -> bool {
+        self.outline.length > 0.0 && self.track.lengths.total() > 0.0
+    }
+
     /// Whether each side is one curve, and all of each should match.
     pub fn is_one_to_one(&self) -> bool {
         let is_whole = self.shows_all && !self.has_clutter && self.scene.window.is_none();

@@ -6,7 +6,7 @@ use super::outliers::{OUTLIER, mark_outliers};
 use crate::lanes::WIDTH;
 use crate::optimize::loss::{median, robust_deviation};
 use crate::optimize::variance::long_run_variance;
-use crate::pairing::outline::{Link, Mark};
+use crate::pairing::outline::Mark;
 use crate::problem::Match;
 use crate::scene::Side;
 
@@ -14,7 +14,7 @@ impl Fitter<'_> {
     /// In a hairpin thinner than the track's sides are true, a foot may start on the wrong strand.
     /// So a far point is also sought from the feet of its nearest good neighbours.
     pub fn change_strands(&self, fitted: &mut Fitted) {
-        let (marks, feet) = (&self.matcher.outline.marks, &mut fitted.feet);
+        let feet = &mut fitted.feet;
         let kept =
             feet.iter().zip(&self.standings).filter(|(_, standing)| **standing == Standing::Kept);
         let limit = OUTLIER * robust_deviation(kept.map(|(foot, _)| foot.across));
@@ -24,13 +24,14 @@ impl Fitter<'_> {
             for k in 0..feet.len() {
                 let k = if is_backwards { feet.len() - 1 - k } else { k };
                 let size = feet[k].size();
-                if let Some(position) = good.filter(|_| size > limit && size < resolution) {
+                if let Some(position) = good
+                    .filter(|_| size > limit && (size < resolution || self.side() == Side::Space))
+                {
                     let mut other = [Offset { position, ..feet[k] }];
                     self.residuals(&fitted.view, k, &mut other);
                     feet[k] = if other[0].size() < size { other[0] } else { feet[k] };
                 }
                 good = if feet[k].size() <= limit { Some(feet[k].position) } else { good };
-                good = good.filter(|_| marks[k].link != Link::Start || !is_backwards);
             }
         }
     }
