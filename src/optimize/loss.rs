@@ -34,7 +34,8 @@ impl Loss {
 /// The median of values that are not negative, or zero if there are none.
 pub(crate) fn median(values: impl Iterator<Item = f64>) -> f64 {
     // Their bits are in their order, and integers compare faster.
-    let mut bits: Vec<u64> = values.map(f64::to_bits).collect();
+    let mut bits = Vec::with_capacity(values.size_hint().1.unwrap_or_default());
+    bits.extend(values.map(f64::to_bits));
     let middle = bits.len() / 2;
     if bits.is_empty() { 0.0 } else { f64::from_bits(*bits.select_nth_unstable(middle).1) }
 }

@@ -59,10 +59,13 @@ impl Projected {
             (shadow, if is_seen { point.w } else { f64::NAN }, corner.station)
         };
         let (sides, strands, mut start) = (&mut self.sides, &mut self.strands, 0.0);
+        let count = track.strands.iter().map(|strand| strand.corners.len()).sum();
         sides.clear();
+        sides.reserve(count);
         strands.clear();
         self.is_clipped = self.polyline.rebuild(None, |chords| {
             let mut is_clipped = track.is_clipped;
+            chords.reserve(count);
             for (index, strand) in track.strands.iter().enumerate() {
                 let (first, origin) = (chords.len(), start);
                 let (mut before, mut is_joined) = (project(&strand.corners[0]), false);
@@ -136,6 +139,19 @@ impl Projected {
             Some(period) => length - period * ((length - expected) / period).round(),
             None => length,
         })
+    }
+
+    /// Whether the track has several strands.
+    #[inline(always)]
+    pub fn is_network(&self) -> bool {
+        self.strands.len() > 1
+    }
+
+    /// The length from a foot to the nearer end of its strand.
+    pub fn to_an_end(&self, foot: &Foot) -> f64 {
+        let sides = &self.sides[self.strands[self.sides[foot.chord].strand].0.clone()];
+        let (length, last) = (self.length_at(foot), sides[sides.len() - 1]);
+        (length - sides[0].start).min(last.start + last.length - length)
     }
 
     /// The length of a foot's strand, if that is a loop.

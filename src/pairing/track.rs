@@ -8,7 +8,7 @@ use crate::scene::Scene;
 use nalgebra::{Vector3, Vector4};
 
 /// The curve is first sampled at this many places or more, and at this many on each piece.
-const SAMPLES: usize = 256;
+const SAMPLES: usize = 192;
 const SAMPLES_PER_PIECE: usize = 3;
 /// A side of a polygon stays within this many radii of the curve, or else within its noise.
 const SAG: f64 = 1.5e-3;

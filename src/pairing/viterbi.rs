@@ -80,6 +80,8 @@ impl Viterbi {
             return None;
         }
         self.offer(projected, marks, radii.reach);
+        // The curves of a set run any way they like, so there a chain has no one direction.
+        let is_reversed = if projected.is_network() { Some(false) } else { is_reversed };
         let mut pairing = Pairing { pairs: Vec::with_capacity(marks.len()), ..Pairing::default() };
         for chain in marks.chunk_by(|_, next| next.link != Link::Start) {
             let first = pairing.pairs.len();
@@ -110,6 +112,8 @@ impl Viterbi {
     fn offer(&mut self, projected: &Projected, marks: &[Mark], reach: f64) {
         self.offers.clear();
         self.ends.clear();
+        self.offers.reserve(2 * marks.len());
+        self.ends.reserve(marks.len() + 1);
         self.ends.push(0);
         let mut minima = [Minima::default(); WIDTH];
         for (block, marks) in marks.chunks(WIDTH).enumerate() {
@@ -148,6 +152,7 @@ impl Walk<'_> {
             (first..states.len()).min_by_key(|&index| states[index].cost.to_bits()).unwrap_or(first)
         };
         states.clear();
+        states.reserve(2 * chain.len());
         states.extend(offers(0).iter().map(|&foot| State {
             pair: Pair { foot, ..Pair::default() },
             cost: price(&foot),
@@ -176,7 +181,9 @@ impl Walk<'_> {
             // An outlier, or a bend that the projection lacks, has no minimum where it belongs.
             if in_order > self.radii.resolution {
                 let State { pair: from, cost, .. } = states[leader];
-                let foot = self.projected.ahead(&from.foot, self.sign * step, &mark.point);
+                let is_turned = self.projected.is_network() && from.swept < 0.0;
+                let ahead = if is_turned { -step } else { self.sign * step };
+                let foot = self.projected.ahead(&from.foot, ahead, &mark.point);
                 if foot.distance < in_order || states.len() == previous.end {
                     let pair = self.follow(&from.foot, foot, step, mark.link);
                     states.push(State { pair, cost: cost + price(&foot), back: leader });
@@ -197,10 +204,16 @@ impl Walk<'_> {
             Link::Gap => (self.projected.period(from).unwrap_or(0.0) / 2.0 - play, f64::INFINITY),
             _ => (step, STRETCH * step),
         };
-        let Some(swept) = self.projected.advance(from, &foot, self.sign * expected) else {
-            return Pair { foot, swept: 0.0, disorder: jump };
+        let is_network = self.projected.is_network();
+        let expected = if is_network { 0.0 } else { self.sign * expected };
+        let Some(swept) = self.projected.advance(from, &foot, expected) else {
+            // A stroke may pass on to another curve where one of the two ends.
+            let is_joint =
+                [from, &foot].iter().any(|foot| self.projected.to_an_end(foot) <= most + play);
+            return Pair { foot, swept: 0.0, disorder: if is_joint { 0.0 } else { jump } };
         };
-        let excess = (self.sign * swept - most).max(-self.sign * swept) - play;
+        let forwards = if is_network { swept.abs() } else { self.sign * swept };
+        let excess = (forwards - most).max(-forwards) - play;
         match excess > 0.0 {
             true => Pair { foot, swept: 0.0, disorder: excess.min(jump) },
             false => Pair { foot, swept, disorder: 0.0 },

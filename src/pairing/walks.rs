@@ -15,8 +15,8 @@ use std::ops::RangeInclusive;
 /// and within this share of the space curve's radius.
 const JOINT_IN_IMAGE: f64 = 0.02;
 const JOINT_IN_SPACE: f64 = 0.004;
-/// The cosine of the least turn, 25°, that makes a corner.
-const CORNER: f64 = 0.906;
+/// The cosine of the least turn, 18°, that makes a corner.
+const CORNER: f64 = 0.951;
 /// The longest edges that are walked along, and the best walks of the model that are kept. They
 /// bound the work on a large model, whose small details seldom show in a picture.
 const MOST_EDGES: usize = 300;

@@ -36,6 +36,8 @@ const NEARBY_PIECES: usize = 2;
 /// many walks, and only the rest of the image tells which is right.
 const WALKS: usize = 12;
 const WALK_GUESSES: usize = 300;
+/// A wireframe often has twins and near twins, so one convincing pose does not end the search at once.
+const FEWEST_WALKS: usize = 4;
 /// Foreshortening changes a piece's share of the length by no more than this factor.
 const FORESHORTENING: f64 = 2.0;
 
@@ -138,7 +140,7 @@ fn by_pairing(
     if is_partial || !search.pool.is_convincing() {
         search.pieces(on_progress);
     }
-    if !matcher.is_one_to_one() && !search.pool.is_convincing() {
+    if matcher.track.strands.len() > 1 {
         search.walks();
     }
     let mut findings = points::accept::fit_and_merge(&matcher, search.pool.aligned());
@@ -208,13 +210,14 @@ impl Search<'_> {
     /// Matches walks of three edges, which is all that a wireframe of straight lines has to offer.
     fn walks(&mut self) {
         let Matcher { scene, outline, track, .. } = self.matcher;
-        let routes = if track.strands.len() > 1 { walks::routes(scene, track) } else { Vec::new() };
-        for walk in walks::signatures(outline, if routes.is_empty() { 0 } else { WALKS }) {
+        let routes = walks::routes(scene, track);
+        let signatures = walks::signatures(outline, if routes.is_empty() { 0 } else { WALKS });
+        for (done, walk) in signatures.into_iter().enumerate() {
             self.pool.offer_for_piece(&match scene.frame.optics {
                 Some(optics) => pose::whole(&routes, &walk, optics, WALK_GUESSES),
                 None => by_stretches(scene, &routes, &walk, [1.0; 2], WALK_GUESSES),
             });
-            if self.pool.is_convincing() {
+            if done + 1 >= FEWEST_WALKS && self.pool.is_convincing() {
                 break;
             }
         }

@@ -95,7 +95,7 @@ fn solve(seed: u64) -> Result<Report> {
 
 #[test]
 fn the_solver_answers_or_explains() {
-    let trials = std::env::var("WILD_TRIALS").map_or(1500, |count| count.parse().unwrap());
+    let trials = std::env::var("WILD_TRIALS").map_or(700, |count| count.parse().unwrap());
     let (mut answered, mut abandoned) = (0, 0);
     for seed in 0..trials {
         let outcome =

@@ -241,7 +241,7 @@ impl Agreement {
             [2, 5].map(|degree| course.as_ref().map_or(0.0, |course| course.departure(degree)));
 
         if is_image {
-            self.projection_beyond = passed_by(fitter, &thinned, swept);
+            self.projection_beyond = passed_by(fitter, &course_of(fitter, stride), swept);
         } else {
             self.image_beyond = off_the_fit(fitter, fitted);
         }
@@ -271,6 +271,12 @@ impl Agreement {
             Match::Overlap => self.beside,
         }
     }
+}
+
+/// Every `stride`th point of the image that is no outlier, and the last.
+fn course_of(fitter: &Fitter, stride: usize) -> Vec<usize> {
+    let all = || (0..fitter.standings.len()).filter(|&k| fitter.standings[k] != Standing::Outlier);
+    all().step_by(stride).chain(all().next_back()).collect()
 }
 
 /// A point's offset from the image's plane.

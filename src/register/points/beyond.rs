@@ -54,6 +54,7 @@ pub(super) fn passed_by(fitter: &Fitter, kept: &[usize], mut swept: Vec<[f64; 2]
         |k: usize| &outline.chains[outline.chains.partition_point(|chain| chain.marks.end <= k)];
     let flat = |k: usize| marks[k].point.xy().push(0.0);
     polygon.rebuild(None, |chords| {
+        chords.reserve(kept.len());
         for (rank, &k) in kept.iter().enumerate() {
             let chain = chain_of(k);
             let first = || kept[kept.partition_point(|&other| other < chain.marks.start)];

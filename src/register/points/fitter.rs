@@ -24,7 +24,7 @@ const END_ERROR: f64 = 0.003;
 /// Two lists that were cut at the same moment still differ by this share of a step.
 const END_STEP: f64 = 0.2;
 /// A foot need not be surer than this share of its distance.
-const FOOT_ERROR: f64 = 1e-3;
+const FOOT_ERROR: f64 = 1e-2;
 /// Fixed, so that sums do not depend on the number of threads; large enough to pay for a task.
 pub(super) const CHUNK: usize = 2048;
 
