@@ -20,8 +20,8 @@ const FLOOR: f64 = 1e-9;
 
 const TOO_FINE: &str = "the bounds say nothing, because a curve has a feature too fine for floating \
                         point: a factor that is nearly common, or two knots that are nearly equal";
-const BY_PROOF: &str = "the bounds are those of the exact eye, which is proved to fit; its printed \
-                        digits are too few where the curve passes through it";
+const BY_PROOF: &str = "the bounds are those of the exact eye, which is proved to fit; rounding \
+                        hides the projection where the curve passes through the eye";
 const NEARLY_THROUGH: &str = "the curve passes within rounding of the eye; the distance leaves out \
                               the spike that this casts, and the bounds do not";
 
