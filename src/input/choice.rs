@@ -21,7 +21,7 @@ pub(super) struct Listed<T> {
 
 /// The only item, or the one that `wanted` gives by name or by number from 1.
 pub(super) fn choose<T>(mut items: Vec<Listed<T>>, wanted: Option<&str>) -> Result<T> {
-    let index = index_of(&items, wanted, |_| true)?;
+    let index = index_of(&items, wanted, |_| true, |index| index + 1)?;
     Ok(items.swap_remove(index).curve)
 }
 
@@ -52,10 +52,11 @@ pub(super) fn index_of<T>(
     curves: &[Listed<T>],
     wanted: Option<&str>,
     is_main: impl Fn(&T) -> bool,
+    number_of: impl Fn(usize) -> usize,
 ) -> Result<usize> {
     let number = wanted.and_then(|word| word.parse::<usize>().ok());
-    if let Some(number) = number.filter(|number| (1..=curves.len()).contains(number)) {
-        return Ok(number - 1);
+    if let Some(index) = (0..curves.len()).find(|&index| Some(number_of(index)) == number) {
+        return Ok(index);
     }
     let named = |&index: &usize| wanted.is_none_or(|word| curves[index].name == word);
     let named: Vec<_> = (0..curves.len()).filter(named).collect();
@@ -69,8 +70,10 @@ pub(super) fn index_of<T>(
         (Some(word), ..) => format!("{} curves are called {}", named.len(), quote(word)),
     };
     let line = |&index: &usize| match &curves[index] {
-        Listed { name, summary, .. } if name.is_empty() => format!("{} ({summary})", index + 1),
-        Listed { name, summary, .. } => format!("{} {} ({summary})", index + 1, quote(name)),
+        Listed { name, summary, .. } if name.is_empty() => {
+            format!("{} ({summary})", number_of(index))
+        }
+        Listed { name, summary, .. } => format!("{} {} ({summary})", number_of(index), quote(name)),
     };
     let list: Vec<_> = main.iter().chain(&others).take(LISTED_CURVES).map(line).collect();
     let more = if pool.len() > LISTED_CURVES { ", …" } else { "" };

@@ -40,17 +40,26 @@ pub(super) struct Item {
     /// A fault in it matters only if it is chosen.
     pub shape: Result<Shape>,
     pub note: Option<&'static str>,
+    /// By which the user chooses it, once the catalogue is complete.
+    pub number: usize,
 }
 
 impl Item {
     pub fn new(name: &str, kind: &str, shape: Result<Shape>) -> Self {
         let (name, kind) = (name.into(), kind.into());
-        Self { name, kind, group: None, purpose: Purpose::Curve, shape, note: None }
+        Self { name, kind, group: None, purpose: Purpose::Curve, shape, note: None, number: 0 }
     }
 
     fn has_few_sides(&self) -> bool {
         matches!(&self.shape, Ok(Shape { form: Form::Polyline { .. }, points })
             if points.len() <= FRAME_VERTICES)
+    }
+
+    fn is_straight(&self) -> bool {
+        match self.purpose {
+            Purpose::Label => self.has_few_sides(),
+            purpose => purpose == Purpose::Frame,
+        }
     }
 
     fn listed(self) -> Listed<Self> {
@@ -161,6 +170,14 @@ impl Catalogue {
             return Ok(vec![items.swap_remove(index)]);
         }
         confirm_labels(&mut items);
+        // A piece keeps its number whatever it is joined to, so that saved problems mean the same.
+        let mut order: Vec<usize> = (0..items.len()).collect();
+        order.sort_by_key(|&index| items[index].is_straight());
+        (1..).zip(&order).for_each(|(number, &index)| items[index].number = number);
+        let number = wanted.and_then(|word| word.parse::<usize>().ok()?.checked_sub(1));
+        if let Some(&index) = number.and_then(|number| order.get(number)) {
+            return Ok(vec![items.swap_remove(index)]);
+        }
         let mut curves: Vec<_> = joined(items).into_iter().map(Item::listed).collect();
         let count = |purpose| curves.iter().filter(|c| c.curve.purpose == purpose).count();
         let (frames, labels) = (count(Purpose::Frame), count(Purpose::Label));
@@ -175,7 +192,12 @@ impl Catalogue {
             }
             return Ok(if good.is_empty() { bad } else { good });
         }
-        let index = index_of(&curves, wanted, |item| item.purpose == Purpose::Curve)?;
+        let index = index_of(
+            &curves,
+            wanted,
+            |item| item.purpose == Purpose::Curve,
+            |index| curves[index].curve.number,
+        )?;
         // They might have been parts of the curve, unless the user has looked and chosen.
         if wanted.is_none() && curves.len() > 1 {
             self.note_left_out("straight lines and boxes", frames);
@@ -210,29 +232,28 @@ fn confirm_labels(items: &mut [Item]) {
     }
 }
 
-/// In the order of the file, but with what is made only of straight lines and boxes last.
+/// In the order of the file, but with what is made only of straight lines and boxes last. Joined
+/// curves are numbered after all the pieces.
 fn joined(items: Vec<Item>) -> Vec<Item> {
     let shapes = items.iter().map(|item| {
         let shape = item.shape.as_ref().ok().filter(|_| item.purpose != Purpose::Label)?;
         Some((item.group.ok_or(&*item.name), shape))
     });
     let paths = join(&shapes.collect::<Vec<_>>());
+    let mut number = items.len();
     let mut items: Vec<_> = items.into_iter().map(Some).collect();
     let (mut curves, mut straight) = (Vec::new(), Vec::new());
     for (mut members, whole) in paths {
         members.sort_unstable();
         let mut parts: Vec<_> = members.iter().filter_map(|&index| items[index].take()).collect();
-        let is_straight = |part: &Item| match part.purpose {
-            Purpose::Label => part.has_few_sides(),
-            purpose => purpose == Purpose::Frame,
-        };
-        let list = if parts.iter().all(is_straight) { &mut straight } else { &mut curves };
+        let list = if parts.iter().all(Item::is_straight) { &mut straight } else { &mut curves };
         let note = parts.iter().find_map(|part| part.note);
         let may_be_frame = parts.iter().all(|part| part.purpose == Purpose::Frame);
         let mut item = parts.swap_remove(0);
         if let Some(shape) = whole {
             let kind = format!("{} joined", members.len());
-            item = Item { kind, note, shape: Ok(shape), ..item };
+            number += 1;
+            item = Item { kind, note, number, shape: Ok(shape), ..item };
             let is_frame = may_be_frame && item.has_few_sides();
             item.purpose = if is_frame { Purpose::Frame } else { Purpose::Curve };
         }
