@@ -66,10 +66,9 @@ pub(crate) fn stretches_from_afar(
     count: usize,
 ) -> Vec<Guess> {
     let (target, mut likenesses) = (Target::new(signature, optics), Vec::new());
-    for index in 0..routes.len() {
-        let shares: Vec<f64> = stretch_shares(&routes[index], shares).collect();
-        let tasks =
-            ABOVE.par_chunks(TASK).map(|some| slide(&target, &routes[index], index, &shares, some));
+    for (index, route) in routes.iter().enumerate() {
+        let shares: Vec<f64> = stretch_shares(route, shares).collect();
+        let tasks = ABOVE.par_chunks(TASK).map(|some| slide(&target, route, index, &shares, some));
         let merge =
             |a: Vec<Shortlist>, b: Vec<_>| a.into_iter().zip(b).map(|(a, b)| a.merged(b)).collect();
         let lists = tasks.collect::<Vec<_>>().into_iter().reduce(merge).unwrap_or_default();

@@ -28,6 +28,9 @@ const FOOT_ERROR: f64 = 1e-2;
 /// Fixed, so that sums do not depend on the number of threads; large enough to pay for a task.
 pub(super) const CHUNK: usize = 2048;
 
+/// The two ends of the space curve, and the points of the image that should be theirs.
+type Ends = ([Vector4<f64>; 2], [Vector3<f64>; 2]);
+
 /// What a point is to the match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Standing {
@@ -82,7 +85,7 @@ pub(super) struct Fitter<'a> {
     pub usual_crowd: f64,
     /// The deviation beside which the ends are weighed, if not that of the residuals.
     pub trust_in_ends: Option<f64>,
-    pub ends: Option<([Vector4<f64>; 2], [Vector3<f64>; 2])>,
+    pub ends: Option<Ends>,
 }
 
 impl<'a> Fitter<'a> {
