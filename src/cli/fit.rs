@@ -7,7 +7,7 @@ use super::{Exit, Outcome};
 use crate::definition::Definition;
 use crate::digits::length;
 use crate::error::Error;
-use crate::fit::fit_rational;
+use crate::fit::{fit_rational, fit_spline};
 use crate::input::{self, Role};
 use crate::plot::{self, Subject};
 use crate::report::json::{FORMAT, to_line};
@@ -64,12 +64,11 @@ impl Fit {
         let picture = self.plot.reserve(Subject::Curves, &self.points.to_string_lossy())?;
         let measured = input::read_curve(&self.points, Role::Any, &self.read.options())?;
         let blame = |error: Error| error.at(self.points.display());
-        let (Definition::Points(list), Some((_, fit))) =
-            (measured.definition(), measured.measured())
-        else {
+        let Definition::Points(list) = measured.definition() else {
             let fix = "give a point list, or sample this curve with `project --points`";
             return Err(blame(Error::input("this is a smooth curve already", fix)).into());
         };
+        let fit = &fit_spline(list).map_err(blame)?;
         let rational =
             self.rational.map(|degree| fit_rational(list, degree)).transpose().map_err(blame)?;
         let outliers = rational.as_ref().map_or(&fit.outliers, |fit| &fit.outliers);

@@ -103,7 +103,7 @@ impl Curve {
             Definition::Rational(curve) => given(rational::pieces(curve)?),
             Definition::Spline(curve) => given(spline::pieces(curve)?),
             Definition::Points(points) => {
-                let fit = fit::fit_spline(points)?;
+                let fit = fit::fit_quickly(points)?;
                 let charts = fit.breaks.windows(2).map(|b| Chart::between(b[0], b[1])).collect();
                 let notes = fit.warnings.clone();
                 (Shape::Fitted(Box::new(fit)), charts, notes)

@@ -59,15 +59,24 @@ pub(crate) struct Fit {
 
 /// Fits a cubic spline to noisy points, or a quintic one to clean points.
 pub(crate) fn fit_spline(list: &Points) -> Result<Fit> {
-    fit_track(list, &Track::new(list)?, |_| ())
+    fit_track(list, &Track::new(list)?, 1, |_| ())
 }
 
-/// Also visits the foot of each point that had a say.
-fn fit_track(list: &Points, track: &Track, visit: impl FnMut(Foot)) -> Result<Fit> {
+/// The same curve, with `sigma`, `rms` and `largest_residual` from a sample of the points.
+pub(crate) fn fit_quickly(list: &Points) -> Result<Fit> {
+    /// Their residuals give the noise to within a tenth, and a long list spares the others.
+    const FEWEST_MEASURED: usize = 70;
+    const LONGEST_STRIDE: usize = 5;
+    let stride = (list.points.len() / FEWEST_MEASURED).clamp(1, LONGEST_STRIDE);
+    fit_track(list, &Track::new(list)?, stride, |_| ())
+}
+
+/// Also visits the foot of every `stride`th point that had a say.
+fn fit_track(list: &Points, track: &Track, stride: usize, visit: impl FnMut(Foot)) -> Result<Fit> {
     let quintic = track.noise.is_precise.then(|| smooth::<6>(track));
     let fit = match quintic.filter(|spline| !summary::swings(spline)) {
-        Some(spline) => Fit::new(list, &spline, visit),
-        None => Fit::new(list, &smooth::<4>(track), visit),
+        Some(spline) => Fit::new(list, &spline, stride, visit),
+        None => Fit::new(list, &smooth::<4>(track), stride, visit),
     };
     let is_sound = fit.path.control().iter().flatten().chain([&fit.rms]).all(|x| x.is_finite());
     is_sound.then_some(fit).ok_or_else(|| {
@@ -80,19 +89,20 @@ impl Fit {
     fn new<const N: usize>(
         list: &Points,
         spline: &Smoothed<N>,
+        stride: usize,
         mut visit: impl FnMut(Foot),
     ) -> Self {
         let track @ Track { samples, frame, noise, guesses, .. } = spline.track;
         let starts = spline.spans.iter().map(|span| span.start);
         let knots: Vec<usize> = starts.chain([samples.len() - 1]).collect();
         let (mut total, mut largest, mut count) = (0.0, 0.0_f64, 0.0);
-        summary::feet(list, spline, |foot| {
+        summary::feet(list, spline, stride, |foot| {
             let square = (foot.point - foot.foot).norm_squared();
             (total, largest, count) = (total + square, largest.max(square), count + 1.0);
             visit(foot);
         });
         // The residuals show the noise only if the spline leaves most of them free.
-        let spare = count - spline.unknowns as f64;
+        let spare = count - spline.unknowns as f64 / stride as f64;
         let measured = (spare > 0.5 * count).then(|| (total / (spare * noise.freedom)).sqrt());
         let measured = measured.filter(|_| list.sigma.is_none());
         let sigma = measured.map_or(noise.sigma, |sigma| sigma.max(noise.rounding));

@@ -22,20 +22,27 @@ pub(super) struct Foot {
     pub t: f64,
 }
 
-/// Visits the foot of each distinct point of the list that is no outlier, in order.
+/// Visits the foot of each distinct point of the list that is no outlier, in order, or of every
+/// `stride`th.
 pub(super) fn feet<const N: usize>(
     list: &Points,
     spline: &Smoothed<N>,
+    stride: usize,
     mut visit: impl FnMut(Foot),
 ) {
     let (track, list, spans) = (spline.track, &list.points, &spline.spans);
     let (samples, last) = (&track.samples, track.samples.len() - 1);
     let (mut outliers, mut span, mut sample) = (track.outliers.iter().peekable(), 0, 0);
-    let mut reached = f64::MIN;
+    let (mut reached, mut to_skip) = (f64::MIN, 0);
     for (index, &given) in list.iter().enumerate() {
         if outliers.next_if_eq(&&index).is_some() || (index > 0 && given == list[index - 1]) {
             continue;
         }
+        if to_skip > 0 {
+            to_skip -= 1;
+            continue;
+        }
+        to_skip = stride - 1;
         while samples.get(sample + 1).is_some_and(|next| next.first as usize <= index) {
             sample += 1;
         }

@@ -4,6 +4,7 @@
 //! still and dithering add no length.
 
 use crate::curve::Curve;
+use crate::path::polyline::{greater, lesser};
 use crate::scene::Scene;
 use nalgebra::Vector3;
 use std::ops::Range;
@@ -147,7 +148,10 @@ impl Outline {
 /// Of the box around some points.
 pub(crate) fn diagonal(points: impl Iterator<Item = Vector3<f64>>) -> f64 {
     let empty = (Vector3::repeat(f64::INFINITY), Vector3::repeat(f64::NEG_INFINITY));
-    let (low, high) = points.fold(empty, |(low, high), point| (low.inf(&point), high.sup(&point)));
+    let widen = |(low, high): (Vector3<f64>, Vector3<f64>), point| {
+        (low.zip_map(&point, lesser), high.zip_map(&point, greater))
+    };
+    let (low, high) = points.fold(empty, widen);
     (high - low).xy().norm()
 }
 

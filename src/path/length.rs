@@ -32,7 +32,28 @@ impl ArcLength {
 
     /// The position at this length. The table must not be empty.
     pub fn position_at(&self, length: f64) -> f64 {
-        let index = self.marks.partition_point(|mark| mark.1 < length).min(self.marks.len() - 1);
+        self.interpolate(self.index_at(length), length)
+    }
+
+    /// [`Self::position_at`], which is quicker when the lengths come in order. `hint` starts at 0.
+    #[inline]
+    pub fn position_near(&self, length: f64, hint: &mut usize) -> f64 {
+        let holds = |&index: &usize| {
+            self.marks
+                .get(index)
+                .is_some_and(|mark| self.before(index) < length && length <= mark.1)
+        };
+        let near = [*hint, *hint + 1, hint.wrapping_sub(1)].into_iter().find(holds);
+        *hint = near.unwrap_or_else(|| self.index_at(length));
+        self.interpolate(*hint, length)
+    }
+
+    fn index_at(&self, length: f64) -> usize {
+        self.marks.partition_point(|mark| mark.1 < length).min(self.marks.len() - 1)
+    }
+
+    #[inline]
+    fn interpolate(&self, index: usize, length: f64) -> f64 {
         let (before, ([start, end], after)) = (self.before(index), self.marks[index]);
         start + (end - start) * ((length - before) / (after - before + f64::MIN_POSITIVE)).min(1.0)
     }

@@ -5,8 +5,9 @@ use crate::pairing::by_length::Guess;
 use crate::register::points::coarse::{Aligned, Aligner};
 use crate::register::points::matcher::Matcher;
 
-/// Chance seldom gives a misfit within this share of a pool's radius, so one ends the search.
-const CONVINCING: f64 = 0.35;
+/// Chance seldom gives a misfit within this share of the image's diagonal, or within this many
+/// deviations of its noise, so one ends the search.
+const CONVINCING: [f64; 2] = [0.00175, 1.2];
 /// A view that stays this many times worse than the best is not refined to the end.
 const HOPELESS: f64 = 6.0;
 /// Beside a convincing view, a guess is refined only if its own misfit is within this factor of the
@@ -33,9 +34,10 @@ impl<'a> Pool<'a> {
     }
 
     pub fn is_convincing(&self) -> bool {
-        self.aligned
-            .first()
-            .is_some_and(|best| best.misfit <= CONVINCING * self.matcher.outline.resolution)
+        let Matcher { scene, outline, .. } = self.matcher;
+        let noise = scene.image_curve.noise() / scene.frame.unit;
+        let enough = (CONVINCING[0] * outline.diagonal).max(CONVINCING[1] * noise);
+        self.aligned.first().is_some_and(|best| best.misfit <= enough)
     }
 
     /// Refines a view and keeps it, unless a better one of the same basin is there.

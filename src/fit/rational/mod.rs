@@ -53,7 +53,7 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
         return Err(Error::limit("the degree of a fitted curve", HIGHEST_DEGREE, fix));
     }
     let (track, mut feet) = (Track::new(list)?, Vec::new());
-    let spline = fit_track(list, &track, |foot| feet.push(foot))?;
+    let spline = fit_track(list, &track, 1, |foot| feet.push(foot))?;
     let (frame, count) = (track.frame, feet.len());
     if feet.len() <= degree {
         let cause = format_args!("{count} points are too few to fix a curve of degree {degree}");

@@ -38,7 +38,10 @@ const DISORDER: f64 = 2.0;
 const FEW_POINTS: f64 = 8.0;
 /// First-order theory leaves out that the feet and the weights move with the noise. Simulation shows
 /// that they add about this factor to the variance.
-const SECOND_ORDER: f64 = 1.2;
+const SECOND_ORDER: f64 = 1.1;
+/// A partial view absorbs more of a smooth error than a whole one, which its ends hold in place.
+/// Simulation gives these factors on the long-run variance, for the one and the other.
+const SMOOTH_ALLOWANCE: [f64; 2] = [1.3, 0.65];
 
 /// `aligned` is sorted by misfit.
 pub(crate) fn fit_and_merge(matcher: &Matcher, aligned: &[Aligned]) -> Findings {
@@ -143,8 +146,10 @@ pub(crate) fn fit(matcher: &Matcher, start: &Aligned, may_move: bool) -> Option<
         }
     };
     let borrowed = other_noise.powi(2) * agreement.count as f64 / other_count.max(1.0);
-    let independent = agreement.deviation.max(own.unwrap_or(0.0)).powi(2);
-    let variance = SECOND_ORDER * fitter.variance.max(independent + borrowed);
+    let variance = match fitter.has_smooth_errors() {
+        true => fitter.variance * SMOOTH_ALLOWANCE[usize::from(matcher.shows_all)],
+        false => SECOND_ORDER * (fitter.variance.max(own.unwrap_or(0.0).powi(2)) + borrowed),
+    };
     let scatter = Scatter { quadratic: fitted.quadratic, variance };
     // A false eye can magnify without limit, and must not raise the noise that judges it.
     let noise = own

@@ -10,6 +10,7 @@ use crate::lanes::gather;
 use crate::optimize::loss::robust_deviation;
 use crate::pairing::outline::Link;
 use crate::pairing::signature::{POINTS, Signature};
+use crate::path::polyline::{greater, lesser};
 use crate::problem::Match;
 use crate::scene::Side;
 
@@ -65,8 +66,16 @@ impl Agreement {
     /// `None` if too few points match to fix a view.
     pub(super) fn new(fitter: &Fitter, fitted: &Fitted) -> Option<Self> {
         let (matcher, feet) = (fitter.matcher, &fitted.feet);
-        let with = |standing| (0..feet.len()).filter(move |&k| fitter.standings[k] == standing);
-        let count = with(Standing::Kept).count();
+        let (mut kept, mut outliers, mut unmatched) =
+            (Vec::with_capacity(feet.len()), Vec::new(), 0.0_f64);
+        for (k, standing) in fitter.standings.iter().enumerate() {
+            match standing {
+                Standing::Kept => kept.push(k),
+                Standing::Outlier => outliers.push(k),
+                Standing::Unmatched => unmatched = unmatched.max(feet[k].size()),
+            }
+        }
+        let count = kept.len();
         if count < fitted.view.unknowns().min(feet.len()) {
             return None;
         }
@@ -74,11 +83,10 @@ impl Agreement {
             Side::Image => matcher.outline.marks[k].index as usize,
             Side::Space => k,
         };
-        let square = |k: usize| feet[k].size().powi(2) + warp(fitter, k).powi(2);
-        let across = || with(Standing::Kept).map(|k| feet[k].across);
+        let squares: Vec<f64> = kept.iter().map(|&k| square(fitter, k, &feet[k])).collect();
+        let across: Vec<f64> = kept.iter().map(|&k| feet[k].across).collect();
         // A repeated point says nothing about the noise.
-        let changes =
-            across().zip(across().skip(1)).map(|(a, b)| a - b).filter(|&change| change != 0.0);
+        let changes = across.array_windows().map(|[a, b]| a - b).filter(|&change| change != 0.0);
         let disorder: f64 = fitter
             .pairs
             .iter()
@@ -89,21 +97,22 @@ impl Agreement {
             is_of_space: fitter.side() == Side::Space,
             count,
             kept_share: count as f64 / feet.len() as f64,
-            rms: (with(Standing::Kept).map(square).sum::<f64>() / count as f64).sqrt(),
+            rms: (squares.iter().sum::<f64>() / count as f64).sqrt(),
             deviation: fitter.deviation,
             scatter: robust_deviation(changes) / 2f64.sqrt(),
-            outliers: with(Standing::Outlier).map(index).collect(),
+            outliers: outliers.into_iter().map(index).collect(),
             disorder: if matcher.has_clutter { 0.0 } else { disorder / matcher.outline.length },
-            unmatched: with(Standing::Unmatched).map(|k| feet[k].size()).fold(0.0, f64::max),
+            unmatched,
             parts: vec![[0.0; 2]; matcher.scene.problem.space.parts().len()],
             ..Self::default()
         };
-        agreement.measure_points(fitter, fitted, index);
+        agreement.measure_points(fitter, fitted, &kept, &squares, index);
         let (peak, half_width) =
             (agreement.beside.index, (LOCAL * feet.len() as f64 / 2.0) as usize);
-        let others = with(Standing::Kept).filter(|&k| index(k).abs_diff(peak) > half_width);
-        agreement.elsewhere = others.map(|k| feet[k].across.abs()).fold(0.0, f64::max);
-        let across: Vec<f64> = across().collect();
+        let others =
+            kept.iter().zip(&across).filter(|&(&k, _)| index(k).abs_diff(peak) > half_width);
+        agreement.elsewhere =
+            f64::from_bits(others.map(|(_, it)| it.abs().to_bits()).max().unwrap_or(0));
         let means = across
             .chunks(count.div_ceil(RUNS))
             .map(|run| run.iter().sum::<f64>().powi(2) / run.len() as f64);
@@ -113,7 +122,14 @@ impl Agreement {
     }
 
     /// The farthest that the kept points lie from the other curve, whichever strand is nearest.
-    fn measure_points(&mut self, fitter: &Fitter, fitted: &Fitted, index: impl Fn(usize) -> usize) {
+    fn measure_points(
+        &mut self,
+        fitter: &Fitter,
+        fitted: &Fitted,
+        kept: &[usize],
+        squares: &[f64],
+        index: impl Fn(usize) -> usize,
+    ) {
         let (Matcher { scene, outline, track, .. }, feet) = (fitter.matcher, &fitted.feet);
         let target = if fitter.side() == Side::Image { &fitter.shadow } else { &scene.image.path };
         let part_of = |foot: &Offset| match fitter.side() {
@@ -121,15 +137,22 @@ impl Agreement {
             Side::Space => 0,
         };
         let mut beyond = Farthest::default();
-        let kept = || (0..feet.len()).filter(|&k| fitter.standings[k] == Standing::Kept);
+        let all = || kept.iter().copied().zip(squares.iter().copied());
         // The worst goes first, so that few others need a second look.
-        for k in kept().max_by_key(|&k| feet[k].size().to_bits()).into_iter().chain(kept()) {
+        for (k, paired) in all().max_by_key(|(_, square)| square.to_bits()).into_iter().chain(all())
+        {
+            if self.parts.len() == 1
+                && feet[k].along == 0.0
+                && paired <= self.beside.distance.powi(2)
+            {
+                continue;
+            }
             let is_beyond =
                 feet[k].along.abs() > feet[k].across.abs() && target.is_at_an_end(feet[k].position);
             let (worst, part) =
                 (if is_beyond { &mut beyond } else { &mut self.beside }, part_of(&feet[k]));
-            let length = |foot: &Offset| (foot.size().powi(2) + warp(fitter, k).powi(2)).sqrt();
-            if length(&feet[k]) <= worst.distance.min(self.parts[part][1]) {
+            let length = |foot: &Offset| square(fitter, k, foot).sqrt();
+            if paired.sqrt() <= worst.distance.min(self.parts[part][1]) {
                 continue;
             }
             let mut nearest = [feet[k]];
@@ -184,14 +207,17 @@ impl Agreement {
                 }
             }
             // Across the seam of a loop these two differ, and each covers its own side.
-            for [a, b] in [[from, from + length], [to - length, to]] {
-                let (low, high) = (a.min(b), a.max(b));
+            let sides = [[from, from + length], [to - length, to]];
+            for &[a, b] in
+                &sides[..1 + usize::from((to - from - length).abs() > outline.resolution)]
+            {
+                let (low, high) = if a < b { (a, b) } else { (b, a) };
                 match swept.last_mut() {
                     Some(last)
                         if low <= last[1] + outline.resolution
                             && last[0] <= high + outline.resolution =>
                     {
-                        *last = [last[0].min(low), last[1].max(high)];
+                        *last = [lesser(last[0], low), greater(last[1], high)];
                     }
                     _ => swept.push([low, high]),
                 }
@@ -220,8 +246,10 @@ impl Agreement {
         let period = scene.space.is_closed().then_some(scene.space.piece_count() as f64);
         let stride = marks.len().div_ceil(THINNED);
         let thinned: Vec<usize> = kept().step_by(stride).chain(kept().next_back()).collect();
-        self.seen =
-            span_of(thinned.iter().map(|&k| position(k)).collect(), period).unwrap_or_default();
+        if !matcher.shows_all {
+            self.seen =
+                span_of(thinned.iter().map(|&k| position(k)).collect(), period).unwrap_or_default();
+        }
 
         let vertices = matcher.marks.iter().filter(|vertex| {
             is_matched(marks.partition_point(|mark| mark.index < vertex.index).min(marks.len() - 1))
@@ -279,9 +307,12 @@ fn course_of(fitter: &Fitter, stride: usize) -> Vec<usize> {
     all().step_by(stride).chain(all().next_back()).collect()
 }
 
-/// A point's offset from the image's plane.
-fn warp(fitter: &Fitter, k: usize) -> f64 {
-    if fitter.side() == Side::Image { fitter.matcher.outline.marks[k].point.z } else { 0.0 }
+/// The square of a point's residual, with its offset from the image's plane.
+#[inline]
+fn square(fitter: &Fitter, k: usize, foot: &Offset) -> f64 {
+    let warp =
+        if fitter.side() == Side::Image { fitter.matcher.outline.marks[k].point.z } else { 0.0 };
+    foot.across * foot.across + foot.along * foot.along + warp * warp
 }
 
 /// The first and last of some positions. Round a loop they bound all but the widest gap.

@@ -54,7 +54,7 @@ impl Fitter<'_> {
             // Under smooth errors a point that stands still tells nothing new, and each end is worth
             // many points. That is judged before they pull, or ends that differ would vouch for
             // themselves.
-            if self.variance > SMOOTH_ERRORS * self.deviation.powi(2) {
+            if self.has_smooth_errors() {
                 let Matcher { outline, marks, .. } = self.matcher;
                 let at =
                     |mark: &Mark| outline.marks.partition_point(|other| other.index < mark.index);
@@ -86,6 +86,11 @@ impl Fitter<'_> {
         let descent = descend(self, start, stopping);
         self.has_settled = descent.stop == Stop::Settled;
         Some(descent.state).filter(|fitted| fitted.cost.is_finite())
+    }
+
+    /// Whether neighbouring points share their errors.
+    pub fn has_smooth_errors(&self) -> bool {
+        self.variance > SMOOTH_ERRORS * self.deviation.powi(2)
     }
 
     /// Descends, pairs and sorts in turn, until the residuals stop shrinking.
@@ -144,7 +149,7 @@ impl Fitter<'_> {
         self.projected.assign(track, &view, outline.resolution);
         let reach = REACH * typical + outline.resolution;
         let cap = if *has_clutter { reach } else { CAP * reach };
-        let radii = Radii { reach: cap, cap, resolution: outline.resolution };
+        let radii = Radii { reach, cap, resolution: outline.resolution };
         let is_reversed = (outline.chains.len() == 1).then_some(start.is_reversed);
         let pair = |marks| Viterbi::default().pair(&self.projected, marks, radii, is_reversed);
         self.pairs = match outline.marks.len() <= 4 * CHUNK {
@@ -159,8 +164,9 @@ impl Fitter<'_> {
                 pairs
             }
         };
+        let mut hint = 0;
         let foot = |pair: &Pair| Offset {
-            position: track.lengths.position_at(self.projected.station(&pair.foot)),
+            position: track.lengths.position_near(self.projected.station(&pair.foot), &mut hint),
             ..Offset::default()
         };
         let standing = |pair: &Pair| match *has_clutter && pair.foot.distance >= cap {

@@ -14,6 +14,7 @@ use crate::pairing::viterbi::Pair;
 use crate::path::Path;
 use crate::path::closest::{Accuracy, feet_near};
 use crate::scene::Side;
+use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};
 use rayon::prelude::*;
 
@@ -140,21 +141,8 @@ impl<'a> Fitter<'a> {
         }
         let (mut feet, (weight, end_error)) = (before.to_vec(), self.along_weight());
         let chunk = |(index, feet): (usize, &mut [Offset])| {
-            let residuals = feet.chunks_mut(WIDTH).enumerate().map(|(block, feet)| {
-                let first = index * CHUNK + block * WIDTH;
-                let standings = &self.standings[first..][..feet.len()];
-                let kept = Lanes::from_fn(|lane| match standings.get(lane) {
-                    Some(Standing::Kept) => self.weight(first + lane),
-                    _ => 0.0,
-                });
-                self.residuals(&view, first, feet).scaled_along(weight.min(1.0)).scaled(kept)
-            });
-            linearize(
-                &residuals.collect::<Vec<_>>(),
-                &view,
-                self.unknowns,
-                Loss::Huber(HUBER * self.deviation),
-            )
+            let residuals = kept_residuals(self, &view, index * CHUNK, feet, weight.min(1.0));
+            linearize(&residuals, &view, self.unknowns, Loss::Huber(HUBER * self.deviation))
         };
         let mut parts: Vec<(f64, Quadratic)> = match feet.len() <= CHUNK {
             true => vec![chunk((0, &mut feet))],
@@ -181,6 +169,7 @@ impl<'a> Fitter<'a> {
     }
 
     /// Moves the feet of up to eight points, from the point `first` on, and gives their residuals.
+    #[inline(always)]
     pub fn residuals(&self, view: &View, first: usize, feet: &mut [Offset]) -> Residuals {
         let (scene, last) = (self.matcher.scene, feet.len() - 1);
         let accuracy = Accuracy { relative: FOOT_ERROR, absolute: scene.rounding / 10.0 };
@@ -214,6 +203,27 @@ impl<'a> Fitter<'a> {
         }
         residuals
     }
+}
+
+/// Moves the feet of the points from `first` on, and gives the weighted residuals of those that are kept.
+#[multiversion(targets("x86_64+avx2"))]
+fn kept_residuals(
+    fitter: &Fitter,
+    view: &View,
+    first: usize,
+    feet: &mut [Offset],
+    along: f64,
+) -> Vec<Residuals> {
+    let mut all = Vec::with_capacity(feet.len().div_ceil(WIDTH));
+    for (first, feet) in (first..).step_by(WIDTH).zip(feet.chunks_mut(WIDTH)) {
+        let standings = &fitter.standings[first..][..feet.len()];
+        let kept = Lanes::from_fn(|lane| match standings.get(lane) {
+            Some(Standing::Kept) => fitter.weight(first + lane),
+            _ => 0.0,
+        });
+        all.push(fitter.residuals(view, first, feet).scaled_along(along).scaled(kept));
+    }
+    all
 }
 
 impl Objective for Fitter<'_> {

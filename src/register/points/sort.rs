@@ -18,6 +18,9 @@ impl Fitter<'_> {
         let kept =
             feet.iter().zip(&self.standings).filter(|(_, standing)| **standing == Standing::Kept);
         let limit = OUTLIER * robust_deviation(kept.map(|(foot, _)| foot.across));
+        if feet.iter().all(|foot| foot.size() <= limit) {
+            return;
+        }
         let resolution = self.matcher.outline.resolution;
         for is_backwards in [false, true] {
             let mut good = None;
