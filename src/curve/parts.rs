@@ -88,6 +88,8 @@ impl Curve {
     pub(crate) fn center_line(&self) -> Option<Self> {
         /// A stroke is no wider than this share of its length.
         const THIN: f64 = 0.03;
+        const CONTOUR: &str =
+            "the points run out and back along a thin stroke, so its centre line was taken";
         let Definition::Points(list @ Points { dimension: 2, points, .. }) = &self.definition
         else {
             return None;
@@ -95,7 +97,10 @@ impl Curve {
         let point = |k: usize| Vector3::from(points[k % points.len()]) - Vector3::from(points[0]);
         let closing = point(points.len() - 1).norm();
         let along = |k: usize| (point(k + 1) - point(k)).norm();
-        // Only a list that comes back to its start is worth a pass over it.
+        // A contour runs along the pixel grid. A measured track that doubles back is left as it is.
+        if !points.iter().all(|point| point[..2].iter().any(|at| (2.0 * at).fract() == 0.0)) {
+            return None;
+        }
         let stride = points.len() / 16 + 1;
         if closing
             > (0..points.len()).step_by(stride).map(|k| point(k).norm()).fold(0.0, f64::max) / 4.0
@@ -115,7 +120,8 @@ impl Curve {
                 .sum::<f64>()
         };
         // A figure of eight has no area either, but it does not run over itself.
-        (line.parts().iter().map(own).sum::<f64>() <= 1.25 * length).then_some(line)
+        (line.parts().iter().map(own).sum::<f64>() <= 1.25 * length)
+            .then(|| line.with_notes(vec![CONTOUR.into()]))
     }
 
     /// The separate curves. A single curve is its own only part.
@@ -131,7 +137,13 @@ impl Curve {
         let only = parts.pop_if(|_| !matches!(self.shape, Shape::Parts(..)));
         let curve = Self::new(only.unwrap_or(Definition::Several(parts)))?;
         let (picture, ink) = (self.picture.clone(), self.ink.clone());
-        Ok(Self { picture, ink, skipped_rows: self.skipped_rows.clone(), ..curve })
+        Ok(Self {
+            picture,
+            ink,
+            skipped_rows: self.skipped_rows.clone(),
+            notes: self.notes.clone(),
+            ..curve
+        })
     }
 
     /// Whether any part is known only at some points.

@@ -129,6 +129,11 @@ impl Outline {
         count
     }
 
+    /// The mean step from one point to the next.
+    pub fn spacing(&self) -> f64 {
+        self.length / self.marks.len() as f64
+    }
+
     /// Vertices about `spacing` apart, with the ends of every chain and of every gap.
     pub fn thinned(&self, spacing: f64) -> Vec<Mark> {
         let mut marks: Vec<Mark> = Vec::new();

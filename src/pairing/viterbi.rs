@@ -25,6 +25,8 @@ pub(crate) struct Radii {
     pub cap: f64,
     /// The error in a length along the image.
     pub resolution: f64,
+    /// The mean step of the list. A hairpin of about that length can hide between any two points.
+    pub spacing: f64,
 }
 
 /// A point's foot, and how the pairing got there.
@@ -202,7 +204,7 @@ impl Walk<'_> {
         // A gap hides any length, which round a loop is taken forwards.
         let (expected, most) = match link {
             Link::Gap => (self.projected.period(from).unwrap_or(0.0) / 2.0 - play, f64::INFINITY),
-            _ => (step, STRETCH * step),
+            _ => (step, STRETCH * (step + self.radii.spacing)),
         };
         let is_network = self.projected.is_network();
         let expected = if is_network { 0.0 } else { self.sign * expected };

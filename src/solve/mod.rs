@@ -89,7 +89,7 @@ impl<'a> Solution<'a> {
     fn from_findings(scene: Scene<'a>, findings: Findings, prove_list: bool) -> Result<Self> {
         let Findings { mut candidates, fibres, looks_backwards, gave_up, is_cut_short } = findings;
         let problem = scene.problem;
-        let mut warnings = notes(problem);
+        let mut warnings = notes(&scene);
         let tolerance = match problem.tolerance {
             Some(tolerance) => tolerance::check(tolerance)?,
             None => tolerance::default(&scene, &candidates, &mut warnings),
@@ -146,8 +146,8 @@ impl<'a> Solution<'a> {
     }
 }
 
-fn notes(problem: &Problem) -> Vec<String> {
-    let curves = [("space", &problem.space), ("image", &problem.image)].into_iter();
+fn notes(scene: &Scene) -> Vec<String> {
+    let curves = [("space", &scene.problem.space), ("image", &*scene.image_curve)].into_iter();
     curves
         .flat_map(|(name, curve)| curve.notes().iter().map(move |note| format!("{name}: {note}")))
         .collect()

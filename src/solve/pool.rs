@@ -8,6 +8,8 @@ use crate::register::points::matcher::Matcher;
 /// Chance seldom gives a misfit within this share of the image's diagonal, or within this many
 /// deviations of its noise, so one ends the search.
 const CONVINCING: [f64; 2] = [0.00175, 1.2];
+/// However noisy the image is, chance does give a misfit of this share of its diagonal.
+const NEVER_CONVINCING: f64 = 0.01;
 /// A view that stays this many times worse than the best is not refined to the end.
 const HOPELESS: f64 = 6.0;
 /// Beside a convincing view, a guess is refined only if its own misfit is within this factor of the
@@ -36,7 +38,8 @@ impl<'a> Pool<'a> {
     pub fn is_convincing(&self) -> bool {
         let Matcher { scene, outline, .. } = self.matcher;
         let noise = scene.image_curve.noise() / scene.frame.unit;
-        let enough = (CONVINCING[0] * outline.diagonal).max(CONVINCING[1] * noise);
+        let enough = (CONVINCING[0] * outline.diagonal)
+            .max((CONVINCING[1] * noise).min(NEVER_CONVINCING * outline.diagonal));
         self.aligned.first().is_some_and(|best| best.misfit <= enough)
     }
 

@@ -146,9 +146,12 @@ pub(crate) fn fit(matcher: &Matcher, start: &Aligned, may_move: bool) -> Option<
         }
     };
     let borrowed = other_noise.powi(2) * agreement.count as f64 / other_count.max(1.0);
+    // A variance that is estimated from few points gives Student's errors, not Gauss's.
+    let spare = agreement.count.saturating_sub(view.unknowns()).max(3) as f64;
+    let estimated = fitter.variance * spare / (spare - 2.0);
     let variance = match fitter.has_smooth_errors() {
         true => fitter.variance * SMOOTH_ALLOWANCE[usize::from(matcher.shows_all)],
-        false => SECOND_ORDER * (fitter.variance.max(own.unwrap_or(0.0).powi(2)) + borrowed),
+        false => SECOND_ORDER * (estimated.max(own.unwrap_or(0.0).powi(2)) + borrowed),
     };
     let scatter = Scatter { quadratic: fitted.quadratic, variance };
     // A false eye can magnify without limit, and must not raise the noise that judges it.

@@ -142,7 +142,8 @@ impl<'a> Aligner<'a> {
     fn pair(&mut self, view: View, is_reversed: Option<bool>) -> Option<Paired> {
         let (Matcher { outline, marks, track, .. }, cap) = (self.matcher, self.cap());
         self.projected.assign(track, &view, outline.resolution);
-        let radii = Radii { reach: cap, cap, resolution: outline.resolution };
+        let radii =
+            Radii { reach: cap, cap, resolution: outline.resolution, spacing: outline.spacing() };
         let is_reversed = is_reversed.filter(|_| outline.chains.len() == 1);
         let pairing = self.viterbi.pair(&self.projected, marks, radii, is_reversed)?;
         let (projected, mut unmatched) = (&self.projected, 0.0);

@@ -149,7 +149,8 @@ impl Fitter<'_> {
         self.projected.assign(track, &view, outline.resolution);
         let reach = REACH * typical + outline.resolution;
         let cap = if *has_clutter { reach } else { CAP * reach };
-        let radii = Radii { reach, cap, resolution: outline.resolution };
+        let radii =
+            Radii { reach, cap, resolution: outline.resolution, spacing: outline.spacing() };
         let is_reversed = (outline.chains.len() == 1).then_some(start.is_reversed);
         let pair = |marks| Viterbi::default().pair(&self.projected, marks, radii, is_reversed);
         self.pairs = match outline.marks.len() <= 4 * CHUNK {
