@@ -15,6 +15,8 @@ const HOPELESS: f64 = 6.0;
 /// Beside a convincing view, a guess is refined only if its own misfit is within this factor of the
 /// best guess's, give or take this share of the image's diagonal.
 const RIVAL_GUESS: [f64; 2] = [2.0, 0.004];
+/// The ends of a stretch are only guessed, which adds up to this share of the diagonal to its misfit.
+const GUESSED_ENDS: f64 = 0.008;
 /// Of the guesses for one piece, this many are refined: those that best explain the whole image.
 const REFINED_PER_PIECE: usize = 6;
 /// So are all within this factor of the best, as the twins of a repeated structure are.
@@ -59,9 +61,10 @@ impl<'a> Pool<'a> {
 
     /// Guesses for all of the image, best first.
     pub fn offer_guesses(&mut self, guesses: &[Guess]) {
+        let guessed = if self.matcher.is_one_to_one() { 0.0 } else { GUESSED_ENDS };
         for guess in guesses {
-            let allowed =
-                RIVAL_GUESS[0] * guesses[0].misfit + RIVAL_GUESS[1] * self.matcher.outline.diagonal;
+            let allowed = RIVAL_GUESS[0] * guesses[0].misfit
+                + (RIVAL_GUESS[1] + guessed) * self.matcher.outline.diagonal;
             if self.is_convincing() && guess.misfit > allowed {
                 break;
             }
@@ -80,5 +83,9 @@ impl<'a> Pool<'a> {
             others.iter().take_while(|other| other.misfit <= TWIN * others[0].misfit).count();
         let count = twins.clamp(REFINED_PER_PIECE, crate::limits::EYES);
         others.iter().take(count).for_each(|other| self.offer(other.view));
+        // If the piece has found the curve, it has found any twins about as well.
+        if self.is_convincing() {
+            self.offer_guesses(&guesses[..guesses.len().min(2 * REFINED_PER_PIECE)]);
+        }
     }
 }

@@ -258,3 +258,16 @@ fn a_sweep_agrees_with_find_on_a_loop_that_was_only_guessed() {
         (report.projections.len(), 1.0)
     );
 }
+
+#[test]
+fn a_run_of_false_detections_hides_its_stretch_and_is_named() {
+    let mut dice = Dice::new(32);
+    let (shape, view) = (wire(&mut dice), View::random(&mut dice, false));
+    let bird = view.cast(Point::new(0.9, -0.8, 0.7));
+    let seen =
+        |(k, u): (usize, f64)| if (120..150).contains(&k) { bird } else { view.cast(shape(u)) };
+    let image = curve(even(300).enumerate().map(|at| seen(at) + view.noise(&mut dice, SIGMA)));
+    let report = found_within(&Problem::new(curve(even(300).map(&shape)), image), &view, 5e-3);
+    let named = report.projections[0].outliers.as_ref().unwrap();
+    assert!((120..150).all(|k| named.contains(&k)) && named.len() < 33, "{named:?}");
+}

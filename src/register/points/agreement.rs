@@ -223,6 +223,14 @@ impl Agreement {
                 }
             }
         }
+        // Outliers hide the stretch that they stand in for, as a gap does.
+        let inliers = || (0..marks.len()).filter(|&k| standing(k) != Standing::Outlier);
+        for (a, b) in
+            inliers().zip(inliers().skip(1)).filter(|&(a, b)| b > a + 1 && !projected.is_network())
+        {
+            let [a, b] = [a, b].map(|k| projected.length_at(&pairs[k].foot));
+            swept.push([a.min(b), a.max(b)]);
+        }
         self.coverage = (reached / outline.length).clamp(0.0, 1.0);
         let chords = projected.polyline.chords();
         let mut lengths = vec![0.0; self.parts.len()];

@@ -15,7 +15,9 @@ use rayon::prelude::*;
 
 /// Points are paired and sorted again until their deviation keeps this share, at most this often.
 const STEADY: f64 = 0.75;
-const MAX_ROUNDS: usize = 5;
+const MAX_ROUNDS: usize = 8;
+/// They are also paired again while their number grows by this factor.
+const GROWTH: f64 = 1.01;
 /// A step that promises less than this many variances is well within the view's own error.
 const SETTLED: f64 = 0.5;
 /// One or two steps are usual; real data with a systematic misfit take more.
@@ -95,11 +97,18 @@ impl Fitter<'_> {
 
     /// Descends, pairs and sorts in turn, until the residuals stop shrinking.
     fn settle(&mut self, mut fitted: Fitted, start: &Aligned) -> Option<Fitted> {
+        let mut matched = 0.0;
         for round in 1..=MAX_ROUNDS {
             let before = self.deviation;
             fitted = self.descend(fitted)?;
             self.sort(&fitted, start.is_reversed);
-            if self.deviation > STEADY * before || round == MAX_ROUNDS {
+            // Among clutter a better view may also bring more points within reach.
+            let count =
+                self.standings.iter().filter(|&&standing| standing == Standing::Kept).count()
+                    as f64;
+            let is_growing =
+                self.matcher.has_clutter && count > GROWTH * std::mem::replace(&mut matched, count);
+            if self.deviation > STEADY * before && !is_growing || round == MAX_ROUNDS {
                 break;
             }
             fitted = self.pair(fitted.view, start, self.deviation)?;
