@@ -1,6 +1,6 @@
 //! A curve as the user gave it, before it is checked and cut into pieces.
 
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 
 /// One of the ways to give a curve. In each, a 2D curve has z = 0.
 #[derive(Clone, Debug, PartialEq)]

@@ -42,6 +42,10 @@ impl Error {
         Self::new(ErrorKind::Geometry, cause, fix)
     }
 
+    pub(crate) fn single_point() -> Self {
+        Self::geometry("the curve is a single point", "give a curve whose coordinates vary")
+    }
+
     /// `what` is a noun phrase, such as "the degree".
     pub(crate) fn limit(what: impl Display, limit: impl Display, fix: impl Display) -> Self {
         Self::new(ErrorKind::Limit, format_args!("{what} is past the limit of {limit}"), fix)

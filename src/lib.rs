@@ -80,11 +80,13 @@ pub use error::{Error, ErrorKind, Result};
 pub use input::fuzzing;
 #[cfg(feature = "plot")]
 pub use plot::{Panel, Plot, PlotOptions, plot};
-pub use poly::RootSolver;
+pub use poly::roots::RootSolver;
 pub use problem::{Match, Method, Placement, Problem, Window};
-pub use projection::{Eye, Plane, project};
+pub use projection::project::project;
+pub use projection::{Eye, Plane};
 pub use report::{Distance, Fibre, Misfit, PartSeen, Projection, Report, Status, Support, Verdict};
+pub use solve::compare::{distance, distance_with_bounds};
+pub use solve::find;
 #[cfg(feature = "stages")]
-pub use solve::for_each_stage;
-pub use solve::{distance, distance_with_bounds, find};
+pub use solve::stages::for_each_stage;
 pub use sweep::{NoiseLevel, Perturb, StableRange, Study, Sweep, SweepOptions, sweep};

@@ -1,12 +1,12 @@
 //! The question: two curves, where the image lies, and how close is close enough.
 
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::camera::calibration::Camera;
 use crate::curve::Curve;
-use crate::distance::Ball;
+use crate::distance::extent::Ball;
 use crate::error::{Error, Result};
 use crate::limits::check_magnitude;
-use crate::poly::RootSolver;
+use crate::poly::roots::RootSolver;
 
 /// Is `image` a projection of `space`, and from where?
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! Rewrites the numbers of a field Q(θ) in terms of another of its numbers.
 
-use super::{Budget, Decided, Real, RealPoly, Root};
+use super::budget::{Budget, Decided};
+use super::field::{Real, RealPoly, Root};
 use std::rc::Rc;
 
 /// A number z with Q(z) = Q(θ).

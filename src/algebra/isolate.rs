@@ -1,6 +1,8 @@
 //! Separates the real roots of a polynomial, by bisection and Descartes' rule of signs.
 
-use super::{Budget, Decided, Real, RealPoly, clear_denominators};
+use super::budget::{Budget, Decided};
+use super::field::{Real, RealPoly};
+use super::real_poly::clear_denominators;
 use dashu_base::BitTest;
 use dashu_int::IBig;
 use dashu_ratio::RBig;

@@ -1,6 +1,6 @@
 //! A number exactly as the user gave it, beside the double nearest to it.
 
-use super::DoubleDouble;
+use super::double_double::DoubleDouble;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 

@@ -1,7 +1,7 @@
 //! Exact real numbers: the rationals, extended by at most one algebraic number.
 
-use super::root::Root;
-use super::{Budget, Decided, RealPoly, Undecided};
+use super::budget::{Budget, Decided, Undecided};
+use super::field::{Real, RealPoly, Root};
 use dashu_base::{Abs, BitTest};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -13,14 +13,6 @@ use std::rc::Rc;
 const FRACTION_PENALTY: usize = 4;
 /// A few bits more than a double has.
 const DOUBLE_BITS: usize = 60;
-
-/// An element of the field Q(θ). Numbers that meet in one operation must share their θ.
-#[derive(Clone, Debug)]
-pub(crate) enum Real {
-    Rational(RBig),
-    /// The value at θ of a polynomial that has rational coefficients and is not constant.
-    Algebraic(RealPoly, Rc<Root>),
-}
 
 impl Real {
     pub const ZERO: Self = Self::Rational(RBig::ZERO);

@@ -1,15 +1,13 @@
 //! Polynomials over the exact real numbers. Whatever costs more than one pass over the
 //! coefficients is paid for from a [`Budget`].
 
-use super::{Budget, Decided, IntPoly, Real, common_divisor};
+use super::budget::{Budget, Decided};
+use super::field::{Real, RealPoly};
+use super::int_poly::{IntPoly, common_divisor};
 use dashu_base::Gcd;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use std::ops::{Add, Mul, Sub};
-
-/// Coefficients in ascending powers, with no zero at the top. The default is zero.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct RealPoly(Vec<Real>);
 
 impl RealPoly {
     pub fn new(mut coefficients: Vec<Real>) -> Self {

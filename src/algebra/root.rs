@@ -1,6 +1,9 @@
 //! One real root of a rational polynomial, known as closely as is asked of it.
 
-use super::{Budget, Decided, IntPoly, Real, RealPoly, clear_denominators};
+use super::budget::{Budget, Decided};
+use super::field::{Real, RealPoly, Root};
+use super::int_poly::IntPoly;
+use super::real_poly::clear_denominators;
 use dashu_base::{Abs, BitTest, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
@@ -12,17 +15,6 @@ use std::rc::Rc;
 const TRIAL_DIVISORS: u32 = 2000;
 /// A secant is first trusted to a quarter of the interval.
 const FIRST_GAIN: usize = 2;
-
-/// The only root of a monic, square-free polynomial between two rational numbers. If the
-/// polynomial is quadratic, it is irreducible.
-#[derive(Debug)]
-pub(crate) struct Root {
-    polynomial: RealPoly,
-    isolating: [RBig; 2],
-    narrowed: RefCell<[RBig; 2]>,
-    /// The bits that the next secant step is expected to add.
-    gain: Cell<usize>,
-}
 
 impl Root {
     pub(super) fn new(polynomial: RealPoly, isolating: [RBig; 2]) -> Self {

@@ -4,15 +4,15 @@ use crate::error::{Error, Result};
 use crate::limits::check_magnitude;
 
 /// A 3 × 3 matrix, by rows.
-pub(crate) type Rows = [[f64; 3]; 3];
+pub(crate) type MatrixRows = [[f64; 3]; 3];
 
 /// What is known about the camera that took an image. Whatever is left out is sought.
 ///
 /// Pixels follow OpenCV: x runs right, y runs down, and the centre of the top left pixel is (0, 0).
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Camera {
-    pub(crate) intrinsics: Option<Rows>,
-    pub(crate) rotation: Option<Rows>,
+    pub(crate) intrinsics: Option<MatrixRows>,
+    pub(crate) rotation: Option<MatrixRows>,
     /// k1, k2, p1, p2, k3, k4, k5, k6.
     pub(crate) distortion: [f64; 8],
     /// Width and height in pixels.

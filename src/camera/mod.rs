@@ -2,6 +2,5 @@
 //! derivatives.
 
 pub(crate) mod calibration;
-pub(crate) mod frame;
 pub(crate) mod lens;
 pub(crate) mod view;

@@ -3,7 +3,8 @@
 use super::flags::{MethodFlags, PairFlags, SolveFlags};
 use super::{Exit, Outcome};
 use crate::error::{Error, ErrorKind, Result};
-use crate::input::{self, Line, Lines};
+use crate::input;
+use crate::input::lines::{Line, Lines, read_lines};
 use crate::report::json::to_line;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -26,7 +27,7 @@ Examples:
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Batch {
+pub(super) struct BatchCommand {
     /// A file with one JSON problem on each line, or - for standard input
     file: PathBuf,
     /// Accepted for symmetry: the reports are always JSON
@@ -40,7 +41,7 @@ pub(super) struct Batch {
     read: PairFlags,
 }
 
-impl Batch {
+impl BatchCommand {
     pub fn run(self) -> Outcome {
         let (settings, method) = (self.solve.settings()?, self.method.settings(&self.solve)?);
         let (options, folder) =
@@ -52,7 +53,7 @@ impl Batch {
             method(&mut problem);
             Ok(crate::solve::find(&problem)?.to_json())
         };
-        let stream = Stream::new(input::read_lines(open(&self.file)?));
+        let stream = Stream::new(read_lines(open(&self.file)?));
         rayon::broadcast(|_| {
             while let Some((rank, line)) = stream.take() {
                 stream.give(rank, answer(line, solve));

@@ -1,6 +1,6 @@
 //! The flags that describe a camera.
 
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::input::calibration::known::{self, Calibration};
 use crate::input::{self, calibration};
@@ -74,7 +74,7 @@ impl CameraFlags {
         if !input::is_list(text) {
             return calibration::read_file(Path::new(text), self.camera_name.as_deref());
         }
-        let base = calibration::from_numbers(&input::parse_numbers(text)?)?;
+        let base = calibration::from_numbers(&input::constant::parse_numbers(text)?)?;
         let twice = |flag| Error::input(format_args!("{flag} gives these numbers too"), "keep one");
         match (&own.intrinsics, &own.rotation, &base.rotation) {
             (Some(_), ..) => Err(twice("--intrinsics")),
@@ -89,6 +89,6 @@ fn listed<T>(
     text: &Option<String>,
     convert: fn(&[Number]) -> Result<T>,
 ) -> Result<Option<T>> {
-    let read = |text: &String| convert(&input::parse_numbers(text)?);
+    let read = |text: &String| convert(&input::constant::parse_numbers(text)?);
     text.as_ref().map(read).transpose().map_err(|error| error.at(flag))
 }

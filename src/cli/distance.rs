@@ -4,10 +4,10 @@ use super::flags::{self, ReadFlags};
 use super::output::{print, warn};
 use super::plot::PlotFlags;
 use super::{Exit, Outcome};
-use crate::input::Role;
+use crate::input::options::Role;
 use crate::plot::{self, Subject};
 use crate::problem::Window;
-use crate::solve::Comparison;
+use crate::solve::compare::Comparison;
 use clap::Args;
 
 const EXAMPLES: &str = "\
@@ -17,7 +17,7 @@ Examples:
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Distance {
+pub(super) struct DistanceCommand {
     /// A curve file, or formulas
     a: String,
     /// Another
@@ -43,7 +43,7 @@ pub(super) struct Distance {
     plot: PlotFlags,
 }
 
-impl Distance {
+impl DistanceCommand {
     pub fn run(self) -> Outcome {
         let picture =
             self.plot.reserve(Subject::Curves, &format!("A: {}; B: {}", self.a, self.b))?;

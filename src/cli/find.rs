@@ -4,7 +4,7 @@ use super::flags::{EyeFlags, MethodFlags, ProblemFlags};
 use super::output::{OutputFile, print, remark, warn};
 use super::plot::PlotFlags;
 use super::{Exit, Outcome};
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::camera::calibration::Pose;
 use crate::error::{Error, Result};
 use crate::output::camera::camera_file;
@@ -37,7 +37,7 @@ Examples:
 
 #[derive(Args)]
 #[command(after_help = FIND_EXAMPLES)]
-pub(super) struct Find {
+pub(super) struct FindCommand {
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
@@ -54,14 +54,14 @@ pub(super) struct Find {
 
 #[derive(Args)]
 #[command(after_help = VERIFY_EXAMPLES)]
-pub(super) struct Verify {
+pub(super) struct VerifyCommand {
     #[command(flatten)]
     eye: EyeFlags,
     #[command(flatten)]
-    find: Find,
+    find: FindCommand,
 }
 
-impl Find {
+impl FindCommand {
     pub fn run(self) -> Outcome {
         self.solve(false, None)
     }
@@ -90,7 +90,7 @@ impl Find {
     }
 }
 
-impl Verify {
+impl VerifyCommand {
     pub fn run(self) -> Outcome {
         self.find.solve(true, self.eye.homogeneous())
     }

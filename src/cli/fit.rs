@@ -7,8 +7,10 @@ use super::{Exit, Outcome};
 use crate::definition::Definition;
 use crate::digits::length;
 use crate::error::Error;
-use crate::fit::{fit_rational, fit_spline};
-use crate::input::{self, Role};
+use crate::fit::rational::fit_rational;
+use crate::fit::spline::fit_spline;
+use crate::input;
+use crate::input::options::Role;
 use crate::plot::{self, Subject};
 use crate::report::json::{FORMAT, to_line};
 use clap::Args;
@@ -22,7 +24,7 @@ Examples:
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Fit {
+pub(super) struct FitCommand {
     /// A file of points, in order along the curve
     points: PathBuf,
     /// Fit one rational curve of this degree instead of a spline
@@ -43,7 +45,7 @@ pub(super) struct Fit {
 
 /// How well the curve follows the points.
 #[derive(serde::Serialize)]
-struct Residuals<'a> {
+struct FitResiduals<'a> {
     format: u32,
     points: usize,
     closed: bool,
@@ -58,7 +60,7 @@ struct Residuals<'a> {
     warnings: &'a [String],
 }
 
-impl Fit {
+impl FitCommand {
     pub fn run(self) -> Outcome {
         let output = CurveOutput::reserve(self.output.as_deref())?;
         let picture = self.plot.reserve(Subject::Curves, &self.points.to_string_lossy())?;
@@ -72,7 +74,7 @@ impl Fit {
         let rational =
             self.rational.map(|degree| fit_rational(list, degree)).transpose().map_err(blame)?;
         let outliers = rational.as_ref().map_or(&fit.outliers, |fit| &fit.outliers);
-        let mut residuals = Residuals {
+        let mut residuals = FitResiduals {
             format: FORMAT,
             points: list.points.len(),
             closed: fit.path.is_closed(),
@@ -98,7 +100,7 @@ impl Fit {
             let rms = residuals.rms;
             let curve = rational.as_ref().unwrap_or(&measured);
             plot::curves::of_fit(
-                &plot::curves::Fitted { points: &measured, curve, outliers, rms },
+                &plot::curves::FittedCurve { points: &measured, curve, outliers, rms },
                 options,
             )
         });
@@ -116,7 +118,7 @@ impl Fit {
     }
 }
 
-impl Display for Residuals<'_> {
+impl Display for FitResiduals<'_> {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         let Self { points, degree, outliers, .. } = self;
         let shape = if self.closed { "closed" } else { "open" };

@@ -1,14 +1,15 @@
 //! Flags that several commands share, and the problem or curve that they describe.
 
 use super::camera::CameraFlags;
-use crate::algebra::Number;
-use crate::contour::{LineKind, Polarity, Tracing, checked_threshold};
+use crate::algebra::number::Number;
+use crate::contour::tracing::{LineKind, Polarity, Tracing, checked_threshold};
 use crate::curve::Curve;
 use crate::definition::Definition;
 use crate::error::{Error, ErrorKind, Result};
+use crate::input;
 use crate::input::calibration::known::Calibration;
-use crate::input::{self, DecimalMark, ReadOptions, Role};
-use crate::poly::RootSolver;
+use crate::input::options::{DecimalMark, ReadOptions, Role};
+use crate::poly::roots::RootSolver;
 use crate::problem::{Match, Method, Problem, Window};
 use clap::{Args, ValueEnum};
 use std::ffi::OsString;
@@ -27,12 +28,12 @@ pub(super) fn limit_threads(count: usize) -> Result<()> {
 
 /// A number, a fraction or a decimal.
 pub(super) fn number(text: &str) -> Result<f64> {
-    Ok(input::parse_number(text)?.value())
+    Ok(input::constant::parse_number(text)?.value())
 }
 
 /// Exactly `N` numbers, as typed.
 pub(super) fn numbers<const N: usize>(text: &str) -> Result<[Number; N]> {
-    input::parse_numbers(text)?.try_into().map_err(|found: Vec<_>| {
+    input::constant::parse_numbers(text)?.try_into().map_err(|found: Vec<_>| {
         Error::input(
             format!("found {} numbers", found.len()),
             format!("give {N}, separated by commas"),
@@ -41,7 +42,8 @@ pub(super) fn numbers<const N: usize>(text: &str) -> Result<[Number; N]> {
 }
 
 pub(super) fn window(text: &str) -> Result<Window> {
-    let values: Vec<f64> = input::parse_numbers(text)?.iter().map(Number::value).collect();
+    let values: Vec<f64> =
+        input::constant::parse_numbers(text)?.iter().map(Number::value).collect();
     match values.split_last() {
         Some((&radius, center)) if matches!(center.len(), 2 | 3) => Ok(Window::new(center, radius)),
         _ => Err(Error::input(format!("found {} numbers", values.len()), "give x,y,r or x,y,z,r")),
@@ -292,7 +294,7 @@ pub(super) struct SolveFlags {
 }
 
 fn tolerance(text: &str) -> Result<f64> {
-    crate::solve::check_tolerance(number(text)?)
+    crate::solve::tolerance::check(number(text)?)
 }
 
 impl SolveFlags {

@@ -43,21 +43,21 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Find every eye that maps the space curve onto the image
-    Find(find::Find),
+    Find(find::FindCommand),
     /// Solve one JSON problem a line, and print one JSON report a line
-    Batch(batch::Batch),
+    Batch(batch::BatchCommand),
     /// Confirm or refute the eyes found, or a given one, in exact arithmetic
-    Verify(find::Verify),
+    Verify(find::VerifyCommand),
     /// Show how the answer changes with the tolerance and with noise
-    Sweep(sweep::Sweep),
+    Sweep(sweep::SweepCommand),
     /// Measure the Hausdorff distance between two curves
-    Distance(distance::Distance),
+    Distance(distance::DistanceCommand),
     /// Project a curve from an eye onto a plane, and write it as a curve file
-    Project(project::Project),
+    Project(project::ProjectCommand),
     /// Fit a smooth curve to a point list, and write it as a curve file
-    Fit(fit::Fit),
+    Fit(fit::FitCommand),
     /// Read the curves in a picture, and write them as a curve file
-    Trace(trace::Trace),
+    Trace(trace::TraceCommand),
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read it

@@ -4,15 +4,16 @@ use super::camera::CameraFlags;
 use super::flags::{self, EyeFlags, ReadFlags};
 use super::output::{CurveOutput, remark, warn};
 use super::{Exit, Outcome};
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::curve::Curve;
 use crate::definition::Definition;
-use crate::distance::Extent;
+use crate::distance::extent::Extent;
 use crate::error::{Error, Result};
-use crate::input::Role;
 use crate::input::calibration::known::Calibration;
+use crate::input::options::Role;
 use crate::projection::photograph::{Shot, Stand, distort, looking_along};
-use crate::projection::{Sampling, project_exactly};
+use crate::projection::project::project_exactly;
+use crate::projection::sample::Sampling;
 use clap::Args;
 use nalgebra::{Matrix3, Vector3};
 use std::path::PathBuf;
@@ -32,7 +33,7 @@ const ROTATION: &str = "The camera's orientation: a rotation vector, or R by row
 #[command(mut_arg("rotation", |flag| flag.help(ROTATION)))]
 #[command(mut_arg("size", |flag| flag.help("The photograph's size in pixels")))]
 #[command(mut_arg("orthographic", |flag| flag.help("A parallel view, along --direction or by --rotation")))]
-pub(super) struct Project {
+pub(super) struct ProjectCommand {
     /// A curve file, or formulas
     #[arg(value_name = "CURVE")]
     source: String,
@@ -63,7 +64,7 @@ pub(super) struct Project {
     read: ReadFlags,
 }
 
-impl Project {
+impl ProjectCommand {
     pub fn run(self) -> Outcome {
         let output = CurveOutput::reserve(self.output.as_deref())?;
         let curve = flags::curve(&self.source, Role::Any, &self.read.options())?;

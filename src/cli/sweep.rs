@@ -22,7 +22,7 @@ Examples:
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Sweep {
+pub(super) struct SweepCommand {
     /// The tolerances to try [default: two a decade, over the eight below the image's size]
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, value_parser = steps)]
     tolerances: Option<Steps>,
@@ -97,7 +97,7 @@ fn steps(text: &str) -> Result<Steps> {
     Ok(Steps(log_spaced(first, last, count as usize)))
 }
 
-impl Sweep {
+impl SweepCommand {
     pub fn run(self) -> Outcome {
         let options = self.options()?;
         let subject = if options.noise.is_empty() { Subject::Tolerances } else { Subject::Noise };

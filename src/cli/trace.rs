@@ -4,8 +4,10 @@ use super::flags::PictureFlags;
 use super::output::{CurveOutput, print, remark};
 use super::plot::PlotFlags;
 use super::{Exit, Outcome};
-use crate::contour::{Picture, Polarity, Traced};
-use crate::input::{read_picture, traced_curves};
+use crate::contour::picture::Picture;
+use crate::contour::traced::Traced;
+use crate::contour::tracing::Polarity;
+use crate::input::picture::{read_picture, traced_curves};
 use crate::plot::{self, Subject};
 use crate::report::json::{FORMAT, to_line};
 use clap::Args;
@@ -19,7 +21,7 @@ Examples:
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Trace {
+pub(super) struct TraceCommand {
     /// A PNG, JPEG or TIFF file of strokes or filled shapes
     picture: PathBuf,
     /// Write the curves to this file, and the summary to standard output [default: the curves to
@@ -52,7 +54,7 @@ struct Summary {
     is_threshold_given: bool,
 }
 
-impl Trace {
+impl TraceCommand {
     pub fn run(self) -> Outcome {
         let output = CurveOutput::reserve(self.output.as_deref())?;
         let figure = self.plot.reserve(Subject::Trace, &self.picture.to_string_lossy())?;

@@ -1,7 +1,7 @@
 //! Moves a branch of the skeleton to the stroke's centre line, and drops the points where that
 //! cannot be seen. Where two strokes merge, or one folds on itself, the ink is wider than elsewhere.
 
-use super::chain::{Point, across, beside, tangent, turn, unit};
+use super::chain::{PixelPoint, across, beside, tangent, turn, unit};
 use super::field::{Field, Section};
 use super::skeleton::Branch;
 use super::statistics::{median, parabola, quantile};
@@ -27,13 +27,13 @@ pub(super) fn sections(branch: &Branch, field: &impl Field) -> Vec<Section> {
     let Branch { points, depths, is_closed, .. } = branch;
     let depth = median(depths.iter().copied());
     let reach = depth as usize + 2;
-    let measure = |points: &[Point], index: usize| {
+    let measure = |points: &[PixelPoint], index: usize| {
         let normal = across(tangent(points, index, reach, *is_closed));
         field.section(points[index], normal, 2.0 * depths[index].max(depth) + 3.0)
     };
     // The skeleton's own directions are coarse, so the first centres only aim the second sections.
     let centre = |index| measure(points, index).map_or(points[index], |section| section.centre);
-    let rough: Vec<Point> = (0..points.len()).map(centre).collect();
+    let rough: Vec<PixelPoint> = (0..points.len()).map(centre).collect();
     let is_clear = |index: usize| {
         let at = |offset| beside(&rough, index, offset, *is_closed) - rough[index];
         let is_inner = *is_closed || (2..rough.len().saturating_sub(2)).contains(&index);
@@ -129,8 +129,8 @@ pub(super) fn finish_end(sections: &mut Vec<Section>, field: &impl Field) {
 }
 
 /// Levels the noise of single pixels, within each stretch between gaps.
-pub(super) fn smoothed(points: &[Point]) -> Vec<Point> {
-    let smooth = |run: &[Point], index: usize| {
+pub(super) fn smoothed(points: &[PixelPoint]) -> Vec<PixelPoint> {
+    let smooth = |run: &[PixelPoint], index: usize| {
         let start =
             index.saturating_sub(SMOOTHING).min(run.len().saturating_sub(2 * SMOOTHING + 1));
         let near = &run[start..run.len().min(start + 2 * SMOOTHING + 1)];
@@ -140,7 +140,7 @@ pub(super) fn smoothed(points: &[Point]) -> Vec<Point> {
         }
         let places = (start..).map(|other| other as f64 - index as f64);
         let fit = parabola(places.zip(near.iter().map(|point| point - run[index])));
-        run[index] + fit.map_or(Point::zeros(), |fit| fit[0])
+        run[index] + fit.map_or(PixelPoint::zeros(), |fit| fit[0])
     };
     let runs = points.chunk_by(|a, b| (a - b).norm() <= GAP);
     runs.flat_map(|run| (0..run.len()).map(move |index| smooth(run, index))).collect()

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use nalgebra::Vector2;
 
-pub(super) type Point = Vector2<f64>;
+pub(super) type PixelPoint = Vector2<f64>;
 
 /// Fewer points than a conic needs show no shape.
 pub(super) const LEAST_POINTS: usize = 5;
@@ -18,7 +18,7 @@ pub(crate) struct Chain {
 }
 
 impl Chain {
-    pub(super) fn new(points: impl IntoIterator<Item = Point>, is_closed: bool) -> Self {
+    pub(super) fn new(points: impl IntoIterator<Item = PixelPoint>, is_closed: bool) -> Self {
         Self { points: points.into_iter().map(Into::into).collect(), is_closed }
     }
 }
@@ -39,17 +39,17 @@ pub(super) fn ranked(mut chains: Vec<Chain>) -> Result<Vec<Chain>> {
 }
 
 /// The unit vector, or zero for a vector of no length.
-pub(super) fn unit(vector: Point) -> Point {
+pub(super) fn unit(vector: PixelPoint) -> PixelPoint {
     vector.try_normalize(0.0).unwrap_or_default()
 }
 
 /// The vector turned by a right angle, from x towards y.
-pub(super) fn across(vector: Point) -> Point {
-    Point::new(-vector.y, vector.x)
+pub(super) fn across(vector: PixelPoint) -> PixelPoint {
+    PixelPoint::new(-vector.y, vector.x)
 }
 
 /// The signed angle from one direction to another.
-pub(super) fn turn(from: Point, to: Point) -> f64 {
+pub(super) fn turn(from: PixelPoint, to: PixelPoint) -> f64 {
     from.perp(&to).atan2(from.dot(&to))
 }
 
@@ -60,7 +60,12 @@ pub(super) fn beside<T: Copy>(items: &[T], index: usize, offset: isize, is_close
 }
 
 /// The direction of the chord between the points `reach` places to either side.
-pub(super) fn tangent(points: &[Point], index: usize, reach: usize, is_closed: bool) -> Point {
+pub(super) fn tangent(
+    points: &[PixelPoint],
+    index: usize,
+    reach: usize,
+    is_closed: bool,
+) -> PixelPoint {
     let reach = reach.min(points.len() / 4).max(1) as isize;
     unit(beside(points, index, reach, is_closed) - beside(points, index, -reach, is_closed))
 }

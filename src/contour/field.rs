@@ -1,6 +1,6 @@
 //! The amount of ink at any place, and the cross-section of a stroke that it gives.
 
-use super::chain::Point;
+use super::chain::PixelPoint;
 use super::mask::Pixel;
 use std::cell::Cell;
 use std::collections::HashMap;
@@ -8,7 +8,7 @@ use std::collections::HashMap;
 /// Where a line crosses a stroke.
 #[derive(Clone, Copy)]
 pub(super) struct Section {
-    pub centre: Point,
+    pub centre: PixelPoint,
     pub width: f64,
     /// The amount of ink at the edges: half of that in the middle.
     pub level: f64,
@@ -18,7 +18,7 @@ pub(super) trait Field {
     /// The ink in the two rows of two pixels that start here, unless they are out of the picture.
     fn square(&self, corner: Pixel) -> Option<[u8; 4]>;
 
-    fn ink(&self, point: Point) -> Option<f64> {
+    fn ink(&self, point: PixelPoint) -> Option<f64> {
         // A cast is much faster than `floor` where the processor has no instruction for that.
         let floor = |value: f64| value as i64 - i64::from(value < (value as i64) as f64);
         let corner = Pixel { x: floor(point.x), y: floor(point.y) };
@@ -28,7 +28,7 @@ pub(super) trait Field {
     }
 
     /// How far along a ray the ink first falls to `level`, if it does within `reach`.
-    fn edge(&self, from: Point, direction: Point, level: f64, reach: f64) -> Option<f64> {
+    fn edge(&self, from: PixelPoint, direction: PixelPoint, level: f64, reach: f64) -> Option<f64> {
         let (mut distance, mut before) = (0.0, self.ink(from).filter(|&ink| ink > level)?);
         while distance < reach {
             // A thin stroke's profile bends within a pixel.
@@ -44,7 +44,7 @@ pub(super) trait Field {
 
     /// The middle between the edges is on the centre line even in a bend, where the centroid of the
     /// ink lies to the outside.
-    fn section(&self, near: Point, normal: Point, reach: f64) -> Option<Section> {
+    fn section(&self, near: PixelPoint, normal: PixelPoint, reach: f64) -> Option<Section> {
         let (mut top, mut peak) = (near, self.ink(near)?);
         for point in [near - normal * 0.6, near + normal * 0.6] {
             let ink = self.ink(point)?;

@@ -2,7 +2,7 @@
 
 use super::field::Field;
 use super::mask::Pixel;
-use super::paper::{BEYOND_GRAIN, Block, LEAST_CONTRAST, Paper};
+use super::paper::{BEYOND_GRAIN, LEAST_CONTRAST, Paper, Tile};
 use super::statistics::median;
 use super::tracing::{Polarity, Tracing, checked_threshold};
 use crate::error::{Error, Result};
@@ -147,7 +147,7 @@ fn light(level: f64, usual: f64, polarity: Polarity) -> f64 {
 }
 
 /// How far a block's extreme pixel is from the paper.
-fn peak(block: &Block, polarity: Polarity) -> f64 {
+fn peak(block: &Tile, polarity: Polarity) -> f64 {
     match polarity {
         Polarity::Dark => block.paper - block.darkest,
         Polarity::Light => block.lightest - block.paper,

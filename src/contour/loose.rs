@@ -1,7 +1,7 @@
 //! Puts loose points in order. Points on a grid are traced as its pixels, and others are first
 //! drawn on a grid that suits their noise.
 
-use super::chain::{Chain, LEAST_POINTS, Point, ranked};
+use super::chain::{Chain, LEAST_POINTS, PixelPoint, ranked};
 use super::field::Tiles;
 use super::mask::{Mask, Pixel, check_size};
 use super::scatter::{self, stamped};
@@ -21,7 +21,7 @@ const WIDEST_CONTOUR: i64 = 12;
 
 /// Square pixels, of which one has its centre at the origin.
 struct Grid {
-    origin: Point,
+    origin: PixelPoint,
     step: f64,
 }
 
@@ -29,8 +29,8 @@ struct Grid {
 pub(crate) fn chains_of_points(points: &[[f64; 2]]) -> Result<Vec<Chain>> {
     limits::check_magnitude(points.iter().flatten().copied(), "the list of points")?;
     // Adding zero makes -0 sort as 0.
-    let mut points: Vec<Point> =
-        points.iter().map(|&[x, y]| Point::new(x + 0.0, y + 0.0)).collect();
+    let mut points: Vec<PixelPoint> =
+        points.iter().map(|&[x, y]| PixelPoint::new(x + 0.0, y + 0.0)).collect();
     points.sort_unstable_by(|a, b| a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x)));
     points.dedup();
     if points.len() < LEAST_POINTS {
@@ -48,7 +48,7 @@ pub(crate) fn chains_of_points(points: &[[f64; 2]]) -> Result<Vec<Chain>> {
     };
     let mut chains = ranked(chains)?;
     for point in chains.iter_mut().flat_map(|chain| &mut chain.points) {
-        *point = (grid.origin + Point::from(*point) * grid.step).into();
+        *point = (grid.origin + PixelPoint::from(*point) * grid.step).into();
     }
     if chains.is_empty() { Err(no_curve()) } else { Ok(chains) }
 }
@@ -59,14 +59,14 @@ fn no_curve() -> Error {
 }
 
 impl Grid {
-    fn place(&self, points: &[Point]) -> Vec<Point> {
+    fn place(&self, points: &[PixelPoint]) -> Vec<PixelPoint> {
         let placed = points.iter().map(|point| (point - self.origin) / self.step);
         placed.filter(|point| point.amax() < FARTHEST).collect()
     }
 }
 
 /// The grid and the mask, if the sorted points are touching pixels.
-fn whole_pixels(points: &[Point], origin: Point) -> Option<(Grid, Mask)> {
+fn whole_pixels(points: &[PixelPoint], origin: PixelPoint) -> Option<(Grid, Mask)> {
     let moves =
         || points.windows(2).flat_map(|pair| [0, 1].map(|axis| (pair[1] - pair[0])[axis].abs()));
     let rough = quantile(moves().filter(|&length| length > 0.0), 0.1);
@@ -124,7 +124,8 @@ fn contour_width(pixels: &[Pixel]) -> Option<f64> {
             pixels[start..].iter().take_while(move |pixel| **pixel <= probe.moved(reach, y))
         });
         let offsets = rows.map(|pixel| pixel.centre() - probe.centre());
-        let near: Vec<Point> = offsets.filter(|offset| offset.norm() <= reach as f64).collect();
+        let near: Vec<PixelPoint> =
+            offsets.filter(|offset| offset.norm() <= reach as f64).collect();
         let along = principal_axes(&near).0;
         let slice = near.iter().filter(|offset| offset.dot(&along).abs() <= 1.0);
         let mut places: Vec<f64> = slice.map(|offset| along.perp(offset)).collect();

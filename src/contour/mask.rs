@@ -1,6 +1,6 @@
 //! A set of pixels, each of which knows its neighbours. Only the pixels of the set take memory.
 
-use super::chain::Point;
+use super::chain::PixelPoint;
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -19,7 +19,7 @@ pub(super) struct Pixel {
 }
 
 impl Pixel {
-    pub fn at(point: Point) -> Self {
+    pub fn at(point: PixelPoint) -> Self {
         Self { x: point.x.round() as i64, y: point.y.round() as i64 }
     }
 
@@ -27,8 +27,8 @@ impl Pixel {
         Self { x: self.x + x, y: self.y + y }
     }
 
-    pub fn centre(self) -> Point {
-        Point::new(self.x as f64, self.y as f64)
+    pub fn centre(self) -> PixelPoint {
+        PixelPoint::new(self.x as f64, self.y as f64)
     }
 }
 

@@ -5,25 +5,23 @@
 //! `strokes` thins the mask to a `skeleton`, moves each branch to its `centre` line, and joins the
 //! branches that continue each other at a `junction`. A filled shape gives its `outline` instead.
 
-#[cfg(not(feature = "pictures"))]
-mod absent;
 mod centre;
-mod chain;
+pub(crate) mod chain;
 mod field;
 #[cfg(feature = "pictures")]
 mod ink;
 mod junction;
 #[cfg(feature = "pictures")]
 mod levels;
-mod loose;
+pub(crate) mod loose;
 mod mask;
 mod nearby;
 #[cfg(feature = "pictures")]
 mod outline;
 #[cfg(feature = "pictures")]
 mod paper;
-#[cfg(feature = "pictures")]
-mod picture;
+#[cfg_attr(not(feature = "pictures"), path = "absent.rs")]
+pub(crate) mod picture;
 mod port;
 #[cfg(feature = "pictures")]
 mod regions;
@@ -37,15 +35,5 @@ mod tests;
 #[cfg(feature = "pictures")]
 mod tiff;
 #[cfg(feature = "pictures")]
-mod traced;
-mod tracing;
-
-#[cfg(not(feature = "pictures"))]
-pub(crate) use absent::Picture;
-pub(crate) use chain::Chain;
-pub(crate) use loose::chains_of_points;
-#[cfg(feature = "pictures")]
-pub(crate) use picture::Picture;
-#[cfg(feature = "pictures")]
-pub(crate) use traced::{Traced, trace_picture};
-pub(crate) use tracing::{LineKind, Polarity, Tracing, checked_threshold};
+pub(crate) mod traced;
+pub(crate) mod tracing;

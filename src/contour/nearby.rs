@@ -1,6 +1,6 @@
 //! Finds the points near a place, in memory that does not depend on how far they spread.
 
-use super::chain::Point;
+use super::chain::PixelPoint;
 use super::mask::Pixel;
 
 /// Indices of points, sorted by the square that holds each.
@@ -10,7 +10,7 @@ pub(super) struct Nearby {
 }
 
 impl Nearby {
-    pub fn new(points: impl IntoIterator<Item = Point>, reach: f64) -> Self {
+    pub fn new(points: impl IntoIterator<Item = PixelPoint>, reach: f64) -> Self {
         let squares = points.into_iter().map(|point| Pixel::at(point / reach));
         let mut entries: Vec<_> = squares.zip(0..).collect();
         entries.sort_unstable();
@@ -18,7 +18,7 @@ impl Nearby {
     }
 
     /// Every point within the reach, and some beyond it.
-    pub fn around(&self, point: Point) -> impl Iterator<Item = usize> {
+    pub fn around(&self, point: PixelPoint) -> impl Iterator<Item = usize> {
         let middle = Pixel::at(point / self.side);
         (-1..=1).flat_map(move |row| {
             let (first, last) = (middle.moved(-1, row), middle.moved(1, row));

@@ -1,7 +1,7 @@
 //! Follows the edges of filled shapes, and places them to a fraction of a pixel.
 
 use super::centre::smoothed;
-use super::chain::{Chain, Point, across, tangent};
+use super::chain::{Chain, PixelPoint, across, tangent};
 use super::field::Field;
 use super::ink::Ink;
 use super::mask::Pixel;
@@ -22,12 +22,12 @@ pub(super) fn outlines(runs: &[Run], ink: &Ink) -> Vec<Chain> {
         let border = cracks.iter().position(Option::is_none);
         cracks.rotate_left(border.unwrap_or(0));
         for part in cracks.split(Option::is_none).filter(|part| !part.is_empty()) {
-            let rough: Vec<Point> = part.iter().flatten().copied().collect();
+            let rough: Vec<PixelPoint> = part.iter().flatten().copied().collect();
             let place = |index| {
                 let inward = -across(tangent(&rough, index, 3, border.is_none()));
                 on_edge(rough[index], inward, ink).unwrap_or(rough[index])
             };
-            let mut points: Vec<Point> = (0..rough.len()).map(place).collect();
+            let mut points: Vec<PixelPoint> = (0..rough.len()).map(place).collect();
             points.dedup_by(|next, last| (*next - *last).norm() < 0.6);
             chains.push(Chain::new(smoothed(&points), border.is_none()));
         }
@@ -37,7 +37,7 @@ pub(super) fn outlines(runs: &[Run], ink: &Ink) -> Vec<Chain> {
 
 /// The middles of the pixels' sides once around an edge, from the left side of `start`, with `None`
 /// along the picture's border. Adds the pixels whose left side it passes.
-fn follow(start: Pixel, ink: &Ink, passed: &mut HashSet<Pixel>) -> Vec<Option<Point>> {
+fn follow(start: Pixel, ink: &Ink, passed: &mut HashSet<Pixel>) -> Vec<Option<PixelPoint>> {
     let (mut pixel, mut out, mut cracks) = (start, [-1, 0], Vec::new());
     while out != [-1, 0] || passed.insert(pixel) {
         let ([x, y], outside) = (out, pixel.moved(out[0], out[1]));
@@ -55,7 +55,7 @@ fn follow(start: Pixel, ink: &Ink, passed: &mut HashSet<Pixel>) -> Vec<Option<Po
 }
 
 /// Where the ink is halfway between that of the shape and that of the paper.
-fn on_edge(near: Point, inward: Point, ink: &Ink) -> Option<Point> {
+fn on_edge(near: PixelPoint, inward: PixelPoint, ink: &Ink) -> Option<PixelPoint> {
     let inner = [0.5, 1.5, BLUR].map(|depth| near + inward * depth);
     let amounts = [ink.ink(inner[0])?, ink.ink(inner[1])?, ink.ink(inner[2])?];
     let full = amounts.into_iter().fold(0.0, f64::max);

@@ -24,7 +24,7 @@ pub(super) const LEAST_CONTRAST: f64 = 6.0;
 const MEDIAN_DEVIATION: f64 = 0.6745;
 
 #[derive(Clone, Copy)]
-pub(super) struct Block {
+pub(super) struct Tile {
     pub darkest: f64,
     pub lightest: f64,
     pub paper: f64,
@@ -32,7 +32,7 @@ pub(super) struct Block {
 }
 
 pub(super) struct Paper {
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<Tile>,
     /// The standard deviation of the grain, in grey levels.
     pub noise: f64,
     /// Blocks across and down.
@@ -69,7 +69,7 @@ impl Paper {
                 let middle = samples.len() / 2;
                 let paper: u8 = *samples.select_nth_unstable(middle).1;
                 samples.iter_mut().for_each(|level| *level = level.abs_diff(paper));
-                blocks.push(Block {
+                blocks.push(Tile {
                     darkest: lows[columns.clone()].iter().copied().fold(u8::MAX, u8::min).into(),
                     lightest: highs[columns].iter().copied().fold(0, u8::max).into(),
                     paper: paper.into(),
@@ -156,7 +156,7 @@ impl Paper {
         const LEAST_MARKS: usize = 6;
         let count = self.blocks.len();
         let is_marked = |index: usize| {
-            let Block { paper, darkest, .. } = self.blocks[index];
+            let Tile { paper, darkest, .. } = self.blocks[index];
             paper - darkest > (DARKER * paper).max(BEYOND_GRAIN * self.noise).max(LEAST_CONTRAST)
                 && self.around(index).all(|other| regions.root(other) == regions.root(index))
         };

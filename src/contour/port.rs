@@ -1,7 +1,7 @@
 //! The end of a centre line, and how well another end continues it.
 
 use super::centre::usual_width;
-use super::chain::{Point, turn, unit};
+use super::chain::{PixelPoint, turn, unit};
 use super::field::Section;
 use super::statistics::parabola;
 
@@ -12,9 +12,9 @@ const PERSISTENCE: f64 = 0.8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Port {
-    pub point: Point,
+    pub point: PixelPoint,
     /// The direction in which the line leaves through this end.
-    pub heading: Point,
+    pub heading: PixelPoint,
     curvature: f64,
     pub width: f64,
 }
@@ -32,7 +32,7 @@ impl Port {
         let length = ARM[0] * width + ARM[1];
         let arm = inward(length as usize);
         let origin = arm[0].centre;
-        let mut samples = vec![(0.0, Point::zeros())];
+        let mut samples = vec![(0.0, PixelPoint::zeros())];
         for pair in arm.windows(2) {
             let place = samples[samples.len() - 1].0 - (pair[1].centre - pair[0].centre).norm();
             if place < -1.5 * length && samples.len() > 2 {

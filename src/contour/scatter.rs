@@ -1,7 +1,7 @@
 //! Draws scattered samples of curves as a band that can be thinned, and fits the chains that it
 //! gives back to the samples.
 
-use super::chain::{Chain, LEAST_POINTS, Point, tangent, unit};
+use super::chain::{Chain, LEAST_POINTS, PixelPoint, tangent, unit};
 use super::mask::{Mask, Pixel, check_size};
 use super::nearby::Nearby;
 use super::statistics::{median, parabola, picked, principal_axes};
@@ -31,13 +31,13 @@ const BAND: f64 = 2.5;
 const WINDOW: usize = 7;
 
 /// A size above the noise and below the spacing, unless the points look like a curve at no scale.
-pub(super) fn pixel_size(points: &[Point]) -> Option<f64> {
+pub(super) fn pixel_size(points: &[PixelPoint]) -> Option<f64> {
     let [probes, mut others] = PROBES.map(|count| picked(points, count));
     let (mut count, most) = (FEWEST.min(others.len()), (others.len() / 8).max(FEWEST));
     let (mut best, mut size) = (SLENDER[1], None);
     while count <= most && best > SLENDER[0] {
         let shapes = probes.iter().map(|probe| {
-            let distance = |point: &Point| (point - probe).norm_squared();
+            let distance = |point: &PixelPoint| (point - probe).norm_squared();
             others.select_nth_unstable_by(count - 1, |a, b| distance(a).total_cmp(&distance(b)));
             principal_axes(&others[..count]).1
         });
@@ -56,7 +56,7 @@ pub(super) fn pixel_size(points: &[Point]) -> Option<f64> {
 }
 
 /// The pixels within a radius of the centres.
-pub(super) fn stamped(centres: impl Iterator<Item = Point>, radius: f64) -> Result<Mask> {
+pub(super) fn stamped(centres: impl Iterator<Item = PixelPoint>, radius: f64) -> Result<Mask> {
     let (mut pixels, reach) = (Vec::new(), radius.round() as i64);
     let mut tidy_at = 1 << 20;
     for centre in centres {
@@ -77,8 +77,8 @@ pub(super) fn stamped(centres: impl Iterator<Item = Point>, radius: f64) -> Resu
 }
 
 /// A dot on each sample, and a line across each gap along a curve.
-pub(super) fn band(samples: &[Point]) -> Result<Mask> {
-    let mut sorted: Vec<(Pixel, Point)> =
+pub(super) fn band(samples: &[PixelPoint]) -> Result<Mask> {
+    let mut sorted: Vec<(Pixel, PixelPoint)> =
         samples.iter().map(|&point| (Pixel::at(point), point)).collect();
     sorted.sort_by_key(|entry| entry.0);
     let groups = || sorted.chunk_by(|a, b| a.0 == b.0);
@@ -88,8 +88,8 @@ pub(super) fn band(samples: &[Point]) -> Result<Mask> {
         * groups().filter(|group| 8 * group.len() < crowd).map(<[_]>::len).sum::<usize>()
         < 2 * samples.len();
     let kept = groups().filter(|group| !is_crowded || 8 * group.len() >= crowd);
-    let dots: Vec<Point> = kept
-        .map(|group| group.iter().map(|entry| entry.1).sum::<Point>() / group.len() as f64)
+    let dots: Vec<PixelPoint> = kept
+        .map(|group| group.iter().map(|entry| entry.1).sum::<PixelPoint>() / group.len() as f64)
         .collect();
     let neighbours = neighbours(&dots);
     let mut bridges = Vec::new();
@@ -127,7 +127,7 @@ pub(super) fn band(samples: &[Point]) -> Result<Mask> {
 }
 
 /// For each dot, the nearest others, nearest first. The search widens only where dots are sparse.
-fn neighbours(dots: &[Point]) -> Vec<Vec<usize>> {
+fn neighbours(dots: &[PixelPoint]) -> Vec<Vec<usize>> {
     let mut found = vec![Vec::new(); dots.len()];
     for reach in [LONGEST_GAP / 16.0, LONGEST_GAP / 4.0, LONGEST_GAP] {
         let nearby = Nearby::new(dots.iter().copied(), reach);
@@ -146,11 +146,11 @@ fn neighbours(dots: &[Point]) -> Vec<Vec<usize>> {
 
 /// Moves each point to where the samples around it lie. A point with no sample of its own goes,
 /// since it lies on a line that was drawn across a gap.
-pub(super) fn fitted(mut chains: Vec<Chain>, samples: &[Point]) -> Vec<Chain> {
+pub(super) fn fitted(mut chains: Vec<Chain>, samples: &[PixelPoint]) -> Vec<Chain> {
     chains.retain(|chain| chain.points.len() >= LEAST_POINTS);
-    let (mut points, mut tangents) = (Vec::<Point>::new(), Vec::new());
+    let (mut points, mut tangents) = (Vec::<PixelPoint>::new(), Vec::new());
     for chain in &chains {
-        let own: Vec<Point> = chain.points.iter().map(|&point| point.into()).collect();
+        let own: Vec<PixelPoint> = chain.points.iter().map(|&point| point.into()).collect();
         tangents.extend((0..own.len()).map(|index| tangent(&own, index, 2, chain.is_closed)));
         points.extend(own);
     }

@@ -1,6 +1,6 @@
 //! Thins a mask to lines one pixel wide, and cuts them into branches at the junctions.
 
-use super::chain::Point;
+use super::chain::PixelPoint;
 use super::mask::{Mask, steps};
 
 /// Removing spurs can bare new ones, but a third generation is a real stroke being eaten.
@@ -10,7 +10,7 @@ const SIDES: u8 = 0b0101_0101;
 
 /// The pixels from one junction or free end to the next, or once around a loop that has neither.
 pub(super) struct Branch {
-    pub points: Vec<Point>,
+    pub points: Vec<PixelPoint>,
     /// About half the stroke's width at each point.
     pub depths: Vec<f64>,
     /// The number of the junction at each end, unless the end is free.

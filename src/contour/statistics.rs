@@ -1,6 +1,6 @@
 //! Quantiles, samples, principal axes and local regression.
 
-use super::chain::Point;
+use super::chain::PixelPoint;
 use nalgebra::{Matrix2, Matrix3, Matrix3x2, Vector3};
 
 /// The value that this share of the values lie below, or 0 if there are none.
@@ -16,7 +16,9 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
 
 /// The coefficients of 1, t and t² in the parabola that best fits these pairs of t and a point.
 /// Unlike a mean, it does not cut the inside of a bend.
-pub(super) fn parabola(samples: impl IntoIterator<Item = (f64, Point)>) -> Option<[Point; 3]> {
+pub(super) fn parabola(
+    samples: impl IntoIterator<Item = (f64, PixelPoint)>,
+) -> Option<[PixelPoint; 3]> {
     /// Below this share of its diagonal's product, the determinant says that the t are bunched.
     const SINGULAR: f64 = 1e-6;
     let (mut normal, mut right) = (Matrix3::zeros(), Matrix3x2::zeros());
@@ -39,14 +41,14 @@ pub(super) fn picked<T: Copy>(items: &[T], count: usize) -> Vec<T> {
 }
 
 /// The direction in which points spread most, and their standard deviations across it and along it.
-pub(super) fn principal_axes(points: &[Point]) -> (Point, [f64; 2]) {
+pub(super) fn principal_axes(points: &[PixelPoint]) -> (PixelPoint, [f64; 2]) {
     let count = points.len() as f64;
     let offsets = || points.iter().map(|point| point - points[0]);
-    let mean = offsets().sum::<Point>() / count;
+    let mean = offsets().sum::<PixelPoint>() / count;
     let moments: Matrix2<f64> =
         offsets().map(|p| (p - mean) * (p - mean).transpose() / count).sum();
     let half = (moments.m11 - moments.m22) / 2.0;
     let (radius, (y, x)) = (half.hypot(moments.m12), (moments.m12.atan2(half) / 2.0).sin_cos());
     let spreads = [-radius, radius].map(|offset| (moments.trace() / 2.0 + offset).max(0.0).sqrt());
-    (Point::new(x, y), spreads)
+    (PixelPoint::new(x, y), spreads)
 }

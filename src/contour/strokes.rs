@@ -1,7 +1,7 @@
 //! From a mask to the centre lines of its strokes.
 
 use super::centre::{finish_end, sections, smoothed, steady};
-use super::chain::{Chain, Point};
+use super::chain::{Chain, PixelPoint};
 use super::field::{Field, Section};
 use super::junction::Network;
 use super::mask::Mask;
@@ -47,7 +47,7 @@ pub(super) fn strokes(mask: &Mask, field: &impl Field) -> Result<Strokes> {
             }
             sections.reverse();
         }
-        let points: Vec<Point> = sections.iter().map(|section| section.centre).collect();
+        let points: Vec<PixelPoint> = sections.iter().map(|section| section.centre).collect();
         chains.push(Chain::new(smoothed(&points), is_closed));
     }
     Ok(Strokes { chains, width, junctions })

@@ -1,6 +1,6 @@
 //! Chains of loose points, against the curves that the points were taken from.
 
-use super::chain::{Chain, Point};
+use super::chain::{Chain, PixelPoint};
 use super::loose::chains_of_points;
 use super::mask::{Mask, Pixel, STEPS, steps};
 use proptest::prelude::*;
@@ -11,24 +11,24 @@ use rand_distr::StandardNormal;
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
-fn sampled(curve: impl Fn(f64) -> [f64; 2]) -> Vec<Point> {
+fn sampled(curve: impl Fn(f64) -> [f64; 2]) -> Vec<PixelPoint> {
     (0..=4_000).map(|step| curve(f64::from(step) / 4_000.0).into()).collect()
 }
 
-fn eight() -> Vec<Point> {
+fn eight() -> Vec<PixelPoint> {
     sampled(|t| [120.3 * (TAU * t).sin(), 70.6 * (2.0 * TAU * t).sin()])
 }
 
-fn wave() -> Vec<Point> {
+fn wave() -> Vec<PixelPoint> {
     sampled(|t| [300.0 * t, 40.0 * (9.0 * t).sin()])
 }
 
-fn segment(from: [f64; 2], to: [f64; 2]) -> Vec<Point> {
-    sampled(|t| Point::from(from).lerp(&to.into(), t).into())
+fn segment(from: [f64; 2], to: [f64; 2]) -> Vec<PixelPoint> {
+    sampled(|t| PixelPoint::from(from).lerp(&to.into(), t).into())
 }
 
 /// The pixels that a curve passes through, and those within `radius` of it.
-fn covered(curve: &[Point], radius: f64) -> BTreeSet<Pixel> {
+fn covered(curve: &[PixelPoint], radius: f64) -> BTreeSet<Pixel> {
     let (mut pixels, reach) = (BTreeSet::new(), radius as i64 + 1);
     for &point in curve {
         let middle = Pixel::at(point);
@@ -47,17 +47,17 @@ fn shuffled(pixels: impl IntoIterator<Item = Pixel>) -> Vec<[f64; 2]> {
     points
 }
 
-fn distance(point: [f64; 2], curve: &[Point]) -> f64 {
-    curve.iter().map(|other| (other - Point::from(point)).norm()).fold(f64::MAX, f64::min)
+fn distance(point: [f64; 2], curve: &[PixelPoint]) -> f64 {
+    curve.iter().map(|other| (other - PixelPoint::from(point)).norm()).fold(f64::MAX, f64::min)
 }
 
-fn worst(chain: &Chain, curve: &[Point]) -> f64 {
+fn worst(chain: &Chain, curve: &[PixelPoint]) -> f64 {
     chain.points.iter().map(|&point| distance(point, curve)).fold(0.0, f64::max)
 }
 
 /// How far the chain's ends are from the curve's.
-fn end_error(chain: &Chain, curve: &[Point]) -> f64 {
-    let ends = [chain.points[0], chain.points[chain.points.len() - 1]].map(Point::from);
+fn end_error(chain: &Chain, curve: &[PixelPoint]) -> f64 {
+    let ends = [chain.points[0], chain.points[chain.points.len() - 1]].map(PixelPoint::from);
     distance(curve[0].into(), &ends).max(distance(curve[curve.len() - 1].into(), &ends))
 }
 
@@ -84,7 +84,7 @@ fn a_figure_of_eight_is_one_loop_that_crosses_itself() {
         let chain = only(&shuffled(covered(&eight(), radius)));
         assert!(chain.is_closed && worst(&chain, &eight()) < 0.7);
         // Its lobes turn opposite ways, so their areas cancel. Each is 4/3 × 120.3 × 70.6.
-        let points: Vec<Point> = chain.points.iter().map(|&point| point.into()).collect();
+        let points: Vec<PixelPoint> = chain.points.iter().map(|&point| point.into()).collect();
         let area: f64 =
             points.iter().zip(points.iter().cycle().skip(1)).map(|(a, b)| a.perp(b) / 2.0).sum();
         assert!(area.abs() < 200.0, "{area}");
@@ -171,7 +171,7 @@ fn noisy_samples_of_uneven_density_are_put_in_order() {
     for (count, sigma) in [(150, 0.0), (400, 0.3), (1_500, 1.0), (30_000, 2.0)] {
         let sample = |_| {
             let share: f64 = rng.random();
-            let noise = Point::from_fn(|_, _| sigma * rng.sample::<f64, _>(StandardNormal));
+            let noise = PixelPoint::from_fn(|_, _| sigma * rng.sample::<f64, _>(StandardNormal));
             // Five times as dense at one end as at the other.
             (curve[(4_000.0 * (share + 2.0 * share * share) / 3.0) as usize] + noise).into()
         };

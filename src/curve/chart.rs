@@ -1,17 +1,17 @@
 //! The link between a position on a path and the parameter that the user knows.
 
-use crate::algebra::DoubleDouble;
+use crate::algebra::double_double::DoubleDouble;
 use dashu_ratio::RBig;
 use nalgebra::Vector2;
 
 /// The parameter along one piece, as a Möbius map: t = numerator / denominator, both linear in u.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Chart {
+pub(super) struct ParameterMap {
     start: Vector2<f64>,
     end: Vector2<f64>,
 }
 
-impl Chart {
+impl ParameterMap {
     pub const NEGATIVE: Self = Self { start: Vector2::new(-1.0, 0.0), end: Vector2::new(0.0, 1.0) };
     pub const POSITIVE: Self = Self { start: Vector2::new(0.0, 1.0), end: Vector2::new(1.0, 0.0) };
 

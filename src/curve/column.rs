@@ -1,6 +1,6 @@
 //! Coefficients in double-double arithmetic that know how many digits they have lost.
 
-use crate::algebra::DoubleDouble;
+use crate::algebra::double_double::DoubleDouble;
 use nalgebra::Vector4;
 use std::array::from_fn;
 use std::ops::{Add, Mul};
@@ -18,13 +18,13 @@ const LEAST_SHARE: f64 = 1e-150;
 
 /// One coefficient of x, y, z and w.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Column {
+pub(super) struct Homogeneous {
     values: [DoubleDouble; 4],
     /// What the same sums give when nothing cancels. Rounding errors are in proportion to it.
     terms: Vector4<f64>,
 }
 
-impl Column {
+impl Homogeneous {
     pub fn new(values: [DoubleDouble; 4]) -> Self {
         Self { values, terms: Vector4::from_fn(|axis, _| values[axis].high.abs() + UNDERFLOW) }
     }
@@ -46,7 +46,7 @@ impl Column {
     }
 }
 
-impl Add for Column {
+impl Add for Homogeneous {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
@@ -56,7 +56,7 @@ impl Add for Column {
 }
 
 /// Exact scaling by a power of two.
-impl Mul<f64> for Column {
+impl Mul<f64> for Homogeneous {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
@@ -67,7 +67,7 @@ impl Mul<f64> for Column {
     }
 }
 
-impl Mul<DoubleDouble> for Column {
+impl Mul<DoubleDouble> for Homogeneous {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: DoubleDouble) -> Self {
@@ -83,24 +83,24 @@ pub(super) fn sizes(points: impl Iterator<Item = Vector4<f64>>) -> Vector4<f64> 
 }
 
 /// How many times larger than a sure value its terms may be.
-fn most_cancellation(piece: &[Column]) -> f64 {
+fn most_cancellation(piece: &[Homogeneous]) -> f64 {
     SURE / (ERROR_PER_COEFFICIENT * piece.len() as f64)
 }
 
 /// Whether every coordinate of the piece is as good as doubles can hold it.
-pub(super) fn is_sure(piece: &[Column]) -> bool {
-    let allowed = sizes(piece.iter().map(Column::rounded)) * most_cancellation(piece);
+pub(super) fn is_sure(piece: &[Homogeneous]) -> bool {
+    let allowed = sizes(piece.iter().map(Homogeneous::rounded)) * most_cancellation(piece);
     piece.iter().all(|column| column.terms <= allowed)
 }
 
 /// Whether the two ends are known well enough to decide how the piece is cut.
-pub(super) fn has_sure_ends(piece: &[Column]) -> bool {
+pub(super) fn has_sure_ends(piece: &[Homogeneous]) -> bool {
     let ends = [&piece[0], &piece[piece.len() - 1]];
     ends.iter().all(|end| end.keeps(1.0 / most_cancellation(piece)))
 }
 
 /// From powers of u / (1 − u) to control points, for pieces of one length.
-pub(super) fn divide_by_binomials(pieces: &mut [Column], length: usize) {
+pub(super) fn divide_by_binomials(pieces: &mut [Homogeneous], length: usize) {
     let mut reciprocal = DoubleDouble::from(1.0);
     for k in 1..length {
         reciprocal = reciprocal * DoubleDouble::from(k as f64) / ((length - k) as f64).into();

@@ -1,9 +1,12 @@
 //! A rational curve in integers, from which any piece can be had with no loss of digits.
 
-use super::chart::Chart;
-use super::column::{Column, divide_by_binomials};
-use crate::algebra::{Budget, Decided, DoubleDouble, IntPoly, Real, RealPoly, Undecided};
-use crate::algebra::{clear_denominators, reduce};
+use super::chart::ParameterMap;
+use super::column::{Homogeneous, divide_by_binomials};
+use crate::algebra::budget::{Budget, Decided, Undecided};
+use crate::algebra::double_double::DoubleDouble;
+use crate::algebra::field::{Real, RealPoly};
+use crate::algebra::int_poly::IntPoly;
+use crate::algebra::real_poly::{clear_denominators, reduce};
 use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -29,7 +32,7 @@ impl ExactRows {
     }
 
     /// The coefficients in ascending powers.
-    pub fn powers(&self) -> Vec<Column> {
+    pub fn powers(&self) -> Vec<Homogeneous> {
         columns(&self.0, self.degree())
     }
 
@@ -37,11 +40,11 @@ impl ExactRows {
     /// chart's half line stands for that arc.
     pub fn piece(
         &self,
-        chart: &Chart,
+        chart: &ParameterMap,
         arc: Option<&[RBig; 2]>,
         degree: usize,
         budget: &Budget,
-    ) -> Decided<Vec<Column>> {
+    ) -> Decided<Vec<Homogeneous>> {
         let mut ends = chart.exact_ends().ok_or(NOT_FINITE)?;
         if let Some([start, end]) = arc {
             ends = ends.map(|[x, y]| [&x * end + &y * start, x + y]);
@@ -105,7 +108,7 @@ fn longest<'a>(rows: impl IntoIterator<Item = &'a IntPoly>) -> usize {
 }
 
 /// The coefficients to 32 digits each, scaled together so that the largest is about 1.
-fn columns(rows: &[IntPoly; 4], degree: usize) -> Vec<Column> {
+fn columns(rows: &[IntPoly; 4], degree: usize) -> Vec<Homogeneous> {
     let most = longest(rows);
     let half_to_the = |exponent: usize| 0.5f64.powi(exponent.try_into().unwrap_or(i32::MAX));
     let rounded = |integer: &IBig| {
@@ -116,5 +119,7 @@ fn columns(rows: &[IntPoly; 4], degree: usize) -> Vec<Column> {
         leading * half_to_the(length.min(KEPT_BITS)) * half_to_the(most - length)
     };
     let entry = |axis: usize, k: usize| rows[axis].coefficients().get(k).map(rounded);
-    (0..=degree).map(|k| Column::new(from_fn(|axis| entry(axis, k).unwrap_or_default()))).collect()
+    (0..=degree)
+        .map(|k| Homogeneous::new(from_fn(|axis| entry(axis, k).unwrap_or_default())))
+        .collect()
 }

@@ -1,9 +1,9 @@
 //! How a curve's pieces stand to its exact definition.
 
-use super::column::{Column, sizes};
+use super::column::{Homogeneous, sizes};
 use super::exact_rows::ExactRows;
 use super::{Curve, rational, spline};
-use crate::algebra::Budget;
+use crate::algebra::budget::Budget;
 use crate::definition::Definition;
 use crate::path::Path;
 use dashu_ratio::RBig;
@@ -51,7 +51,7 @@ impl Curve {
         let mut control = Vec::with_capacity(self.charts.len() * (degree + 1));
         for (chart, rows) in self.charts.iter().zip(spans.iter().cycle()) {
             let piece = rows.piece(chart, None, degree, budget).ok()?;
-            control.extend(piece.iter().map(Column::rounded));
+            control.extend(piece.iter().map(Homogeneous::rounded));
         }
         Some(Path::new(degree, control, self.path().is_closed()))
     }

@@ -8,13 +8,13 @@ mod parts;
 mod rational;
 mod spline;
 
-use crate::algebra::Number;
-use crate::contour::Picture;
+use crate::algebra::number::Number;
+use crate::contour::picture::Picture;
 use crate::definition::{Definition, Points, Rational, Spline};
-use crate::error::{Error, Result};
-use crate::fit::{self, Fit};
+use crate::error::Result;
+use crate::fit::spline::{Fit, fit_quickly};
 use crate::path::Path;
-use chart::Chart;
+use chart::ParameterMap;
 use nalgebra::Vector4;
 use std::sync::Arc;
 
@@ -26,7 +26,7 @@ pub struct Curve {
     definition: Definition,
     shape: Shape,
     /// One for each piece.
-    charts: Vec<Chart>,
+    charts: Vec<ParameterMap>,
     /// What the reader or the fit had to guess. Reports repeat these among their warnings.
     notes: Vec<String>,
     /// The rows of a point list that held no point, ascending and counted from 0.
@@ -103,8 +103,9 @@ impl Curve {
             Definition::Rational(curve) => given(rational::pieces(curve)?),
             Definition::Spline(curve) => given(spline::pieces(curve)?),
             Definition::Points(points) => {
-                let fit = fit::fit_quickly(points)?;
-                let charts = fit.breaks.windows(2).map(|b| Chart::between(b[0], b[1])).collect();
+                let fit = fit_quickly(points)?;
+                let charts =
+                    fit.breaks.windows(2).map(|b| ParameterMap::between(b[0], b[1])).collect();
                 let notes = fit.warnings.clone();
                 (Shape::Fitted(Box::new(fit)), charts, notes)
             }
@@ -231,7 +232,8 @@ impl Curve {
 
     /// The position on the path where the user's parameter is `t`.
     pub(crate) fn position_of(&self, t: f64) -> Option<f64> {
-        let on_piece = |(piece, chart): (usize, &Chart)| Some(piece as f64 + chart.locate(t)?);
+        let on_piece =
+            |(piece, chart): (usize, &ParameterMap)| Some(piece as f64 + chart.locate(t)?);
         self.charts.iter().enumerate().find_map(on_piece)
     }
 }
@@ -243,8 +245,4 @@ fn padded<T: Copy + Default, const D: usize>(coordinates: [T; D]) -> [T; 3] {
 
 fn numbers(values: &[f64]) -> Vec<Number> {
     values.iter().copied().map(Number::from).collect()
-}
-
-pub(crate) fn single_point() -> Error {
-    Error::geometry("the curve is a single point", "give a curve whose coordinates vary")
 }

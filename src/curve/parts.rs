@@ -1,8 +1,8 @@
 //! Several curves that move as one, and what can be asked of a curve whatever its number of parts.
 
-use super::chart::Chart;
+use super::chart::ParameterMap;
 use super::{Curve, Shape};
-use crate::contour::chains_of_points;
+use crate::contour::loose::chains_of_points;
 use crate::definition::{Definition, Points};
 use crate::error::{Error, Result};
 use crate::fit::order::disorder;
@@ -38,7 +38,7 @@ impl Curve {
         Self::built(&chains.collect::<Vec<_>>())
     }
 
-    pub(super) fn joined(parts: Vec<Curve>) -> (Shape, Vec<Chart>, Vec<String>) {
+    pub(super) fn joined(parts: Vec<Curve>) -> (Shape, Vec<ParameterMap>, Vec<String>) {
         let path = Path::of_parts(&parts.iter().map(Curve::path).collect::<Vec<_>>());
         let charts = parts.iter().flat_map(|part| part.charts.iter().copied()).collect();
         (Shape::Parts(parts, path), charts, Vec::new())

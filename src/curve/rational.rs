@@ -5,10 +5,12 @@
 //! finished when its control points lie in a narrow cone and have like sizes: then no sum of them
 //! cancels, and the parameter runs evenly however the user chose it.
 
-use super::chart::Chart;
-use super::column::{Column, divide_by_binomials, has_sure_ends, is_sure};
+use super::chart::ParameterMap;
+use super::column::{Homogeneous, divide_by_binomials, has_sure_ends, is_sure};
 use super::exact_rows::ExactRows;
-use crate::algebra::{Budget, DoubleDouble, Number, Undecided};
+use crate::algebra::budget::{Budget, Undecided};
+use crate::algebra::double_double::DoubleDouble;
+use crate::algebra::number::Number;
 use crate::definition::Rational;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
@@ -35,23 +37,23 @@ const MAX_PIECES: usize = 20_000;
 /// The word products for the pieces that need integers: a few seconds' worth.
 const BUDGET: u64 = 4_000_000_000;
 
-type Pieces = (Path, Vec<Chart>);
+type Pieces = (Path, Vec<ParameterMap>);
 
 /// Why cutting stopped early.
-enum Obstacle {
+enum CutFailure {
     CommonRoot(f64),
     OutOfRange,
     /// Digits were lost, and could not be won back.
     Cancellation,
 }
 
-impl From<Undecided> for Obstacle {
+impl From<Undecided> for CutFailure {
     fn from(_: Undecided) -> Self {
         Self::Cancellation
     }
 }
 
-impl Obstacle {
+impl CutFailure {
     fn refusal(self) -> Error {
         let (cause, fix) = match self {
             Self::OutOfRange => (
@@ -80,48 +82,49 @@ fn convert(curve: &Rational) -> Result<(Pieces, bool)> {
     let powers = checked_columns(curve)?;
     let domain = curve.domain.as_ref().map(checked_domain).transpose()?;
     if powers.len() == 1 {
-        return Err(super::single_point());
+        return Err(Error::single_point());
     }
-    if let Ok(pieces) = cut(&powers, domain, |_| Err(Obstacle::Cancellation)) {
+    if let Ok(pieces) = cut(&powers, domain, |_| Err(CutFailure::Cancellation)) {
         return Ok((pieces, true));
     }
-    let (budget, spent) = (Budget::new(BUDGET), |_| Obstacle::Cancellation.refusal());
+    let (budget, spent) = (Budget::new(BUDGET), |_| CutFailure::Cancellation.refusal());
     let arc = curve.domain.as_ref().map(|ends| ends.each_ref().map(Number::ratio));
     let ratios = curve.rows.each_ref().map(|row| row.iter().map(Number::ratio).collect());
     let mut rows = ExactRows::new(ratios, &budget).map_err(spent)?;
     let mut is_faithful = true;
     // Each pass that fails lowers the degree.
     while rows.degree() > 0 {
-        let afresh = |chart: &Chart| Ok(rows.piece(chart, arc.as_ref(), rows.degree(), &budget)?);
+        let afresh =
+            |chart: &ParameterMap| Ok(rows.piece(chart, arc.as_ref(), rows.degree(), &budget)?);
         let powers = rows.powers();
         match cut(&powers, domain, afresh) {
             Ok(pieces) => return Ok((pieces, is_faithful)),
-            Err(Obstacle::CommonRoot(root)) if curve.rounded || is_blurred(&powers, root) => {
+            Err(CutFailure::CommonRoot(root)) if curve.rounded || is_blurred(&powers, root) => {
                 rows = rows.without_root(root, &budget).map_err(spent)?;
                 is_faithful = false;
             }
             Err(obstacle) => return Err(obstacle.refusal()),
         }
     }
-    Err(if is_faithful { super::single_point() } else { Obstacle::Cancellation.refusal() })
+    Err(if is_faithful { Error::single_point() } else { CutFailure::Cancellation.refusal() })
 }
 
 /// Whether the rounding of coefficients to doubles can explain a root that is nearly common. If they
 /// cancel by more, the user means the feature that is there.
-fn is_blurred(powers: &[Column], root: f64) -> bool {
+fn is_blurred(powers: &[Homogeneous], root: f64) -> bool {
     /// Rounding leaves about 1e-17 of the terms, and by luck a few digits less.
     const LEAST_SHARE: f64 = 1e-25;
     let x = DoubleDouble::from(if root.abs() <= 1.0 { root } else { 1.0 / root });
-    let horner = |sum: Column, next: &Column| sum * x + *next;
+    let horner = |sum: Homogeneous, next: &Homogeneous| sum * x + *next;
     let value = match root.abs() <= 1.0 {
-        true => powers.iter().rfold(Column::default(), horner),
-        false => powers.iter().fold(Column::default(), horner),
+        true => powers.iter().rfold(Homogeneous::default(), horner),
+        false => powers.iter().fold(Homogeneous::default(), horner),
     };
     value.keeps(LEAST_SHARE)
 }
 
 /// The coefficients in ascending powers, without a common power of t or leading zeros.
-fn checked_columns(curve: &Rational) -> Result<Vec<Column>> {
+fn checked_columns(curve: &Rational) -> Result<Vec<Homogeneous>> {
     for (row, name) in curve.rows.iter().zip(["x", "y", "z", "w"]) {
         if let Some(power) = row.iter().position(|number| !number.value().is_finite()) {
             let cause =
@@ -143,7 +146,7 @@ fn checked_columns(curve: &Rational) -> Result<Vec<Column>> {
     }
     let entry = |axis: usize, power: usize| curve.rows[axis].get(power).map(Number::double_double);
     Ok(used
-        .map(|power| Column::new(from_fn(|axis| entry(axis, power).unwrap_or_default())))
+        .map(|power| Homogeneous::new(from_fn(|axis| entry(axis, power).unwrap_or_default())))
         .collect())
 }
 
@@ -159,18 +162,18 @@ fn checked_domain(ends: &[Number; 2]) -> Result<[DoubleDouble; 2]> {
 
 /// `afresh` gives the piece over a chart with all its digits. An arc is charted as a half line.
 fn cut(
-    powers: &[Column],
+    powers: &[Homogeneous],
     domain: Option<[DoubleDouble; 2]>,
-    afresh: impl Fn(&Chart) -> std::result::Result<Vec<Column>, Obstacle>,
-) -> std::result::Result<Pieces, Obstacle> {
+    afresh: impl Fn(&ParameterMap) -> std::result::Result<Vec<Homogeneous>, CutFailure>,
+) -> std::result::Result<Pieces, CutFailure> {
     let length = powers.len();
     let (mut stack, charts) = match domain {
-        Some(ends) => (substituted(powers, ends, [1.0.into(); 2]), &[Chart::POSITIVE][..]),
-        None => (on_half_lines(powers), &[Chart::POSITIVE, Chart::NEGATIVE][..]),
+        Some(ends) => (substituted(powers, ends, [1.0.into(); 2]), &[ParameterMap::POSITIVE][..]),
+        None => (on_half_lines(powers), &[ParameterMap::POSITIVE, ParameterMap::NEGATIVE][..]),
     };
-    let placed = |chart: Chart| domain.map_or(chart, |[a, b]| chart.on_arc(a.high, b.high));
+    let placed = |chart: ParameterMap| domain.map_or(chart, |[a, b]| chart.on_arc(a.high, b.high));
     divide_by_binomials(&mut stack, length);
-    let mut pending: Vec<(Chart, usize)> = Vec::new();
+    let mut pending: Vec<(ParameterMap, usize)> = Vec::new();
     for (piece, chart) in stack.chunks_mut(length).zip(charts) {
         if !has_sure_ends(piece) {
             piece.copy_from_slice(&afresh(chart)?);
@@ -191,13 +194,13 @@ fn cut(
             let [first, last] = [0, length - 1].map(|end| metric * piece[end].rounded());
             let u = first.dot(&(first - last)) / (first - last).norm_squared();
             let u = if u.is_nan() { 0.0 } else { u.clamp(0.0, 1.0) };
-            return Err(Obstacle::CommonRoot(placed(chart).parameter(u)));
+            return Err(CutFailure::CommonRoot(placed(chart).parameter(u)));
         }
         if let Some(end) = vanishing_end(piece, &metric).filter(|_| depth > 0) {
-            return Err(Obstacle::CommonRoot(placed(chart).parameter(end)));
+            return Err(CutFailure::CommonRoot(placed(chart).parameter(end)));
         }
         let mut chart = chart.reweighted(balance(piece, &metric)?);
-        let is_done = |piece: &[Column]| {
+        let is_done = |piece: &[Homogeneous]| {
             is_finished(piece, &metric)
                 && (depth >= MAX_SHARPENINGS
                     || close_up.is_none_or(|lens| is_finished(piece, &lens)))
@@ -222,25 +225,25 @@ fn cut(
             }
             pending.extend([(second, depth + 1), (first, depth + 1)]);
         } else {
-            return Err(Obstacle::OutOfRange);
+            return Err(CutFailure::OutOfRange);
         }
     }
     Ok((Path::new(length - 1, control, domain.is_none()), charts))
 }
 
 /// The positive half line and then the negative one, in powers of u / (1 − u).
-fn on_half_lines(powers: &[Column]) -> Vec<Column> {
-    let signed = |(power, &column): (usize, &Column)| column * [1.0, -1.0][power % 2];
+fn on_half_lines(powers: &[Homogeneous]) -> Vec<Homogeneous> {
+    let signed = |(power, &column): (usize, &Homogeneous)| column * [1.0, -1.0][power % 2];
     powers.iter().copied().chain(powers.iter().enumerate().rev().map(signed)).collect()
 }
 
 /// Substitutes t = (a + b x) / (c + d x) by Horner's rule, and clears the denominator.
 fn substituted(
-    powers: &[Column],
+    powers: &[Homogeneous],
     [a, b]: [DoubleDouble; 2],
     [c, d]: [DoubleDouble; 2],
-) -> Vec<Column> {
-    let mut sum = vec![Column::default(); powers.len()];
+) -> Vec<Homogeneous> {
+    let mut sum = vec![Homogeneous::default(); powers.len()];
     let mut below = vec![DoubleDouble::default(); powers.len()];
     (sum[0], below[0]) = (powers[powers.len() - 1], 1.0.into());
     for (degree, &column) in powers.iter().rev().enumerate().skip(1) {
@@ -264,12 +267,12 @@ pub(super) fn respread(
     let below = [infinity - one, one - zero].map(|weight| DoubleDouble::from(weight / scale));
     let above = [below[0] * DoubleDouble::from(zero), below[1] * DoubleDouble::from(infinity)];
     let powers = substituted(&checked_columns(curve).ok()?, above, below);
-    Some(powers.iter().map(Column::rounded).collect())
+    Some(powers.iter().map(Homogeneous::rounded).collect())
 }
 
 /// The end, 0 or 1, at which a cut has landed on a common root. Balancing would magnify the
 /// rounding there into a stray line.
-fn vanishing_end(piece: &[Column], metric: &Matrix4<f64>) -> Option<f64> {
+fn vanishing_end(piece: &[Homogeneous], metric: &Matrix4<f64>) -> Option<f64> {
     /// Against the next control point this is a simple root, blurred by rounded coefficients.
     const SIMPLE: f64 = 1e-12;
     let (last, size) = (piece.len() - 1, |k: usize| (metric * piece[k].rounded()).amax());
@@ -279,7 +282,10 @@ fn vanishing_end(piece: &[Column], metric: &Matrix4<f64>) -> Option<f64> {
 
 /// Makes the piece's ends about equally large, by exact powers of two. This changes only the
 /// parametrisation, by the ratio that is returned.
-fn balance(piece: &mut [Column], metric: &Matrix4<f64>) -> std::result::Result<f64, Obstacle> {
+fn balance(
+    piece: &mut [Homogeneous],
+    metric: &Matrix4<f64>,
+) -> std::result::Result<f64, CutFailure> {
     let degree = piece.len() - 1;
     let [first, last] = [0, degree].map(|end| (metric * piece[end].rounded()).amax());
     let ratio = match first > 0.0 && last > 0.0 {
@@ -291,15 +297,15 @@ fn balance(piece: &mut [Column], metric: &Matrix4<f64>) -> std::result::Result<f
         *column = column.rescaled(factor);
         factor *= ratio;
     }
-    let is_finite = |column: &Column| column.rounded().iter().all(|entry| entry.is_finite());
-    (ratio > 0.0 && piece.iter().all(is_finite)).then_some(ratio).ok_or(Obstacle::OutOfRange)
+    let is_finite = |column: &Homogeneous| column.rounded().iter().all(|entry| entry.is_finite());
+    (ratio > 0.0 && piece.iter().all(is_finite)).then_some(ratio).ok_or(CutFailure::OutOfRange)
 }
 
 /// A change of origin and units that makes sizes and angles of control points meaningful.
-fn whitening(control: &[Column]) -> Matrix4<f64> {
+fn whitening(control: &[Homogeneous]) -> Matrix4<f64> {
     /// Below this share of its distance from the origin, the curve's size is lost in rounding.
     const RESOLUTION: f64 = 1e-12;
-    let points = || control.iter().map(Column::rounded);
+    let points = || control.iter().map(Homogeneous::rounded);
     let weight = points().map(|point| point.w * point.w).sum::<f64>();
     let centre = points().map(|point| point.xyz() * point.w).sum::<Vector3<f64>>() / weight;
     let spread = points().map(|point| (point.xyz() - centre * point.w).norm_squared()).sum::<f64>();
@@ -310,7 +316,7 @@ fn whitening(control: &[Column]) -> Matrix4<f64> {
     }
 }
 
-fn is_finished(piece: &[Column], metric: &Matrix4<f64>) -> bool {
+fn is_finished(piece: &[Homogeneous], metric: &Matrix4<f64>) -> bool {
     let direction = |end: usize| (metric * piece[end].rounded()).normalize();
     let axis = (direction(0) + direction(piece.len() - 1)).normalize();
     let (mut smallest, mut largest) = (f64::INFINITY, 0.0f64);

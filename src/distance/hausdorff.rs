@@ -72,15 +72,15 @@ pub(crate) fn directed(
         return Directed { distance: f64::INFINITY, ..result };
     }
     let rivals = Vec::with_capacity(2 * WIDTH);
-    let mut search = Search { from, to, window, accuracy, result, rivals };
+    let mut search = FarthestSearch { from, to, window, accuracy, result, rivals };
     search.run();
     search.result
 }
 
 /// Three probes: the ends and the middle of a stretch of the source.
-type Stretch = [usize; 3];
+type Bracket = [usize; 3];
 
-struct Search<'a> {
+struct FarthestSearch<'a> {
     from: &'a Trace,
     to: &'a Trace,
     window: Option<&'a Ball>,
@@ -90,7 +90,7 @@ struct Search<'a> {
     rivals: Vec<usize>,
 }
 
-impl Search<'_> {
+impl FarthestSearch<'_> {
     fn run(&mut self) {
         let (mut stretches, mut positions) = self.first_stretches();
         self.result.in_order = positions.len();
@@ -123,7 +123,7 @@ impl Search<'_> {
         }
     }
 
-    fn first_stretches(&self) -> (Vec<Stretch>, Vec<f64>) {
+    fn first_stretches(&self) -> (Vec<Bracket>, Vec<f64>) {
         let chords = self.from.chords();
         let mut stretches = Vec::with_capacity(chords.len());
         let mut positions = Vec::with_capacity(2 * chords.len() + WIDTH);
@@ -257,7 +257,7 @@ impl Search<'_> {
         Probe { chord: self.to.polyline.chord_from_guess(probe.chord, probe.foot), ..probe }
     }
 
-    fn may_hold_more(&self, stretch: Stretch, wobble: f64) -> bool {
+    fn may_hold_more(&self, stretch: Bracket, wobble: f64) -> bool {
         let enough =
             self.result.distance * (1.0 + self.accuracy.relative) + NOISE * self.accuracy.absolute;
         let probes = stretch.map(|index| &self.result.probes[index]);

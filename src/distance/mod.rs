@@ -1,11 +1,6 @@
 //! The Hausdorff distance, its guaranteed bounds, and windows.
 
-mod bounds;
-mod extent;
-mod hausdorff;
-mod trace;
-
-pub(crate) use bounds::{Bounds, Enclosure, Stop, directed_bounds};
-pub(crate) use extent::{Ball, Extent, default_window};
-pub(crate) use hausdorff::{Directed, Probe, directed};
-pub(crate) use trace::Trace;
+pub(crate) mod bounds;
+pub(crate) mod extent;
+pub(crate) mod hausdorff;
+pub(crate) mod trace;

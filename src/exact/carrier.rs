@@ -1,9 +1,9 @@
 //! The whole rational curve that a span of the image is a part of, traced once.
 
 use super::vector::{Moving, Vector};
-use crate::algebra::{
-    Budget, Decided, Real, RealPoly, Undecided, clear_denominators, common_factor,
-};
+use crate::algebra::budget::{Budget, Decided, Undecided};
+use crate::algebra::field::{Real, RealPoly};
+use crate::algebra::real_poly::{clear_denominators, common_factor};
 
 /// Only finitely many parameters are unlucky. This many in a row takes a curve built for it.
 const ATTEMPTS: i64 = 64;
@@ -12,7 +12,7 @@ pub(super) const UNLUCKY: Undecided =
     Undecided("every parameter that was tried is a special point of the curves");
 
 /// The rational function p/q, as `[p, q]` with no common factor.
-pub(super) type Map = [RealPoly; 2];
+pub(super) type RationalFunction = [RealPoly; 2];
 
 /// A proper parametrisation Y: all but finitely many of its points have one parameter.
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub(super) struct Carrier {
     pub curve: Moving,
     /// Y's parameter as a function of the image's own. Its degree is how often the image's
     /// parametrisation goes over the curve.
-    pub from_image: Map,
+    pub from_image: RationalFunction,
 }
 
 /// 2, −3, 4, −5, …: small, and clear of the 0 and ±1 at which typed curves tend to be special.
@@ -28,7 +28,7 @@ pub(super) fn trial_parameters() -> impl Iterator<Item = Real> {
     (2..2 + ATTEMPTS).map(|k| Real::from(if k % 2 == 0 { k } else { -k }))
 }
 
-pub(super) fn map_degree([p, q]: &Map) -> usize {
+pub(super) fn map_degree([p, q]: &RationalFunction) -> usize {
     p.degree().max(q.degree())
 }
 

@@ -4,19 +4,21 @@
 //! the value of an end of the span or of a turning point, so one test between each two of those
 //! values settles the whole line.
 
-use super::carrier::{Map, map_degree};
-use crate::algebra::{Budget, Decided, Interval, Real, RealPoly};
+use super::carrier::{RationalFunction, map_degree};
+use crate::algebra::budget::{Budget, Decided};
+use crate::algebra::field::{Real, RealPoly};
+use crate::algebra::isolate::Interval;
 
 /// The values that a rational function takes on an interval, where `depth` is positive.
 #[derive(Clone)]
-pub(super) struct Sweep {
-    pub map: Map,
+pub(super) struct ValueRange {
+    pub map: RationalFunction,
     pub domain: Interval,
     /// Absent when nothing is hidden.
     pub depth: Option<RealPoly>,
 }
 
-impl Sweep {
+impl ValueRange {
     /// Whether it is plain that every real value is taken: a polynomial of odd degree has a root.
     pub fn is_onto(&self) -> bool {
         self.domain[0].is_none() && self.depth.is_none() && map_degree(&self.map) % 2 == 1
@@ -71,8 +73,8 @@ impl Sweep {
 
 /// What is left of one sweep as others are taken away from it.
 pub(super) struct Uncovered {
-    target: Sweep,
-    taken: Vec<Sweep>,
+    target: ValueRange,
+    taken: Vec<ValueRange>,
     /// Vanishes at the turning values of all these sweeps.
     turning_values: RealPoly,
     /// The stretches between end values in which something is left.
@@ -80,13 +82,13 @@ pub(super) struct Uncovered {
 }
 
 impl Uncovered {
-    pub fn all_of(target: Sweep) -> Self {
+    pub fn all_of(target: ValueRange) -> Self {
         let turning_values = RealPoly::power_of_x(0);
         Self { target, taken: Vec::new(), turning_values, stretches: vec![[None, None]] }
     }
 
     /// Takes a sweep away, and tells whether that leaves nothing.
-    pub fn take(&mut self, sweep: Sweep, budget: &Budget) -> Decided<bool> {
+    pub fn take(&mut self, sweep: ValueRange, budget: &Budget) -> Decided<bool> {
         if sweep.is_onto() {
             return Ok(true);
         }
@@ -103,7 +105,7 @@ impl Uncovered {
         Ok(self.stretches.is_empty())
     }
 
-    fn cut_by(&mut self, sweep: &Sweep, budget: &Budget) -> Decided<()> {
+    fn cut_by(&mut self, sweep: &ValueRange, budget: &Budget) -> Decided<()> {
         let turning_values = self.turning_values.times(&sweep.turning_values(budget)?, budget)?;
         self.turning_values = turning_values.square_free(budget)?;
         for value in sweep.end_values(budget)? {

@@ -15,11 +15,13 @@
 //! aW (ac − 3bd) + b² (3kW − aW′) = 0
 //! ```
 
-use super::carrier::{Carrier, Map, UNLUCKY, trial_parameters};
+use super::carrier::{Carrier, RationalFunction, UNLUCKY, trial_parameters};
 use super::psi;
 use super::scene::Span;
 use super::vector::{Moving, Vector};
-use crate::algebra::{Budget, Decided, Real, RealPoly, clear_denominators, common_factor};
+use crate::algebra::budget::{Budget, Decided};
+use crate::algebra::field::{Real, RealPoly};
+use crate::algebra::real_poly::{clear_denominators, common_factor};
 
 /// Up to this degree the roots that pass both equations are cheap to follow. More than that
 /// usually means that t₀ is a point of symmetry, so further fibres are tried.
@@ -28,9 +30,9 @@ const FEW_ROOTS: usize = 2;
 const FIBRES_COMPARED: usize = 3;
 
 /// An eye, with the ψ that carries the span onto the carrier.
-pub(super) struct Branch {
+pub(super) struct EyeWithMap {
     pub alpha: Vector,
-    pub psi: Map,
+    pub psi: RationalFunction,
 }
 
 /// A carrier that is not straight, with the minors of its first derivatives.
@@ -54,7 +56,7 @@ struct Barren {
     content: RealPoly,
     /// If the feet of the space curve's tangents run along the carrier, as Y(φ(t)), then s = φ(t)
     /// is a double branch. It could be a ψ only if the space curve were straight.
-    feet: Option<Map>,
+    feet: Option<RationalFunction>,
 }
 
 /// A fibre of full degree at whose roots none of a, b and W vanishes.
@@ -81,7 +83,7 @@ impl<'a> Osculation<'a> {
     }
 
     /// All the real eyes for a span that does not lie in the image's plane.
-    pub fn branches(&self, span: &Span, budget: &Budget) -> Decided<Vec<Branch>> {
+    pub fn branches(&self, span: &Span, budget: &Budget) -> Decided<Vec<EyeWithMap>> {
         let foot = span.tangent_foot(budget)?;
         if foot.resting_place().is_some() {
             // The span is straight, and so is every projection of it.
@@ -97,7 +99,7 @@ impl<'a> Osculation<'a> {
             let alpha = std::array::from_fn(|k| &fibre.point[k] - &(&lambda * &image_point[k]));
             let projected = span.seen_from(&alpha, budget)?;
             if let Some(psi) = psi::through(&projected, self.carrier, [&fibre.t, &s], budget)? {
-                branches.push(Branch { alpha, psi });
+                branches.push(EyeWithMap { alpha, psi });
             }
         }
         Ok(branches)

@@ -1,12 +1,13 @@
 //! The verdict on one exact eye: the projection and the image, compared as sets of real points.
 
-use super::carrier::{Map, map_degree};
-use super::cover::{Sweep, Uncovered};
+use super::carrier::{RationalFunction, map_degree};
+use super::cover::{Uncovered, ValueRange};
 use super::psi;
-use super::scene::{Scene, Span, moving_spans};
+use super::scene::{ExactScene, Span, moving_spans};
 use super::text;
 use super::vector::{Moving, Vector};
-use crate::algebra::{Budget, Decided, RealPoly};
+use crate::algebra::budget::{Budget, Decided};
+use crate::algebra::field::RealPoly;
 use crate::problem::Match;
 use crate::report::Verdict;
 use std::collections::BTreeMap;
@@ -18,7 +19,7 @@ const MAY_FOLD: &str = "psi has even degree, so real points may reach only a par
 
 /// For a span of the space curve and one of the image, by their indices: the ψ that carries the
 /// first onto the carrier of the second, or `None` if it is proved that there is none.
-pub(super) type Pairings = BTreeMap<[usize; 2], Option<Map>>;
+pub(super) type Pairings = BTreeMap<[usize; 2], Option<RationalFunction>>;
 
 /// The projection of a span of the space curve.
 struct Shadow {
@@ -28,8 +29,8 @@ struct Shadow {
     depth: Option<RealPoly>,
 }
 
-struct Comparison<'a> {
-    scene: &'a Scene,
+struct SpanComparison<'a> {
+    scene: &'a ExactScene,
     shadows: &'a [Shadow],
     pairings: Pairings,
     budget: &'a Budget,
@@ -37,7 +38,7 @@ struct Comparison<'a> {
 
 /// The verdict on the eye (α, 1), given what is already known of its ψ.
 pub(super) fn judge(
-    scene: &Scene,
+    scene: &ExactScene,
     alpha: &Vector,
     pairings: Pairings,
     budget: &Budget,
@@ -48,7 +49,7 @@ pub(super) fn judge(
         .map(|(index, span)| Ok(Shadow { index, depth: hiding_depth(scene, &span, budget)?, span }))
         .collect::<Decided<Vec<_>>>()?;
 
-    let mut comparison = Comparison { scene, shadows: &shadows, pairings, budget };
+    let mut comparison = SpanComparison { scene, shadows: &shadows, pairings, budget };
     if let Some(fault) = comparison.fault()? {
         return Ok(text::refuted(fault));
     }
@@ -73,7 +74,7 @@ pub(super) fn judge(
 }
 
 /// A polynomial with the sign of the depth along a projected span, if it is negative anywhere.
-fn hiding_depth(scene: &Scene, span: &Span, budget: &Budget) -> Decided<Option<RealPoly>> {
+fn hiding_depth(scene: &ExactScene, span: &Span, budget: &Budget) -> Decided<Option<RealPoly>> {
     let Some(forward) = &scene.forward else { return Ok(None) };
     // A camera's plane is w = 0, so the span's U is w (X − eye) and its h is w.
     let depth = span.flat.dot(&Moving::fixed(forward), budget)?.times(&span.height, budget)?;
@@ -81,7 +82,7 @@ fn hiding_depth(scene: &Scene, span: &Span, budget: &Budget) -> Decided<Option<R
     Ok(points.iter().any(|t| depth.at(t).sign().is_lt()).then_some(depth))
 }
 
-impl Comparison<'_> {
+impl SpanComparison<'_> {
     /// Why the projection does not match the image, if it does not.
     fn fault(&mut self) -> Decided<Option<&'static str>> {
         let shows_all = self.scene.matching != Match::ImageInProjection;
@@ -156,29 +157,32 @@ impl Comparison<'_> {
     }
 
     /// What a shadow sweeps of the carrier of a span of the image, if it lies on that carrier.
-    fn sweep(&mut self, shadow: &Shadow, image_index: usize) -> Decided<Option<Sweep>> {
+    fn sweep(&mut self, shadow: &Shadow, image_index: usize) -> Decided<Option<ValueRange>> {
         let pair = [shadow.index, image_index];
         if !self.pairings.contains_key(&pair) {
             let psi = psi::onto(&shadow.span, &self.scene.image[image_index].1, self.budget)?;
             self.pairings.insert(pair, psi);
         }
-        let sweep = |map| Sweep { depth: shadow.depth.clone(), ..in_full_view(&shadow.span, map) };
+        let sweep =
+            |map| ValueRange { depth: shadow.depth.clone(), ..in_full_view(&shadow.span, map) };
         Ok(self.pairings[&pair].clone().map(sweep))
     }
 
     /// The ψ of every pair of spans, and the image's own map, if all pairs agree on them.
-    fn common_psi(&self) -> Option<(&Map, &Map)> {
+    fn common_psi(&self) -> Option<(&RationalFunction, &RationalFunction)> {
         let mut maps = self.pairings.iter().filter_map(|([_, image_index], psi)| {
             Some((psi.as_ref()?, &self.scene.image[*image_index].1.from_image))
         });
-        let same = |a: &Map, b: &Map| a.iter().zip(b).all(|(a, b)| (a - b).is_zero());
+        let same = |a: &RationalFunction, b: &RationalFunction| {
+            a.iter().zip(b).all(|(a, b)| (a - b).is_zero())
+        };
         let first = maps.next()?;
         maps.all(|other| same(first.0, other.0) && same(first.1, other.1)).then_some(first)
     }
 }
 
-fn in_full_view(span: &Span, map: Map) -> Sweep {
-    Sweep { map, domain: span.domain.clone(), depth: None }
+fn in_full_view(span: &Span, map: RationalFunction) -> ValueRange {
+    ValueRange { map, domain: span.domain.clone(), depth: None }
 }
 
 /// Every index below `count`, nearest to `start` first: a span's match is next to the last one's.

@@ -19,14 +19,16 @@ mod tests;
 mod text;
 mod vector;
 
-use crate::algebra::{Budget, Decided, Number, Real};
+use crate::algebra::budget::{Budget, Decided};
+use crate::algebra::field::Real;
+use crate::algebra::number::Number;
 use crate::problem::Problem;
 use crate::projection::Eye;
 use crate::report::{Status, Verdict};
 use judge::{Pairings, judge};
 use nearby::{Yardstick, rounded};
-use scene::Scene;
-use search::{Candidate, search};
+use scene::ExactScene;
+use search::{ExactEye, search};
 use shadow::ExactShadow;
 use vector::Vector;
 
@@ -47,7 +49,7 @@ pub(crate) struct Proof {
     /// Why it is not proved that the verified eyes, listed or missed, are all the exact ones.
     pub obstacle: Option<String>,
     /// The scene, and the α of each eye that the search verified.
-    verified: Option<(Scene, Vec<(Eye, Vector)>)>,
+    verified: Option<(ExactScene, Vec<(Eye, Vector)>)>,
 }
 
 impl Proof {
@@ -71,7 +73,7 @@ pub(crate) fn verify_within(problem: &Problem, eyes: &[Eye], work: u64) -> Proof
         let verdicts = eyes.iter().map(|&eye| (eye, verdict.clone())).collect();
         Proof { verdicts, missed: Vec::new(), obstacle, verified: None }
     };
-    let scene = match Scene::new(problem, &budget) {
+    let scene = match ExactScene::new(problem, &budget) {
         Ok(Some(scene)) => scene,
         Ok(None) => return all_alike(text::refuted(NOT_FLAT), None),
         Err(reason) => return all_alike(text::undecided(reason), Some(reason.0.into())),
@@ -89,7 +91,7 @@ pub(crate) fn verify_within(problem: &Problem, eyes: &[Eye], work: u64) -> Proof
     let exact = candidates.iter().filter(|c| c.verdict.status == Status::Verified);
     let alphas = exact.map(|candidate| (candidate.eye, candidate.alpha.clone())).collect();
     let claims = claim_nearest(eyes, &mut candidates, &yardstick);
-    let settle = |(&eye, claim): (&Eye, Option<Candidate>)| match (claim, searched) {
+    let settle = |(&eye, claim): (&Eye, Option<ExactEye>)| match (claim, searched) {
         (Some(exact), _) if exact.verdict.status == Status::Verified => (exact.eye, exact.verdict),
         (Some(exact), _) => (eye, exact.verdict),
         (None, Ok(())) => (eye, text::refuted(if none_is_exact { NONE_EXACT } else { NONE_HERE })),
@@ -109,14 +111,14 @@ pub(crate) fn verify_within(problem: &Problem, eyes: &[Eye], work: u64) -> Proof
 /// The verdict on a homogeneous eye, exactly as typed.
 pub(crate) fn verify_eye(problem: &Problem, eye: &[Number; 4]) -> Verdict {
     let budget = Budget::new(BUDGET);
-    let verdict = Scene::new(problem, &budget).and_then(|scene| match scene {
+    let verdict = ExactScene::new(problem, &budget).and_then(|scene| match scene {
         Some(scene) => judge_eye(&scene, &eye.each_ref().map(pieces::exact), &budget),
         None => Ok(text::refuted(NOT_FLAT)),
     });
     verdict.unwrap_or_else(text::undecided)
 }
 
-fn judge_eye(scene: &Scene, eye: &[Real; 4], budget: &Budget) -> Decided<Verdict> {
+fn judge_eye(scene: &ExactScene, eye: &[Real; 4], budget: &Budget) -> Decided<Verdict> {
     match scene.screen.alpha(eye, budget)? {
         Some(alpha) => judge(scene, &alpha, Pairings::new(), budget),
         None => Ok(text::refuted(ON_THE_PLANE)),
@@ -126,10 +128,10 @@ fn judge_eye(scene: &Scene, eye: &[Real; 4], budget: &Budget) -> Decided<Verdict
 /// Moves to each eye the candidate at its place, if there is one. The closest pairs go first.
 fn claim_nearest(
     eyes: &[Eye],
-    candidates: &mut Vec<Candidate>,
+    candidates: &mut Vec<ExactEye>,
     yardstick: &Yardstick,
-) -> Vec<Option<Candidate>> {
-    let mut claims: Vec<Option<Candidate>> = eyes.iter().map(|_| None).collect();
+) -> Vec<Option<ExactEye>> {
+    let mut claims: Vec<Option<ExactEye>> = eyes.iter().map(|_| None).collect();
     loop {
         let open = eyes.iter().enumerate().filter(|(index, _)| claims[*index].is_none());
         let pairs = open.flat_map(|(index, eye)| {
@@ -143,7 +145,11 @@ fn claim_nearest(
     }
 }
 
-fn verified_guess(scene: &Scene, guesses: &[[Real; 4]], budget: &Budget) -> Option<(Eye, Verdict)> {
+fn verified_guess(
+    scene: &ExactScene,
+    guesses: &[[Real; 4]],
+    budget: &Budget,
+) -> Option<(Eye, Verdict)> {
     guesses.iter().find_map(|guess| {
         let verdict = judge_eye(scene, guess, budget).ok()?;
         (verdict.status == Status::Verified).then(|| (rounded(guess), verdict))

@@ -1,6 +1,6 @@
 //! The bridge between the eyes of floating point and the exact ones.
 
-use crate::algebra::Real;
+use crate::algebra::field::Real;
 use crate::path::Path;
 use crate::projection::Eye;
 use dashu_base::Abs;

@@ -1,6 +1,10 @@
 //! A curve's definition as exact polynomial pieces, each in the parameter that the user gave it.
 
-use crate::algebra::{Budget, Decided, Interval, Number, Real, RealPoly, Undecided, reduce};
+use crate::algebra::budget::{Budget, Decided, Undecided};
+use crate::algebra::field::{Real, RealPoly};
+use crate::algebra::isolate::Interval;
+use crate::algebra::number::Number;
+use crate::algebra::real_poly::reduce;
 use crate::definition::{Definition, Rational, Spline};
 
 const MEASURED: Undecided = Undecided("measured points define no exact curve");

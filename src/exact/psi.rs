@@ -3,13 +3,19 @@
 //! Nothing here is a guess. If ψ exists, one point fixes its power series and the series fixes ψ,
 //! so `None` proves that Z and Y share only finitely many points.
 
-use super::carrier::{Carrier, Map, UNLUCKY, parameters_of, trial_parameters};
+use super::carrier::{Carrier, RationalFunction, UNLUCKY, parameters_of, trial_parameters};
 use super::scene::Span;
 use super::vector::{Moving, cross};
-use crate::algebra::{Budget, Decided, Real, RealPoly, clear_denominators};
+use crate::algebra::budget::{Budget, Decided};
+use crate::algebra::field::{Real, RealPoly};
+use crate::algebra::real_poly::clear_denominators;
 
 /// The ψ of a span that is more than a point.
-pub(super) fn onto(span: &Span, carrier: &Carrier, budget: &Budget) -> Decided<Option<Map>> {
+pub(super) fn onto(
+    span: &Span,
+    carrier: &Carrier,
+    budget: &Budget,
+) -> Decided<Option<RationalFunction>> {
     if span.flat.degree() < carrier.curve.degree() {
         return Ok(None);
     }
@@ -31,7 +37,7 @@ pub(super) fn through(
     carrier: &Carrier,
     [t, s]: [&Real; 2],
     budget: &Budget,
-) -> Decided<Option<Map>> {
+) -> Decided<Option<RationalFunction>> {
     let curve = &carrier.curve;
     let highest_degree = span.flat.degree() / curve.degree();
     let terms = 2 * highest_degree + 1;

@@ -7,7 +7,10 @@
 use super::carrier::Carrier;
 use super::pieces::{Piece, exact, pieces};
 use super::vector::{Moving, Vector, cross, dot, is_null};
-use crate::algebra::{Budget, Decided, Interval, Real, RealPoly, Undecided, clear_denominators};
+use crate::algebra::budget::{Budget, Decided, Undecided};
+use crate::algebra::field::{Real, RealPoly};
+use crate::algebra::isolate::Interval;
+use crate::algebra::real_poly::clear_denominators;
 use crate::problem::{Match, Placing, Problem};
 
 const NO_PLANE: Undecided = Undecided("the image is straight, so it fixes no plane");
@@ -32,15 +35,15 @@ pub(super) struct Span {
 }
 
 /// The plane of the image.
-pub(super) struct Screen {
+pub(super) struct ImagePlane {
     pub equation: [Real; 4],
     /// The coordinate that U leaves out. The equation depends on it.
     dropped: usize,
 }
 
 /// A problem whose curves are exact and whose image is exactly flat.
-pub(super) struct Scene {
-    pub screen: Screen,
+pub(super) struct ExactScene {
+    pub screen: ImagePlane,
     pub space: Vec<Span>,
     /// Each span of the image, with the whole curve that it is a part of.
     pub image: Vec<(Span, Carrier)>,
@@ -49,7 +52,7 @@ pub(super) struct Scene {
     pub forward: Option<Vector>,
 }
 
-impl Scene {
+impl ExactScene {
     /// `None` if no plane holds the image.
     pub fn new(problem: &Problem, budget: &Budget) -> Decided<Option<Self>> {
         if problem.matching == Match::Overlap {
@@ -65,7 +68,7 @@ impl Scene {
                 place(piece, &columns, budget)?;
             }
         }
-        let Some(screen) = Screen::holding(&image, budget)? else {
+        let Some(screen) = ImagePlane::holding(&image, budget)? else {
             let may_hold_a_part = problem.matching == Match::ProjectionInImage && image.len() > 1;
             return if may_hold_a_part { Err(PARTLY_FLAT) } else { Ok(None) };
         };
@@ -131,7 +134,7 @@ pub(super) fn moving_spans(spans: Vec<Span>) -> Decided<Vec<(usize, Span)>> {
     if moving.is_empty() || points.iter().all(is_attached) { Ok(moving) } else { Err(STRAY_POINT) }
 }
 
-impl Screen {
+impl ImagePlane {
     fn holding(image: &[Piece], budget: &Budget) -> Decided<Option<Self>> {
         match <[_; 1]>::try_from(planes_holding(image, budget)?) {
             Ok([equation]) => {

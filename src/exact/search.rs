@@ -5,14 +5,17 @@
 //! the projection, the roles are swapped: one span of the space curve has to fall on some carrier.
 
 use super::carrier::Carrier;
-use super::fibre::{Branch, Osculation};
+use super::fibre::{EyeWithMap, Osculation};
 use super::judge::{Pairings, judge};
 use super::nearby::{round_alike, rounded};
 use super::psi;
-use super::scene::{Scene, Span};
+use super::scene::{ExactScene, Span};
 use super::text;
 use super::vector::Vector;
-use crate::algebra::{Budget, Decided, Generator, Real, RealPoly, Undecided, clear_denominators};
+use crate::algebra::budget::{Budget, Decided, Undecided};
+use crate::algebra::field::{Real, RealPoly};
+use crate::algebra::generator::Generator;
+use crate::algebra::real_poly::clear_denominators;
 use crate::problem::Match;
 use crate::projection::Eye;
 use crate::report::Verdict;
@@ -25,7 +28,7 @@ const MAY_LOOK_STRAIGHT: Undecided = Undecided(
 );
 
 /// An eye that puts a span of the space curve on the carrier of a span of the image.
-pub(super) struct Candidate {
+pub(super) struct ExactEye {
     pub eye: Eye,
     pub verdict: Verdict,
     pub alpha: Vector,
@@ -34,7 +37,11 @@ pub(super) struct Candidate {
 }
 
 /// Adds the candidates, each once. If it returns `Ok`, there is no exact eye besides them.
-pub(super) fn search(scene: &Scene, found: &mut Vec<Candidate>, budget: &Budget) -> Decided<()> {
+pub(super) fn search(
+    scene: &ExactScene,
+    found: &mut Vec<ExactEye>,
+    budget: &Budget,
+) -> Decided<()> {
     let (sources, anchors): (Vec<usize>, Vec<usize>) = match scene.matching {
         Match::ProjectionInImage => {
             let is_curved = |index: &usize| !scene.image[*index].1.is_straight();
@@ -58,14 +65,14 @@ pub(super) fn search(scene: &Scene, found: &mut Vec<Candidate>, budget: &Budget)
 
 /// Judges the eye of a branch, unless an earlier pair of spans gave it.
 fn add(
-    scene: &Scene,
+    scene: &ExactScene,
     pair: [usize; 2],
-    branch: Branch,
-    found: &mut Vec<Candidate>,
+    branch: EyeWithMap,
+    found: &mut Vec<ExactEye>,
     budget: &Budget,
 ) -> Decided<()> {
     let eye = scene.screen.eye(&branch.alpha, budget)?;
-    let (Branch { alpha, psi }, eye) = (in_terms_of(&eye, branch, budget)?, rounded(&eye));
+    let (EyeWithMap { alpha, psi }, eye) = (in_terms_of(&eye, branch, budget)?, rounded(&eye));
     // Numbers of different fields cannot be compared. But an earlier pair's list is complete, so it
     // holds this eye if this eye joins that pair too.
     for twin in found.iter().filter(|c| c.pair != pair && round_alike(&c.eye, &eye)) {
@@ -76,13 +83,13 @@ fn add(
     }
     let pairings = Pairings::from([(pair, Some(psi))]);
     let verdict = judge(scene, &alpha, pairings, budget).unwrap_or_else(text::undecided);
-    found.push(Candidate { eye, verdict, alpha, pair });
+    found.push(ExactEye { eye, verdict, alpha, pair });
     Ok(())
 }
 
 /// A span of the space curve that moves with the eye, and that only a curved span of the image can
 /// hold. A flat span looks straight from all of its own plane.
-fn source(scene: &Scene, budget: &Budget) -> Decided<usize> {
+fn source(scene: &ExactScene, budget: &Budget) -> Decided<usize> {
     let has_lines = scene.image.iter().any(|(_, carrier)| carrier.is_straight());
     for (index, span) in scene.space.iter().enumerate().filter(|(_, span)| !span.height.is_zero()) {
         let bends = span.tangent_foot(budget)?.resting_place().is_none();
@@ -95,7 +102,7 @@ fn source(scene: &Scene, budget: &Budget) -> Decided<usize> {
 
 /// A curved span of the image that says something about the eye. A span of the space curve that
 /// lies in the plane is its own projection from everywhere.
-fn anchor(scene: &Scene, budget: &Budget) -> Decided<usize> {
+fn anchor(scene: &ExactScene, budget: &Budget) -> Decided<usize> {
     let is_fixed = |span: &&Span| span.height.is_zero() && span.flat.resting_place().is_none();
     let fixed: Vec<&Span> = scene.space.iter().filter(is_fixed).collect();
     'image: for (index, (_, carrier)) in scene.image.iter().enumerate() {
@@ -112,13 +119,13 @@ fn anchor(scene: &Scene, budget: &Budget) -> Decided<usize> {
 }
 
 /// A branch comes in terms of a root of the fibre. A coordinate of its eye reads far better.
-fn in_terms_of(eye: &[Real; 4], branch: Branch, budget: &Budget) -> Decided<Branch> {
+fn in_terms_of(eye: &[Real; 4], branch: EyeWithMap, budget: &Budget) -> Decided<EyeWithMap> {
     let generator = eye.iter().find_map(|z| Generator::of(z, budget).transpose()).transpose()?;
     let Some(generator) = generator else { return Ok(branch) };
     let rewrite = |number: &Real| generator.rewrite(number);
     let mut psi = branch.psi.map(|f| RealPoly::new(f.coefficients().iter().map(rewrite).collect()));
     clear_denominators(&mut psi, budget)?;
-    Ok(Branch { alpha: branch.alpha.each_ref().map(rewrite), psi })
+    Ok(EyeWithMap { alpha: branch.alpha.each_ref().map(rewrite), psi })
 }
 
 fn falls_on(span: &Span, alpha: &Vector, carrier: &Carrier, budget: &Budget) -> Decided<bool> {

@@ -1,8 +1,10 @@
 //! The projection from an exact eye, with its base points divided out.
 
-use super::scene::Scene;
+use super::scene::ExactScene;
 use super::vector::Vector;
-use crate::algebra::{Budget, Decided, RealPoly, reduce};
+use crate::algebra::budget::{Budget, Decided};
+use crate::algebra::field::RealPoly;
+use crate::algebra::real_poly::reduce;
 use dashu_ratio::RBig;
 
 /// Irrational coefficients get this many bits, and as many again for every eight degrees, which is
@@ -19,7 +21,7 @@ pub(crate) struct ExactShadow {
 }
 
 impl ExactShadow {
-    pub(super) fn new(scene: &Scene, alpha: &Vector, budget: &Budget) -> Decided<Self> {
+    pub(super) fn new(scene: &ExactScene, alpha: &Vector, budget: &Budget) -> Decided<Self> {
         let mut shadow = Self { spans: Vec::new(), has_base_point: false, degree: None };
         for span in &scene.space {
             let mut flat = span.seen_from(alpha, budget)?.flat;

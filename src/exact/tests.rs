@@ -262,7 +262,7 @@ fn a_rounded_constant_leaves_everything_undecided() {
 
 #[test]
 fn a_search_that_runs_out_says_so() {
-    let scene = Scene::new(&problem(curve(CUBIC), curve("s, s^2")), &Budget::new(BUDGET));
+    let scene = ExactScene::new(&problem(curve(CUBIC), curve("s, s^2")), &Budget::new(BUDGET));
     let searched = search(&scene.unwrap().unwrap(), &mut Vec::new(), &Budget::new(1000));
     assert_eq!(searched, Err(Budget::SPENT));
 }

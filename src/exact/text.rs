@@ -1,8 +1,9 @@
 //! Verdicts, with their exact numbers written as a formula would take them.
 
-use super::carrier::Map;
+use super::carrier::RationalFunction;
 use super::vector::dot;
-use crate::algebra::{Real, RealPoly, Root, Undecided};
+use crate::algebra::budget::Undecided;
+use crate::algebra::field::{Real, RealPoly, Root};
 use crate::report::{Status, Verdict};
 use dashu_ratio::RBig;
 
@@ -48,7 +49,7 @@ pub(super) fn definition<'a>(numbers: impl IntoIterator<Item = &'a Real>) -> Opt
     })
 }
 
-pub(super) fn map([p, q]: &Map, variable: &str) -> String {
+pub(super) fn map([p, q]: &RationalFunction, variable: &str) -> String {
     let [numerator, denominator] = [p, q].map(|f| polynomial(f, variable));
     if denominator == "1" {
         return numerator;

@@ -1,6 +1,7 @@
 //! Points and lines of the image's plane, fixed or moving with a parameter.
 
-use crate::algebra::{Budget, Decided, Real, RealPoly};
+use crate::algebra::budget::{Budget, Decided};
+use crate::algebra::field::{Real, RealPoly};
 
 /// Homogeneous coordinates of a point or a line.
 pub(super) type Vector = [Real; 3];

@@ -2,7 +2,7 @@
 
 use super::banded::Banded;
 use super::samples::Point;
-use super::track::Track;
+use super::track::PreparedList;
 use std::array::from_fn;
 use std::ops::{Add, Mul};
 
@@ -12,7 +12,7 @@ const STIFFNESS: (f64, f64) = (1e-10, 1e2);
 
 /// The stretch of a spline between two of a track's samples.
 #[derive(Clone, Copy)]
-pub(super) struct Span<const N: usize> {
+pub(super) struct KnotSpan<const N: usize> {
     pub start: usize,
     pub end: usize,
     /// The polynomial, in ascending powers of a local parameter that runs from -1 to 1.
@@ -27,9 +27,9 @@ pub(super) struct Span<const N: usize> {
     pub sums: [[f64; N]; 3],
 }
 
-impl<const N: usize> Span<N> {
+impl<const N: usize> KnotSpan<N> {
     #[inline(always)]
-    pub fn new(track: &Track, start: usize, end: usize) -> Self {
+    pub fn new(track: &PreparedList, start: usize, end: usize) -> Self {
         let (from, to) = (track.samples[start].t, track.samples[end].t);
         let (middle, rate) = (0.5 * (from + to), 2.0 / (to - from));
         let (mut low, mut high, mut sums) = ([0.0; N], [0.0; N], [[0.0; N]; 3]);
@@ -85,7 +85,7 @@ impl<const N: usize> Span<N> {
 
 /// Fits the polynomials of the spans as one spline, and returns its number of control points.
 #[inline(always)]
-pub(super) fn solve<const N: usize>(track: &Track, spans: &mut [Span<N>]) -> usize {
+pub(super) fn solve<const N: usize>(track: &PreparedList, spans: &mut [KnotSpan<N>]) -> usize {
     let (values, firsts) = knot_vector(track, spans);
     let unknowns = values.len() + 2 - N - if track.closed { N - 1 } else { 0 };
     let mut system = Banded::new(unknowns, N, track.closed);
@@ -118,7 +118,10 @@ pub(super) fn solve<const N: usize>(track: &Track, spans: &mut [Span<N>]) -> usi
 
 /// The knots' values, repeated at corners and carried on past the ends, and the first of them that
 /// bears on each span.
-fn knot_vector<const N: usize>(track: &Track, spans: &[Span<N>]) -> (Vec<f64>, Vec<usize>) {
+fn knot_vector<const N: usize>(
+    track: &PreparedList,
+    spans: &[KnotSpan<N>],
+) -> (Vec<f64>, Vec<usize>) {
     let (start, end) = (track.samples[0].t, track.samples[track.samples.len() - 1].t);
     let (mut values, mut firsts) = (vec![start; N - 2], Vec::with_capacity(spans.len()));
     values.reserve(spans.len() + 2 * N);
@@ -141,7 +144,7 @@ fn knot_vector<const N: usize>(track: &Track, spans: &[Span<N>]) -> (Vec<f64>, V
 /// The `N` B-splines that are not zero on a span, in its powers. `knots` starts with the `N - 1`
 /// knots up to the span's start.
 #[inline(always)]
-fn basis<const N: usize>(knots: &[f64], span: &Span<N>) -> [[f64; N]; N] {
+fn basis<const N: usize>(knots: &[f64], span: &KnotSpan<N>) -> [[f64; N]; N] {
     let mut splines = [[0.0; N]; N];
     splines[0][0] = 1.0;
     for degree in 1..N {

@@ -1,8 +1,8 @@
 //! Chooses the knots: spans whose residuals are too large for noise are halved, until none are.
 
-use super::bspline::{Span, solve};
+use super::bspline::{KnotSpan, solve};
 use super::samples::{Point, off_segment};
-use super::track::Track;
+use super::track::PreparedList;
 use multiversion::multiversion;
 
 /// A span starts out halved if a cubic's error on a circular arc like it is this share of sigma.
@@ -23,8 +23,8 @@ const MOST_SPANS: usize = 20_000;
 
 /// A fitted spline with `N` coefficients to a span.
 pub(super) struct Smoothed<'a, const N: usize> {
-    pub track: &'a Track,
-    pub spans: Vec<Span<N>>,
+    pub track: &'a PreparedList,
+    pub spans: Vec<KnotSpan<N>>,
     /// The number of control points.
     pub unknowns: usize,
     /// Whether spans were still to be halved when a limit was reached.
@@ -32,19 +32,19 @@ pub(super) struct Smoothed<'a, const N: usize> {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn smooth<const N: usize>(track: &Track) -> Smoothed<'_, N> {
+pub(super) fn smooth<const N: usize>(track: &PreparedList) -> Smoothed<'_, N> {
     let mut fixed = vec![0, track.samples.len() - 1];
     fixed.extend(track.guesses.iter().flat_map(|guess| [guess.0, guess.0 + 1]));
     fixed.extend(&track.corners);
     fixed.sort_unstable();
     fixed.dedup();
     let mut pending: Vec<[usize; 2]> = fixed.array_windows().rev().copied().collect();
-    let mut spans: Vec<Span<N>> = Vec::with_capacity(MOST_ROUNDS);
+    let mut spans: Vec<KnotSpan<N>> = Vec::with_capacity(MOST_ROUNDS);
     while let Some([start, end]) = pending.pop() {
         let knot = middle::<N>(track, start, end).filter(|_| spans.len() < MOST_SPANS / 2);
         match knot.filter(|&knot| is_plainly_needed::<N>(track, [start, knot, end])) {
             Some(knot) => pending.extend([[knot, end], [start, knot]]),
-            None => spans.push(Span::new(track, start, end)),
+            None => spans.push(KnotSpan::new(track, start, end)),
         }
     }
     let (mut round, mut finer) = (0, Vec::with_capacity(2 * spans.len()));
@@ -54,10 +54,9 @@ pub(super) fn smooth<const N: usize>(track: &Track) -> Smoothed<'_, N> {
             let (start, end, is_settled) =
                 (span.start, span.end, span.is_settled || !misfits(span, track));
             match if is_settled { None } else { middle::<N>(track, start, end) } {
-                Some(knot) => {
-                    finer.extend([Span::new(track, start, knot), Span::new(track, knot, end)])
-                }
-                None => finer.push(Span { is_settled, ..*span }),
+                Some(knot) => finer
+                    .extend([KnotSpan::new(track, start, knot), KnotSpan::new(track, knot, end)]),
+                None => finer.push(KnotSpan { is_settled, ..*span }),
             }
         }
         round += 1;
@@ -70,7 +69,7 @@ pub(super) fn smooth<const N: usize>(track: &Track) -> Smoothed<'_, N> {
 }
 
 /// Whether the samples alone call for a knot in the middle of a span, which saves rounds.
-fn is_plainly_needed<const N: usize>(track: &Track, places: [usize; 3]) -> bool {
+fn is_plainly_needed<const N: usize>(track: &PreparedList, places: [usize; 3]) -> bool {
     let ([from, knot, to], sigma) = (places.map(|k| &track.samples[k]), track.noise.sigma);
     let (sag, length) =
         (off_segment(knot.point, from.point, to.point) - 2.0 * sigma, to.t - from.t);
@@ -82,7 +81,7 @@ fn is_plainly_needed<const N: usize>(track: &Track, places: [usize; 3]) -> bool 
 
 /// The sample nearest to the middle of a span, if one may be a knot. In a quintic, those beside an
 /// end may not: without them it has as many unknowns as samples, and need not end flat.
-fn middle<const N: usize>(track: &Track, start: usize, end: usize) -> Option<usize> {
+fn middle<const N: usize>(track: &PreparedList, start: usize, end: usize) -> Option<usize> {
     let samples = &track.samples;
     let margin = |k: usize| if N > 4 && track.is_end(k) { N / 2 } else { 1 };
     let (low, high) = (start + margin(start), end.checked_sub(margin(end))?);
@@ -94,8 +93,8 @@ fn middle<const N: usize>(track: &Track, start: usize, end: usize) -> Option<usi
 
 /// Whether the residuals of a span are too much for noise, one by one or in a trend.
 #[inline(always)]
-fn misfits<const N: usize>(span: &Span<N>, track: &Track) -> bool {
-    let Span { start, end, .. } = *span;
+fn misfits<const N: usize>(span: &KnotSpan<N>, track: &PreparedList) -> bool {
+    let KnotSpan { start, end, .. } = *span;
     let (samples, noise, last) = (&track.samples[start..=end], &track.noise, end - start);
     let usual = noise.sigma * noise.sigma;
     // The largest of many residuals grows with the logarithm of their number.

@@ -30,12 +30,12 @@ pub(super) struct Sample {
 
 /// The map from the samples' coordinates to the list's.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct Normalization {
     pub centre: Point,
     pub scale: f64,
 }
 
-impl Frame {
+impl Normalization {
     pub fn local(&self, point: [f64; 3]) -> Point {
         (Point::from(point) - self.centre) * (1.0 / self.scale)
     }
@@ -54,7 +54,7 @@ impl Frame {
 }
 
 /// One sample for each distinct point, in units of a usual step, which no outlier can upset.
-pub(super) fn distinct(list: &Points) -> Result<(Vec<Sample>, Frame)> {
+pub(super) fn distinct(list: &Points) -> Result<(Vec<Sample>, Normalization)> {
     check(list)?;
     let points = &list.points;
     let ways =
@@ -63,7 +63,7 @@ pub(super) fn distinct(list: &Points) -> Result<(Vec<Sample>, Frame)> {
     let lengths = ways.map(|way| (way / way.amax()).norm() * way.amax());
     let mut lengths: Vec<f64> = lengths.filter(|length| length.is_normal()).collect();
     let scale = if lengths.is_empty() { 1.0 } else { quantile(&mut lengths, 0.7) };
-    let frame = Frame { centre: Point::zeros(), scale };
+    let frame = Normalization { centre: Point::zeros(), scale };
     let [repeats, short] = REPEAT.map(|share| lengths.partition_point(|&x| x < share * scale));
     let least = if repeats > 2 && repeats == short { REPEAT[0] * REPEAT[0] } else { 0.0 };
     let mut samples: Vec<Sample> = Vec::with_capacity(points.len() + 2);

@@ -1,10 +1,10 @@
 //! Measures a fitted spline against the list's own points, and says where it is a guess.
 
-use super::bspline::Span;
+use super::bspline::KnotSpan;
 use super::knots::Smoothed;
 use super::noise::difference;
 use super::samples::{Point, step};
-use super::track::{Guess, Track};
+use super::track::{Assumptions, PreparedList};
 use crate::definition::Points;
 
 /// The largest error of a fit to noisy points, in standard deviations. The ends set it.
@@ -16,7 +16,7 @@ const SWING: f64 = 1.2;
 
 /// A point that had a say in the fit, with its foot on the curve and the farthest parameter so far.
 #[derive(Clone, Copy)]
-pub(super) struct Foot {
+pub(super) struct FittedPoint {
     pub point: Point,
     pub foot: Point,
     pub t: f64,
@@ -28,7 +28,7 @@ pub(super) fn feet<const N: usize>(
     list: &Points,
     spline: &Smoothed<N>,
     stride: usize,
-    mut visit: impl FnMut(Foot),
+    mut visit: impl FnMut(FittedPoint),
 ) {
     let (track, list, spans) = (spline.track, &list.points, &spline.spans);
     let (samples, last) = (&track.samples, track.samples.len() - 1);
@@ -66,13 +66,13 @@ pub(super) fn feet<const N: usize>(
             (foot, t) = (start + velocity * (next - t), next);
         }
         reached = t.max(reached);
-        visit(Foot { point, foot, t: reached });
+        visit(FittedPoint { point, foot, t: reached });
     }
 }
 
 /// The larger of the error that noise causes and the error between sparse samples, guesses aside.
 pub(super) fn accuracy<const N: usize>(spline: &Smoothed<N>, sigma: f64) -> f64 {
-    let Track { samples, corners, guesses, .. } = spline.track;
+    let PreparedList { samples, corners, guesses, .. } = spline.track;
     let width = if N > 4 && samples.len() >= 7 { 7 } else { 5 };
     let difference = if width == 7 { difference::<7> } else { difference::<5> };
     let error_after = |k: usize| {
@@ -86,7 +86,7 @@ pub(super) fn accuracy<const N: usize>(spline: &Smoothed<N>, sigma: f64) -> f64 
         is_smooth.then(|| error.min(0.5 * chord.norm()))
     };
     // A span with more than a few samples is checked by its residuals.
-    let is_sparse = |span: &&Span<N>| span.end - span.start <= N / 2 || samples.len() < 3 * N;
+    let is_sparse = |span: &&KnotSpan<N>| span.end - span.start <= N / 2 || samples.len() < 3 * N;
     let steps = spline.spans.iter().filter(is_sparse).flat_map(|span| span.start..span.end);
     steps.filter_map(error_after).fold(NOISE_ERROR * sigma, f64::max)
 }
@@ -101,7 +101,7 @@ pub(super) fn swings<const N: usize>(spline: &Smoothed<N>) -> bool {
 }
 
 /// The index in a list of `count` points at each knot, strictly ascending from first to last.
-pub(super) fn breaks(track: &Track, knots: &[usize], count: usize) -> Vec<f64> {
+pub(super) fn breaks(track: &PreparedList, knots: &[usize], count: usize) -> Vec<f64> {
     let first = |k: usize| track.samples.get(k).map_or(count as f64, |sample| sample.first.into());
     // Outliers that follow a sample's own points do not move its middle.
     let dropped = |k: usize| track.outliers.partition_point(|&index| (index as f64) < first(k));
@@ -114,19 +114,20 @@ pub(super) fn breaks(track: &Track, knots: &[usize], count: usize) -> Vec<f64> {
     breaks
 }
 
-pub(super) fn warnings(track: &Track) -> Vec<String> {
+pub(super) fn warnings(track: &PreparedList) -> Vec<String> {
     let (samples, mut warnings) = (&track.samples, Vec::new());
     for &(k, guess) in &track.guesses {
         let (side, number) = match guess {
-            Guess::Start => ("before", samples[k + 1].first + 1),
-            Guess::End => ("after", samples[k + 1].first),
-            Guess::Gap | Guess::Closing => continue,
+            Assumptions::Start => ("before", samples[k + 1].first + 1),
+            Assumptions::End => ("after", samples[k + 1].first),
+            Assumptions::Gap | Assumptions::Closing => continue,
         };
         warnings.push(format!(
             "every point {side} point {number} is an outlier, so that end of the curve is a guess"
         ));
     }
-    let gaps = track.guesses.iter().filter(|guess| guess.1 == Guess::Gap).map(|guess| guess.0);
+    let gaps =
+        track.guesses.iter().filter(|guess| guess.1 == Assumptions::Gap).map(|guess| guess.0);
     let length = |k: &usize| step(samples, *k).norm();
     if let Some(k) = gaps.clone().max_by(|a, b| length(a).total_cmp(&length(b))) {
         let before = samples[k + 1].first;

@@ -1,7 +1,8 @@
 //! Fits are compared with the formulas that made their points.
 
+use super::rational::fit_rational;
 use super::samples::{Point, off_segment};
-use super::{Fit, fit_rational, fit_spline};
+use super::spline::{Fit, fit_spline};
 use crate::definition::{Points, Rational};
 use nalgebra::Rotation3;
 use rand::{RngExt, SeedableRng};

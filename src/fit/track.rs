@@ -3,7 +3,7 @@
 
 use super::noise::{Noise, difference};
 use super::order::{closes, disorder};
-use super::samples::{FEWEST_POINTS, Frame, Point, Sample, distinct, quantile, step};
+use super::samples::{FEWEST_POINTS, Normalization, Point, Sample, distinct, quantile, step};
 use super::{corners, outliers};
 use crate::definition::Points;
 use crate::error::{Error, Result};
@@ -23,29 +23,29 @@ const DENSE: usize = 20_000;
 const GAP: f64 = 10.0;
 
 /// Lengths are in the frame's units, in which the curve's radius is 1.
-pub(super) struct Track {
+pub(super) struct PreparedList {
     /// The last sample of a loop is a copy of the first, with no weight.
     pub samples: Vec<Sample>,
-    pub frame: Frame,
+    pub frame: Normalization,
     pub noise: Noise,
     pub closed: bool,
     /// Positions among the samples, ascending.
     pub corners: Vec<usize>,
     /// The samples that start a step which no point supports, and what kind of step it is.
-    pub guesses: Vec<(usize, Guess)>,
+    pub guesses: Vec<(usize, Assumptions)>,
     /// Indices in the list, ascending.
     pub outliers: Vec<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Guess {
+pub(super) enum Assumptions {
     Gap,
     Start,
     End,
     Closing,
 }
 
-impl Track {
+impl PreparedList {
     pub fn new(list: &Points) -> Result<Self> {
         let (mut samples, mut frame) = distinct(list)?;
         if let Some(evidence) = disorder(list) {
@@ -116,17 +116,17 @@ impl Track {
             let limit = square(k) * GAP.powi(-2);
             let is_long = square(k.max(1) - 1) < limit || square(k + 1) < limit;
             let guess = match self.closed {
-                false if k == 0 && lost[0] > 0 => Guess::Start,
-                false if k + 1 == steps && lost[1] > 0 => Guess::End,
+                false if k == 0 && lost[0] > 0 => Assumptions::Start,
+                false if k + 1 == steps && lost[1] > 0 => Assumptions::End,
                 _ if is_guessed_loop && samples[k + 1].first == samples[steps].first => {
-                    Guess::Closing
+                    Assumptions::Closing
                 }
-                _ if is_long && quantile(&mut around(), 0.5) < limit => Guess::Gap,
+                _ if is_long && quantile(&mut around(), 0.5) < limit => Assumptions::Gap,
                 _ => continue,
             };
             self.guesses.push((k, guess));
-            self.corners.extend((guess == Guess::Start).then_some(1));
-            self.corners.extend((guess == Guess::End).then_some(k));
+            self.corners.extend((guess == Assumptions::Start).then_some(1));
+            self.corners.extend((guess == Assumptions::End).then_some(k));
         }
         self.corners.sort_unstable();
         self.corners.dedup();

@@ -1,9 +1,10 @@
 //! Numbers that may be typed as constant formulas, such as `1/3`.
 
-use super::formula::{self, Arithmetic};
+use super::formula::fraction::Arithmetic;
+use super::formula::{self};
 use super::number::{exact, finite};
 use super::text::quote;
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use dashu_ratio::RBig;
 use std::collections::BTreeMap;

@@ -21,7 +21,7 @@ pub(super) fn read_file(path: &Path, request: Request) -> Result<Reading> {
 }
 
 /// The formats that a file's first bytes give away.
-enum Signature {
+enum Magic {
     Npy,
     Zip,
     /// PNG, JPEG or TIFF.
@@ -29,14 +29,14 @@ enum Signature {
     Unread(&'static unread::Format),
 }
 
-fn signature(bytes: &[u8]) -> Option<Signature> {
+fn signature(bytes: &[u8]) -> Option<Magic> {
     const PICTURES: [&[u8]; 6] =
         [b"\x89PNG\r\n", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"];
     match bytes {
-        _ if bytes.starts_with(npy::MAGIC) => Some(Signature::Npy),
-        _ if bytes.starts_with(arrays::ZIP_MAGIC) => Some(Signature::Zip),
-        _ if PICTURES.iter().any(|start| bytes.starts_with(start)) => Some(Signature::Picture),
-        _ => unread::by_signature(bytes).map(Signature::Unread),
+        _ if bytes.starts_with(npy::MAGIC) => Some(Magic::Npy),
+        _ if bytes.starts_with(arrays::ZIP_MAGIC) => Some(Magic::Zip),
+        _ if PICTURES.iter().any(|start| bytes.starts_with(start)) => Some(Magic::Picture),
+        _ => unread::by_signature(bytes).map(Magic::Unread),
     }
 }
 
@@ -44,16 +44,16 @@ fn signature(bytes: &[u8]) -> Option<Signature> {
 pub(super) fn read(bytes: &[u8], path: &Path, request: Request) -> Result<Reading> {
     let named = unread::by_extension(path);
     let reading = match signature(bytes) {
-        Some(Signature::Npy) => npy::read(bytes, request),
-        Some(Signature::Zip) => arrays::read_archive(bytes, request),
+        Some(Magic::Npy) => npy::read(bytes, request),
+        Some(Magic::Zip) => arrays::read_archive(bytes, request),
         #[cfg(feature = "pictures")]
-        Some(Signature::Picture) => return super::picture::read(bytes, request),
+        Some(Magic::Picture) => return super::picture::read(bytes, request),
         #[cfg(not(feature = "pictures"))]
-        Some(Signature::Picture) => Err(crate::error::Error::input(
+        Some(Magic::Picture) => Err(crate::error::Error::input(
             "this build reads no pictures",
             "turn on the cargo feature `pictures`",
         )),
-        Some(Signature::Unread(format)) => return Err(format.refusal()),
+        Some(Magic::Unread(format)) => return Err(format.refusal()),
         None => {
             let source = Source::new(bytes, path, request.options.encoding.as_deref());
             foreign::read(&source, request)
@@ -68,7 +68,7 @@ fn read_text(text: &str, path: &Path, request: Request) -> Result<Reading> {
     if document::recognizes(text, path) {
         let links = links(file::folder(path));
         document::read(text, path, |cursor| document::curve::curve(cursor, links, request))
-    } else if let Some(array) = pasted::Array::parse(text) {
+    } else if let Some(array) = pasted::PastedArray::parse(text) {
         array?.read(request)
     } else if formula::recognizes(text::significant_lines(text).take(SNIFFED_LINES)) {
         formula::read(text)

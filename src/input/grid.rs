@@ -2,7 +2,7 @@
 
 use super::options::Request;
 use super::reading::Reading;
-use super::rows::{MISSED, Rows, check_point_count};
+use super::rows::{ChosenRows, MISSED, check_point_count};
 use super::table::columns::{Survey, TRANSPOSED_WIDTH, transposed_note};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -55,7 +55,7 @@ pub(super) fn read(
     };
     let points = (0..height).map(point).collect::<Result<_>>()?;
     let unnamed_third = survey.unnamed_third(&columns, request);
-    Rows { points, dimension: columns.len(), unnamed_third, notes }.into_reading(request)
+    ChosenRows { points, dimension: columns.len(), unnamed_third, notes }.into_reading(request)
 }
 
 pub(super) fn check_cell_count(count: usize) -> Result<()> {

@@ -5,7 +5,7 @@
 mod arrays;
 pub(crate) mod calibration;
 mod choice;
-mod constant;
+pub(crate) mod constant;
 mod document;
 mod file;
 mod foreign;
@@ -14,12 +14,12 @@ mod formula;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod grid;
-mod lines;
+pub(crate) mod lines;
 pub(crate) mod number;
-mod options;
+pub(crate) mod options;
 mod pasted;
 #[cfg(feature = "pictures")]
-mod picture;
+pub(crate) mod picture;
 mod reading;
 mod rows;
 pub(crate) mod table;
@@ -31,11 +31,8 @@ mod unread;
 pub(crate) mod version;
 pub(crate) mod watch;
 
-pub(crate) use constant::{parse_number, parse_numbers};
-pub(crate) use lines::{Line, Lines, read_lines};
-pub(crate) use options::{DecimalMark, ReadOptions, Role};
-#[cfg(feature = "pictures")]
-pub(crate) use picture::{read_picture, traced_curves};
+use constant::parse_numbers;
+use options::{ReadOptions, Role};
 
 use crate::camera::calibration::Camera;
 use crate::curve::Curve;

@@ -1,7 +1,7 @@
 //! Decimal literals exactly as typed.
 
 use super::text::quote;
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::limits;
 use dashu_int::{IBig, UBig};

@@ -1,6 +1,6 @@
 //! What the caller can say about a file before it is read.
 
-use crate::contour::Tracing;
+use crate::contour::tracing::Tracing;
 use crate::error::{Error, Result};
 use std::str::FromStr;
 

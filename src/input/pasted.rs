@@ -11,13 +11,13 @@ const OPENING_LINES: usize = 10;
 
 /// Rows of equal length.
 #[derive(Default)]
-pub(super) struct Array {
+pub(super) struct PastedArray {
     pub values: Vec<f64>,
     width: usize,
     height: usize,
 }
 
-impl Array {
+impl PastedArray {
     /// The array that the text holds, if it is one.
     pub fn parse(text: &str) -> Option<Result<Self>> {
         let opening = significant_lines(text).take(OPENING_LINES);
@@ -79,8 +79,8 @@ fn is_heading(line: &str) -> bool {
 }
 
 /// MATLAB's display: one factor for all, and a wide matrix cut into blocks of columns.
-fn displayed(text: &str, start: usize) -> Result<Array> {
-    let (mut blocks, mut scale) = (Vec::<Array>::new(), None);
+fn displayed(text: &str, start: usize) -> Result<PastedArray> {
+    let (mut blocks, mut scale) = (Vec::<PastedArray>::new(), None);
     let mut add = |line: &str| {
         if let (Some(row), Some(block)) = (numbers(line), blocks.last_mut()) {
             block.values.extend(row);
@@ -92,7 +92,7 @@ fn displayed(text: &str, start: usize) -> Result<Array> {
             return Err(Error::input("this is no row of the matrix", "paste one matrix alone"));
         }
         scale = scale.or(factor(line));
-        blocks.push(Array::default());
+        blocks.push(PastedArray::default());
         Ok(())
     };
     for line in significant_lines(&text[start..]).filter(|line| !is_prompt(line)) {
@@ -105,7 +105,7 @@ fn displayed(text: &str, start: usize) -> Result<Array> {
     }
     let row = |row| blocks.iter().flat_map(move |b| &b.values[row * b.width..][..b.width]);
     let values: Vec<_> = (0..height).flat_map(row).map(|v| v * scale.unwrap_or(1.0)).collect();
-    Ok(Array { width: values.len() / height, height, values })
+    Ok(PastedArray { width: values.len() / height, height, values })
 }
 
 /// The code before the array's first bracket, and the offset of that bracket.
@@ -130,9 +130,9 @@ fn opening(text: &str) -> Option<(&str, usize)> {
 }
 
 /// An array in brackets. Anything else, a list of formulas for one, gives nothing.
-fn bracketed(text: &str) -> Option<Result<Array>> {
+fn bracketed(text: &str) -> Option<Result<PastedArray>> {
     let (code, start) = opening(text)?;
-    let (mut array, mut fault) = (Array::default(), None);
+    let (mut array, mut fault) = (PastedArray::default(), None);
     let (mut rest, mut depth, mut is_continued) = (&text[start..], 0usize, false);
     // Only in MATLAB's brackets does a line's end close a row. Python wraps long rows.
     let mut is_matlab = !code.ends_with('(');

@@ -3,7 +3,10 @@
 use super::file;
 use super::options::Request;
 use super::reading::Reading;
-use crate::contour::{Chain, Picture, Traced, Tracing, trace_picture};
+use crate::contour::chain::Chain;
+use crate::contour::picture::Picture;
+use crate::contour::traced::{Traced, trace_picture};
+use crate::contour::tracing::Tracing;
 use crate::definition::{Definition, Points};
 use crate::error::Result;
 use std::path::Path;
@@ -47,7 +50,7 @@ pub(crate) fn traced_curves(chains: &[Chain]) -> Definition {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::contour::LineKind;
+    use crate::contour::tracing::LineKind;
     use crate::input::format;
     use crate::input::options::{ReadOptions, Role};
 

@@ -1,7 +1,7 @@
 //! What every reader returns.
 
 use super::options::{ReadOptions, Role, checked_sigma};
-use crate::contour::Picture;
+use crate::contour::picture::Picture;
 use crate::curve::Curve;
 use crate::definition::{Definition, Points};
 use crate::error::{Error, Result};

@@ -19,7 +19,7 @@ const CONFIDENCE_DEVIATION: f64 = 0.01;
 const OFF_PLANE_SHARE: f64 = 0.1;
 
 /// The chosen columns of every row, in order.
-pub(super) struct Rows {
+pub(super) struct ChosenRows {
     /// Finite, or [`MISSED`].
     pub points: Vec<[f64; 3]>,
     pub dimension: usize,
@@ -39,7 +39,7 @@ fn is_missed(point: &[f64; 3]) -> bool {
     point[0].is_nan()
 }
 
-impl Rows {
+impl ChosenRows {
     /// Leaves out whatever is no part of the curve, and says so.
     pub fn into_reading(mut self, request: Request) -> Result<Reading> {
         if let (Some(label), Role::Image) = (self.unnamed_third.take(), request.role) {

@@ -1,7 +1,7 @@
 //! Keys, lists and values as JSON, TOML, YAML and XML share them, for files whose keys are not ours.
 
 use super::constant::Constants;
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::limits;
 

@@ -7,7 +7,7 @@ use std::path::Path;
 /// OpenCV's usual number of distortion terms, which is written for a camera with no lens.
 const USUAL_TERMS: usize = 5;
 
-enum Value<'a> {
+enum CameraValue<'a> {
     /// A whole number or a quoted word, which all three syntaxes spell alike.
     Plain(String),
     /// The number of rows, and the items by rows.
@@ -23,18 +23,18 @@ pub(crate) fn camera_file(
 ) -> Result<String> {
     let model = if pose.orthographic { "orthographic" } else { "pinhole" };
     let lens = if pose.distortion.is_empty() { &[0.0; USUAL_TERMS] } else { &pose.distortion[..] };
-    let mut entries = vec![("model", Value::Plain(format!("\"{model}\"")))];
+    let mut entries = vec![("model", CameraValue::Plain(format!("\"{model}\"")))];
     let sides = ["image_width", "image_height"].into_iter().zip(size.into_iter().flatten());
-    entries.extend(sides.map(|(key, side)| (key, Value::Plain(side.to_string()))));
+    entries.extend(sides.map(|(key, side)| (key, CameraValue::Plain(side.to_string()))));
     entries.extend([
-        ("camera_matrix", Value::Matrix(3, pose.intrinsics.as_flattened())),
-        ("distortion_coefficients", Value::Matrix(1, lens)),
-        ("rotation", Value::Matrix(3, pose.rotation.as_flattened())),
-        ("rvec", Value::Matrix(3, &pose.rvec)),
-        ("tvec", Value::Matrix(3, &pose.tvec)),
+        ("camera_matrix", CameraValue::Matrix(3, pose.intrinsics.as_flattened())),
+        ("distortion_coefficients", CameraValue::Matrix(1, lens)),
+        ("rotation", CameraValue::Matrix(3, pose.rotation.as_flattened())),
+        ("rvec", CameraValue::Matrix(3, &pose.rvec)),
+        ("tvec", CameraValue::Matrix(3, &pose.tvec)),
     ]);
-    entries.extend(eye.as_ref().map(|eye| ("eye", Value::Matrix(3, eye))));
-    let all = |entry: fn(&str, &Value) -> String| -> Vec<String> {
+    entries.extend(eye.as_ref().map(|eye| ("eye", CameraValue::Matrix(3, eye))));
+    let all = |entry: fn(&str, &CameraValue) -> String| -> Vec<String> {
         entries.iter().map(|(key, value)| entry(key, value)).collect()
     };
     match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
@@ -57,10 +57,10 @@ fn listed(items: &[f64], separator: &str) -> String {
     items.iter().map(|item| format!("{item:?}")).collect::<Vec<_>>().join(separator)
 }
 
-fn yaml(key: &str, value: &Value) -> String {
+fn yaml(key: &str, value: &CameraValue) -> String {
     match value {
-        Value::Plain(text) => format!("{key}: {text}"),
-        Value::Matrix(rows, items) => format!(
+        CameraValue::Plain(text) => format!("{key}: {text}"),
+        CameraValue::Matrix(rows, items) => format!(
             "{key}: !!opencv-matrix\n   rows: {rows}\n   cols: {}\n   dt: d\n   data: [ {} ]",
             items.len() / rows,
             listed(items, ", ")
@@ -68,10 +68,10 @@ fn yaml(key: &str, value: &Value) -> String {
     }
 }
 
-fn json(key: &str, value: &Value) -> String {
+fn json(key: &str, value: &CameraValue) -> String {
     match value {
-        Value::Plain(text) => format!(r#"  "{key}": {text}"#),
-        Value::Matrix(rows, items) => format!(
+        CameraValue::Plain(text) => format!(r#"  "{key}": {text}"#),
+        CameraValue::Matrix(rows, items) => format!(
             r#"  "{key}": {{"type_id": "opencv-matrix", "rows": {rows}, "cols": {}, "dt": "d",
     "data": [{}]}}"#,
             items.len() / rows,
@@ -80,10 +80,10 @@ fn json(key: &str, value: &Value) -> String {
     }
 }
 
-fn xml(key: &str, value: &Value) -> String {
+fn xml(key: &str, value: &CameraValue) -> String {
     match value {
-        Value::Plain(text) => format!("<{key}>{text}</{key}>"),
-        Value::Matrix(rows, items) => format!(
+        CameraValue::Plain(text) => format!("<{key}>{text}</{key}>"),
+        CameraValue::Matrix(rows, items) => format!(
             r#"<{key} type_id="opencv-matrix">
   <rows>{rows}</rows><cols>{}</cols><dt>d</dt>
   <data>{}</data>

@@ -1,6 +1,6 @@
 //! Curve files that read back to the same curve.
 
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::curve::Curve;
 use crate::definition::{Definition, Points, Rational, Spline};
 use crate::input::number;
@@ -38,7 +38,7 @@ impl Curve {
 pub(crate) fn write_curve(definition: &Definition, format: CurveFormat) -> String {
     use CurveFormat::{Csv, Json, Text, Tsv};
     let all = || {
-        let version = ("format", Value::Plain(FORMAT.to_string()));
+        let version = ("format", CurveValue::Plain(FORMAT.to_string()));
         [version].into_iter().chain(entries(definition)).collect::<Vec<_>>()
     };
     match (definition, format) {
@@ -51,7 +51,7 @@ pub(crate) fn write_curve(definition: &Definition, format: CurveFormat) -> Strin
     }
 }
 
-fn entries(definition: &Definition) -> Vec<Entry> {
+fn entries(definition: &Definition) -> Vec<KeyValue> {
     match definition {
         Definition::Rational(curve) => rational_entries(curve),
         Definition::Spline(curve) => spline_entries(curve),
@@ -59,31 +59,31 @@ fn entries(definition: &Definition) -> Vec<Entry> {
             point_entries(curve, point_settings(definition))
         }
         Definition::Several(parts) => {
-            vec![("curves", Value::Tables(parts.iter().map(entries).collect()))]
+            vec![("curves", CurveValue::Tables(parts.iter().map(entries).collect()))]
         }
     }
 }
 
-type Entry = (&'static str, Value);
+type KeyValue = (&'static str, CurveValue);
 
-enum Value {
+enum CurveValue {
     /// Spelled alike in JSON and TOML.
     Plain(String),
     /// A list with one item a line.
     Rows(Vec<String>),
     /// Last among its entries, as TOML demands.
-    Table(Vec<Entry>),
+    Table(Vec<KeyValue>),
     /// A list of tables, last too.
-    Tables(Vec<Vec<Entry>>),
+    Tables(Vec<Vec<KeyValue>>),
 }
 
-fn json_object(entries: &[Entry], outer: &str) -> String {
+fn json_object(entries: &[KeyValue], outer: &str) -> String {
     let indent = format!("{outer}  ");
-    let line = |(key, value): &Entry| match value {
-        Value::Plain(text) => format!("{indent}\"{key}\": {text}"),
-        Value::Rows(rows) => format!("{indent}\"{key}\": {}", tall_list(rows, &indent)),
-        Value::Table(inner) => format!("{indent}\"{key}\": {}", json_object(inner, &indent)),
-        Value::Tables(tables) => {
+    let line = |(key, value): &KeyValue| match value {
+        CurveValue::Plain(text) => format!("{indent}\"{key}\": {text}"),
+        CurveValue::Rows(rows) => format!("{indent}\"{key}\": {}", tall_list(rows, &indent)),
+        CurveValue::Table(inner) => format!("{indent}\"{key}\": {}", json_object(inner, &indent)),
+        CurveValue::Tables(tables) => {
             let deeper = format!("{indent}  ");
             let rows: Vec<_> = tables.iter().map(|inner| json_object(inner, &deeper)).collect();
             format!("{indent}\"{key}\": {}", tall_list(&rows, &indent))
@@ -93,12 +93,12 @@ fn json_object(entries: &[Entry], outer: &str) -> String {
 }
 
 /// `outer` is the dotted name of the table, with its last dot.
-fn toml_table(entries: &[Entry], outer: &str) -> String {
-    let line = |(key, value): &Entry| match value {
-        Value::Plain(text) => format!("{key} = {text}\n"),
-        Value::Rows(rows) => format!("{key} = {}\n", tall_list(rows, "")),
-        Value::Table(inner) => format!("\n[{outer}{key}]\n{}", toml_table(inner, "")),
-        Value::Tables(tables) => (tables.iter())
+fn toml_table(entries: &[KeyValue], outer: &str) -> String {
+    let line = |(key, value): &KeyValue| match value {
+        CurveValue::Plain(text) => format!("{key} = {text}\n"),
+        CurveValue::Rows(rows) => format!("{key} = {}\n", tall_list(rows, "")),
+        CurveValue::Table(inner) => format!("\n[{outer}{key}]\n{}", toml_table(inner, "")),
+        CurveValue::Tables(tables) => (tables.iter())
             .map(|inner| format!("\n[[{key}]]\n{}", toml_table(inner, &format!("{key}."))))
             .collect(),
     };
@@ -114,29 +114,30 @@ fn named_rows(curve: &Rational) -> impl Iterator<Item = (&'static str, &Vec<Numb
     rows.filter(|&(name, _)| name != "z" || curve.dimension == 3)
 }
 
-fn rational_entries(curve: &Rational) -> Vec<Entry> {
-    let rows = named_rows(curve).map(|(name, row)| (name, Value::Plain(list(row))));
-    let domain = curve.domain.as_ref().map(|ends| ("domain", Value::Plain(list(ends))));
-    let rounded = curve.rounded.then(|| ("rounded", Value::Plain("true".into())));
-    let coefficients = ("coefficients", Value::Table(rows.collect()));
+fn rational_entries(curve: &Rational) -> Vec<KeyValue> {
+    let rows = named_rows(curve).map(|(name, row)| (name, CurveValue::Plain(list(row))));
+    let domain = curve.domain.as_ref().map(|ends| ("domain", CurveValue::Plain(list(ends))));
+    let rounded = curve.rounded.then(|| ("rounded", CurveValue::Plain("true".into())));
+    let coefficients = ("coefficients", CurveValue::Table(rows.collect()));
     domain.into_iter().chain(rounded).chain([coefficients]).collect()
 }
 
-fn spline_entries(curve: &Spline) -> Vec<Entry> {
-    let optional = |key, row: &[Number]| (!row.is_empty()).then(|| (key, Value::Plain(list(row))));
+fn spline_entries(curve: &Spline) -> Vec<KeyValue> {
+    let optional =
+        |key, row: &[Number]| (!row.is_empty()).then(|| (key, CurveValue::Plain(list(row))));
     let points = curve.control_points.iter().map(|point| list(&point[..curve.dimension]));
     let entries = [
-        Some(("degree", Value::Plain(curve.degree.to_string()))),
+        Some(("degree", CurveValue::Plain(curve.degree.to_string()))),
         optional("knots", &curve.knots),
-        Some(("control_points", Value::Rows(points.collect()))),
+        Some(("control_points", CurveValue::Rows(points.collect()))),
         optional("weights", &curve.weights),
     ];
     entries.into_iter().flatten().collect()
 }
 
-type Setting = (&'static str, String);
+type SettingLine = (&'static str, String);
 
-fn point_settings(definition: &Definition) -> Vec<Setting> {
+fn point_settings(definition: &Definition) -> Vec<SettingLine> {
     let (order, sigma) = match definition {
         Definition::Points(list) => (list.closed.map(|closed| ("closed", closed)), list.sigma),
         Definition::Loose(list) => (Some(("ordered", false)), list.sigma),
@@ -150,13 +151,13 @@ fn point_rows(curve: &Points, separator: &str) -> impl Iterator<Item = String> {
     curve.points.iter().map(move |point| point.map(double)[..curve.dimension].join(separator))
 }
 
-fn point_entries(curve: &Points, settings: Vec<Setting>) -> Vec<Entry> {
+fn point_entries(curve: &Points, settings: Vec<SettingLine>) -> Vec<KeyValue> {
     let rows = point_rows(curve, ", ").map(|row| format!("[{row}]"));
-    let settings = settings.into_iter().map(|(key, value)| (key, Value::Plain(value)));
-    settings.chain([("points", Value::Rows(rows.collect()))]).collect()
+    let settings = settings.into_iter().map(|(key, value)| (key, CurveValue::Plain(value)));
+    settings.chain([("points", CurveValue::Rows(rows.collect()))]).collect()
 }
 
-fn point_table(curve: &Points, settings: Vec<Setting>, format: CurveFormat) -> String {
+fn point_table(curve: &Points, settings: Vec<SettingLine>, format: CurveFormat) -> String {
     let separator = match format {
         CurveFormat::Csv => ",",
         CurveFormat::Tsv => "\t",

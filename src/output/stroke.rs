@@ -1,6 +1,6 @@
 //! A curve as drawing formats hold it: polylines and NURBS, in doubles.
 
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::curve::Curve;
 use crate::definition::{Definition, Points, Spline};
 use crate::error::{Error, Result};

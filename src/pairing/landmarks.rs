@@ -1,9 +1,9 @@
 //! Tells views apart. Different eyes have different parameter maps, so they project a few points of
 //! the space curve to different places even when both fit the image.
 
-use crate::camera::frame::flat;
 use crate::camera::view::{View, from_eye};
 use crate::scene::Scene;
+use crate::scene::frame::flat;
 use nalgebra::{Vector3, Vector4};
 
 const LANDMARKS: usize = 5;

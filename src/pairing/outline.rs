@@ -44,7 +44,7 @@ pub(crate) struct Mark {
 }
 
 /// One curve of the image.
-pub(crate) struct Chain {
+pub(crate) struct MarkedCurve {
     /// The pools, in order.
     pub vertices: Vec<Mark>,
     /// Its range of [`Outline::marks`].
@@ -52,7 +52,7 @@ pub(crate) struct Chain {
     pub is_closed: bool,
 }
 
-impl Chain {
+impl MarkedCurve {
     pub fn length(&self) -> f64 {
         self.vertices[self.vertices.len() - 1].along
     }
@@ -61,7 +61,7 @@ impl Chain {
 pub(crate) struct Outline {
     /// Every point inside the window.
     pub marks: Vec<Mark>,
-    pub chains: Vec<Chain>,
+    pub chains: Vec<MarkedCurve>,
     /// The radius of a pool.
     pub resolution: f64,
     pub diagonal: f64,
@@ -122,7 +122,7 @@ impl Outline {
         if let Some(last) = vertices.last() {
             self.length += last.along;
             let is_closed = path.is_closed() && self.marks.len() - first == count;
-            self.chains.push(Chain { vertices, marks: first..self.marks.len(), is_closed });
+            self.chains.push(MarkedCurve { vertices, marks: first..self.marks.len(), is_closed });
         } else {
             self.marks.truncate(first);
         }
@@ -137,7 +137,7 @@ impl Outline {
     /// Vertices about `spacing` apart, with the ends of every chain and of every gap.
     pub fn thinned(&self, spacing: f64) -> Vec<Mark> {
         let mut marks: Vec<Mark> = Vec::new();
-        for Chain { vertices, .. } in &self.chains {
+        for MarkedCurve { vertices, .. } in &self.chains {
             for (index, vertex) in vertices.iter().enumerate() {
                 let is_last = vertices.get(index + 1).is_none_or(|next| next.link == Link::Gap);
                 let is_due = marks.last().is_none_or(|last| vertex.along >= last.along + spacing);

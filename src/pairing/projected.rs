@@ -17,7 +17,7 @@ pub(crate) const MOST_FEET: usize = 8;
 
 /// What a chord of the projection needs beside its ends.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Side {
+pub(crate) struct ChordMeasures {
     /// The projected length of the track up to it, and its own.
     pub start: f64,
     pub length: f64,
@@ -40,7 +40,7 @@ pub(crate) struct Foot {
 pub(crate) struct Projected {
     /// The spans of its chords are stations.
     pub polyline: Polyline,
-    pub sides: Vec<Side>,
+    pub sides: Vec<ChordMeasures>,
     /// For each strand: its chords, and its length if a pairing may wrap round it.
     strands: Vec<(Range<usize>, Option<f64>)>,
     /// Whether some of the track is behind the camera, or runs to infinity.
@@ -83,7 +83,13 @@ impl Projected {
                             anchor = to;
                         }
                         chords.push(Chord::new(from, to, [before.2, after.2]));
-                        sides.push(Side { start, length, depths, strand: index, is_joined });
+                        sides.push(ChordMeasures {
+                            start,
+                            length,
+                            depths,
+                            strand: index,
+                            is_joined,
+                        });
                         start += length;
                     }
                     (before, is_joined, is_clipped) = (after, is_seen, is_clipped || !is_seen);
@@ -167,7 +173,7 @@ impl Projected {
             length = sides[0].start + (length - sides[0].start).rem_euclid(*period);
         }
         let chord = chords.start + sides.partition_point(|side| side.start <= length).max(1) - 1;
-        let Side { start, length: width, .. } = self.sides[chord];
+        let ChordMeasures { start, length: width, .. } = self.sides[chord];
         let share = ((length - start) / (width + f64::MIN_POSITIVE)).clamp(0.0, 1.0);
         let foot = Foot { chord, share, distance: 0.0 };
         Foot { distance: (self.point(&foot) - point).xy().norm(), ..foot }

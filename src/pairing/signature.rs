@@ -1,7 +1,7 @@
 //! Pieces of the image, each as a few points at even steps of length. A search compares those with
 //! as many points of the space curve.
 
-use super::outline::{Chain, Link, Mark, Outline, diagonal};
+use super::outline::{Link, Mark, MarkedCurve, Outline, diagonal};
 use super::track::even_steps;
 use crate::lanes::WIDTH;
 use nalgebra::Vector3;
@@ -29,7 +29,7 @@ pub(crate) struct Signature {
 
 impl Signature {
     /// All of a chain, with its gaps bridged. `None` if it has no length.
-    pub fn of_chain(chain: &Chain) -> Option<Self> {
+    pub fn of_chain(chain: &MarkedCurve) -> Option<Self> {
         let mut points: Vec<_> = chain.vertices.iter().map(|vertex| vertex.point).collect();
         let width = diagonal(points.iter().copied());
         let multiples = (chain.length() / width / DIAGONALS).ceil().clamp(1.0, MOST_MULTIPLES);

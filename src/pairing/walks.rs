@@ -53,7 +53,7 @@ pub(crate) fn routes(scene: &Scene, track: &Track) -> Vec<Route> {
 
 /// Up to `count` walks of the image, with long edges and little in common.
 pub(crate) fn signatures(outline: &Outline, count: usize) -> Vec<Signature> {
-    let points = |chain: &super::outline::Chain| {
+    let points = |chain: &super::outline::MarkedCurve| {
         let closing = chain.is_closed.then_some(&chain.vertices[0]);
         chain.vertices.iter().chain(closing).map(|vertex| vertex.point).collect()
     };

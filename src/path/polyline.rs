@@ -60,7 +60,7 @@ impl Chord {
 
 /// A box around a run of chords. The tree is stored depth first.
 #[derive(Clone, Copy, Debug)]
-struct Node {
+struct ChordBox {
     low: Vector3<f64>,
     high: Vector3<f64>,
     first: usize,
@@ -73,7 +73,7 @@ struct Node {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Polyline {
     chords: Vec<Chord>,
-    nodes: Vec<Node>,
+    nodes: Vec<ChordBox>,
     /// The last position of a closed path, where it meets its first.
     seam: Option<f64>,
     /// Whether no stretch is left out between the first chord and the last.
@@ -96,10 +96,10 @@ impl Polyline {
         outcome
     }
 
-    fn add_subtree(&mut self, first: usize, count: usize) -> Node {
+    fn add_subtree(&mut self, first: usize, count: usize) -> ChordBox {
         let index = self.nodes.len();
         let from = self.chords[first].from;
-        let mut node = Node { low: from, high: from, first, count, next: 0 };
+        let mut node = ChordBox { low: from, high: from, first, count, next: 0 };
         self.nodes.push(node);
         let mut include = |low: Vector3<f64>, high: Vector3<f64>, margin: f64| {
             node.low = node.low.zip_map(&low, |old, new| lesser(old, new - margin));

@@ -1,15 +1,15 @@
 //! Boxes on the page and in space, and clipping to them.
 
-use crate::distance::Ball;
+use crate::distance::extent::Ball;
 use nalgebra::SVector;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Bounds<const D: usize> {
+pub(super) struct BoundingBox<const D: usize> {
     pub low: SVector<f64, D>,
     pub high: SVector<f64, D>,
 }
 
-impl<const D: usize> Bounds<D> {
+impl<const D: usize> BoundingBox<D> {
     pub fn new(low: [f64; D], high: [f64; D]) -> Self {
         Self { low: low.into(), high: high.into() }
     }
@@ -69,7 +69,7 @@ impl<const D: usize> Bounds<D> {
     }
 }
 
-impl Bounds<3> {
+impl BoundingBox<3> {
     /// The corners and the middles of the sides, in the plane z = 0.
     pub fn rim(&self) -> impl Iterator<Item = SVector<f64, 3>> + use<> {
         let levels = [self.low, self.center(), self.high];
@@ -77,7 +77,7 @@ impl Bounds<3> {
     }
 }
 
-impl From<Ball> for Bounds<3> {
+impl From<Ball> for BoundingBox<3> {
     fn from(ball: Ball) -> Self {
         Self { low: ball.center, high: ball.center }.grown(ball.radius)
     }

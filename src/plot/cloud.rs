@@ -1,8 +1,8 @@
 //! Measured points, thinned to as many as a plot can show.
 
-use super::gauge::{Residual, Units};
+use super::gauge::{AxisUnits, Residual};
 use crate::curve::Curve;
-use crate::distance::Trace;
+use crate::distance::trace::Trace;
 use nalgebra::Vector3;
 
 /// Beyond this many, dots only paint over each other and swell an SVG.
@@ -86,7 +86,7 @@ impl Cloud {
         outliers: &[usize],
         place: impl Fn(Vector3<f64>) -> Vector3<f64>,
         target: &Trace,
-        units: &Units,
+        units: &AxisUnits,
     ) -> Option<Self> {
         if !curve.is_measured() || target.chords().is_empty() {
             return None;

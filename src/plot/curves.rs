@@ -2,7 +2,7 @@
 
 use super::cloud::{Cloud, outliers_of_fits};
 use super::drawing::Drawing;
-use super::gauge::Units;
+use super::gauge::AxisUnits;
 use super::lettering::{length, number};
 use super::page::Page;
 use super::panel::deviation::{self, Limit};
@@ -10,13 +10,14 @@ use super::panel::overlay;
 use super::stage::PlaneAxes;
 use super::{Panel, Plot, PlotOptions, Subject};
 use crate::curve::Curve;
-use crate::distance::{Ball, Extent, Trace};
+use crate::distance::extent::{Ball, Extent};
+use crate::distance::trace::Trace;
 use crate::error::Result;
-use crate::solve::Comparison;
+use crate::solve::compare::Comparison;
 use nalgebra::{Matrix4, Vector3};
 
-fn units(origin: &Vector3<f64>, rounding: f64) -> Units {
-    Units { matrix: Matrix4::new_translation(origin), unit: 1.0, rounding }
+fn units(origin: &Vector3<f64>, rounding: f64) -> AxisUnits {
+    AxisUnits { matrix: Matrix4::new_translation(origin), unit: 1.0, rounding }
 }
 
 fn page(
@@ -73,17 +74,17 @@ pub(crate) fn of_comparison(
 }
 
 /// A curve that was fitted to a point list.
-pub(crate) struct Fitted<'a> {
+pub(crate) struct FittedCurve<'a> {
     pub points: &'a Curve,
     pub curve: &'a Curve,
     pub outliers: &'a [usize],
     pub rms: f64,
 }
 
-pub(crate) fn of_fit(fitted: &Fitted, options: &PlotOptions) -> Result<Plot> {
+pub(crate) fn of_fit(fitted: &FittedCurve, options: &PlotOptions) -> Result<Plot> {
     /// Outliers further off than this share of the curve's size are out of view.
     const REACH: f64 = 0.5;
-    let Fitted { points, curve, outliers, rms } = *fitted;
+    let FittedCurve { points, curve, outliers, rms } = *fitted;
     let (extent, is_flat) = (Extent::of(curve.path()), curve.dimension() == 2);
     let origin = extent.ball.center;
     let (units, region) =

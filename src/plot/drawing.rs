@@ -1,15 +1,17 @@
 //! One or two curves with the residuals between them, in the coordinates on the axes. The overlay and
 //! the deviation of every command are drawn from this.
 
-use super::bounds::Bounds;
+use super::bounds::BoundingBox;
 use super::cloud::Cloud;
-use super::gauge::{Profile, Residual, Units, residual_at};
+use super::gauge::{AxisUnits, Profile, Residual, residual_at};
 use super::lettering::length;
-use super::outline::{self, Station, Strand, outline, stations};
+use super::outline::{self, OutlineRun, Station, outline, stations};
 use super::stage::PlaneAxes;
 use crate::camera::lens::Lens;
 use crate::curve::Curve;
-use crate::distance::{Ball, Directed, Trace};
+use crate::distance::extent::Ball;
+use crate::distance::hausdorff::Directed;
+use crate::distance::trace::Trace;
 use crate::path::Path;
 
 /// Two for each pixel across a panel, and more for a curve of many bends.
@@ -26,7 +28,7 @@ pub(super) struct Shown {
     pub points_name: &'static str,
     pub path: Path,
     /// The part that is measured.
-    pub strands: Vec<Strand>,
+    pub strands: Vec<OutlineRun>,
     pub cloud: Option<Cloud>,
     /// Whether only its points were judged, so that the line through them says nothing.
     pub is_guess: bool,
@@ -38,11 +40,11 @@ pub(super) struct Shown {
 
 impl Shown {
     /// The curve within a box, without what lies behind a camera.
-    pub fn within(&self, bounds: &Bounds<3>) -> Vec<Strand> {
+    pub fn within(&self, bounds: &BoundingBox<3>) -> Vec<OutlineRun> {
         self.visible(outline(&self.path, bounds))
     }
 
-    pub fn visible(&self, mut strands: Vec<Strand>) -> Vec<Strand> {
+    pub fn visible(&self, mut strands: Vec<OutlineRun>) -> Vec<OutlineRun> {
         if let Some(inverse_depth) = &self.inverse_depth {
             strands
                 .retain(|strand| inverse_depth.point(strand[strand.len() / 2].position).z <= 0.0);
@@ -82,14 +84,14 @@ pub(super) struct Drawing<'a> {
     pub window: Option<Ball>,
     /// `None` in space.
     pub axes: Option<PlaneAxes>,
-    pub units: Units,
+    pub units: AxisUnits,
     /// The window, or else a ball around the first curve.
     region: Ball,
 }
 
 impl Drawing<'_> {
     /// The balls are in the traces' coordinates.
-    pub fn new(units: Units, axes: Option<PlaneAxes>, region: &Ball, has_window: bool) -> Self {
+    pub fn new(units: AxisUnits, axes: Option<PlaneAxes>, region: &Ball, has_window: bool) -> Self {
         let region =
             Ball { center: units.point(&region.center), radius: region.radius * units.unit };
         let window = has_window.then_some(region);
@@ -104,7 +106,7 @@ impl Drawing<'_> {
         is_camera_shadow: bool,
     ) -> &mut Shown {
         let ends = trace.chords().iter().flat_map(|chord| [chord.from, chord.to()]);
-        let whole = Bounds::around(ends.map(|end| self.units.point(&end)));
+        let whole = BoundingBox::around(ends.map(|end| self.units.point(&end)));
         let bounds = match (self.window, whole.filter(|_| !trace.is_clipped)) {
             (Some(window), _) => window.into(),
             (None, Some(whole)) => whole.grown(whole.size() / 2.0),
@@ -177,9 +179,11 @@ impl Drawing<'_> {
     }
 
     /// The box of the first curve, widened for the rest by at most `reach` times its size.
-    pub fn bounds(&self, reach: f64) -> Bounds<3> {
-        let first =
-            self.curves.iter().find_map(|curve| Bounds::around(outline::points(&curve.strands)));
+    pub fn bounds(&self, reach: f64) -> BoundingBox<3> {
+        let first = self
+            .curves
+            .iter()
+            .find_map(|curve| BoundingBox::around(outline::points(&curve.strands)));
         let first = first.filter(|bounds| bounds.size() > 0.0).unwrap_or(self.region.into());
         let counted = self.curves.iter().filter(|curve| curve.counts);
         let counted = counted.flat_map(|curve| outline::points(&curve.strands));
@@ -195,7 +199,7 @@ impl Drawing<'_> {
 }
 
 /// The runs of a strand's corners that lie in a ball.
-fn inside(strand: &Strand, ball: &Ball) -> Vec<Strand> {
+fn inside(strand: &OutlineRun, ball: &Ball) -> Vec<OutlineRun> {
     let runs = strand.split(|corner| !ball.holds(&corner.point));
     runs.filter(|run| run.len() > 1).map(<[_]>::to_vec).collect()
 }

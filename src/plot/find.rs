@@ -2,7 +2,7 @@
 
 use super::cloud::{Cloud, outliers_of_fits};
 use super::drawing::Drawing;
-use super::gauge::Units;
+use super::gauge::AxisUnits;
 use super::lettering::{coordinates, length};
 use super::page::Page;
 use super::panel::deviation::{self, Limit};
@@ -128,7 +128,7 @@ fn verdict(solution: &Solution, rank: usize, drawing: &Drawing) -> String {
 
 /// The coordinates in which the image is shown, and the map from them to the world's. A 2D image
 /// keeps its own. One in space gets two perpendicular axes of its plane.
-fn plane_coordinates(scene: &Scene) -> (Units, Matrix4<f64>, PlaneAxes) {
+fn plane_coordinates(scene: &Scene) -> (AxisUnits, Matrix4<f64>, PlaneAxes) {
     /// An axis this near to one of the world's is named after it.
     const ALIGNED: f64 = 1.0 - 1e-9;
     let frame = &scene.frame;
@@ -150,13 +150,13 @@ fn plane_coordinates(scene: &Scene) -> (Units, Matrix4<f64>, PlaneAxes) {
             _ => format!("along {}", coordinates((direction * sign).as_slice(), 3)),
         };
     }
-    (Units { matrix, unit: frame.unit, rounding: scene.rounding }, frame.to_world * back, axes)
+    (AxisUnits { matrix, unit: frame.unit, rounding: scene.rounding }, frame.to_world * back, axes)
 }
 
 fn drawing<'a>(
     scene: &Scene<'a>,
     candidate: Option<&Candidate>,
-    units: Units,
+    units: AxisUnits,
     axes: PlaneAxes,
 ) -> Result<Drawing<'a>> {
     let mut drawing = Drawing::new(units, Some(axes), &scene.region, scene.window.is_some());

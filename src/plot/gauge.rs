@@ -1,7 +1,8 @@
 //! The residuals from one curve to another, at places evenly enough spaced to be drawn.
 
 use super::outline::Station;
-use crate::distance::{Probe, Trace};
+use crate::distance::hausdorff::Probe;
+use crate::distance::trace::Trace;
 use crate::lanes::{WIDTH, gather, lane_of};
 use crate::path::closest::{Accuracy, Feet};
 use nalgebra::{Matrix4, Vector3};
@@ -13,7 +14,7 @@ const MOST_RIVALS: usize = 8 * WIDTH;
 
 /// The map from the traces' coordinates to those on the axes.
 #[derive(Clone, Copy)]
-pub(super) struct Units {
+pub(super) struct AxisUnits {
     pub matrix: Matrix4<f64>,
     /// One length of the traces, on the axes.
     pub unit: f64,
@@ -21,7 +22,7 @@ pub(super) struct Units {
     pub rounding: f64,
 }
 
-impl Units {
+impl AxisUnits {
     pub fn point(&self, point: &Vector3<f64>) -> Vector3<f64> {
         (self.matrix * point.push(1.0)).xyz()
     }
@@ -37,13 +38,13 @@ pub(super) struct Residual {
 }
 
 impl Residual {
-    pub fn of_probe(probe: &Probe, units: &Units) -> Self {
+    pub fn of_probe(probe: &Probe, units: &AxisUnits) -> Self {
         let ends = [probe.point, probe.point - probe.offset].map(|end| units.point(&end));
         Self { ends, foot: probe.foot, length: probe.distance * units.unit }
     }
 
     /// `to` must have chords.
-    pub fn between(point: Vector3<f64>, to: &Trace, units: &Units) -> Self {
+    pub fn between(point: Vector3<f64>, to: &Trace, units: &AxisUnits) -> Self {
         let point = to.pressed(point);
         let accuracy = Accuracy { relative: PRECISION, absolute: 0.0 };
         let points = gather(&[point], |&point| point);
@@ -77,7 +78,7 @@ pub(super) struct Profile {
     pub distance: f64,
 }
 
-pub(super) fn residual_at(position: f64, [from, to]: [&Trace; 2], units: &Units) -> Residual {
+pub(super) fn residual_at(position: f64, [from, to]: [&Trace; 2], units: &AxisUnits) -> Residual {
     Residual::between(from.path.point(position), to, units)
 }
 

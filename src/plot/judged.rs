@@ -5,9 +5,9 @@
 
 use super::cloud::{Abscissa, Class, Cloud, Dot, thinned};
 use super::drawing::{Drawing, Worst};
-use super::gauge::{Residual, Units};
+use super::gauge::{AxisUnits, Residual};
 use crate::camera::view::View;
-use crate::distance::Trace;
+use crate::distance::trace::Trace;
 use crate::pairing::outline::Outline;
 use crate::problem::Match;
 use crate::register::points::agreement::Agreement;
@@ -48,7 +48,7 @@ pub(super) fn add_points(
     drawing.curves[1].counts = matches!(matching, Match::Both | Match::ProjectionInImage);
 }
 
-fn of_image(scene: &Scene, shadow: &Trace, agreement: &Agreement, units: &Units) -> Cloud {
+fn of_image(scene: &Scene, shadow: &Trace, agreement: &Agreement, units: &AxisUnits) -> Cloud {
     let (Outline { marks, chains, length, .. }, image) = (Outline::new(scene), &scene.image_curve);
     let rank = |index: &usize| marks.partition_point(|mark| (mark.index as usize) < *index);
     let outliers: Vec<usize> = agreement.outliers.iter().map(rank).collect();
@@ -81,7 +81,7 @@ fn of_space(
     view: &View,
     points: &[[f64; 3]],
     agreement: &Agreement,
-    units: &Units,
+    units: &AxisUnits,
 ) -> Cloud {
     let dot = |(index, class): (usize, Class)| {
         let point =
@@ -105,14 +105,14 @@ fn of_space(
 }
 
 /// The residual of an engine point, with the length that it has behind the lens.
-fn photographed(scene: &Scene, point: Vector3<f64>, target: &Trace, units: &Units) -> Residual {
+fn photographed(scene: &Scene, point: Vector3<f64>, target: &Trace, units: &AxisUnits) -> Residual {
     let residual = Residual::between(point, target, units);
     let normal = (residual.ends[0] - residual.ends[1]).xy().try_normalize(0.0).unwrap_or_default();
     Residual { length: residual.length * scene.lens_scale(point.xy(), normal), ..residual }
 }
 
 /// The judged distance, at its own point, or else at the point nearest to where a curve runs on.
-fn worst(cloud: &mut Cloud, farthest: &Farthest, units: &Units) -> Option<Worst> {
+fn worst(cloud: &mut Cloud, farthest: &Farthest, units: &AxisUnits) -> Option<Worst> {
     let ends = farthest.between.map(|end| units.point(&end));
     let length = Some(farthest.distance * units.unit).filter(|length| length.is_finite())?;
     let is_own = |dot: &&mut Dot| {

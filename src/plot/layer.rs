@@ -2,15 +2,15 @@
 //!
 //! Page lengths are CSS pixels at the picture's natural size, with y downwards.
 
-use super::bounds::Bounds;
+use super::bounds::BoundingBox;
 use super::lettering::{Align, Lettering};
 #[cfg(feature = "pictures")]
 use super::raster::Raster;
 use super::style::{Color, Pen, Symbol};
 use nalgebra::Vector2;
 
-pub(super) type Point = Vector2<f64>;
-pub(super) type Rect = Bounds<2>;
+pub(super) type PagePoint = Vector2<f64>;
+pub(super) type Rect = BoundingBox<2>;
 
 /// A corner this near to the line through its neighbours adds bytes and nothing to see.
 const STRAIGHT: f64 = 0.04;
@@ -20,24 +20,24 @@ const MOST_SKIPPED: usize = 32;
 pub(super) const SWATCH: f64 = 9.0;
 
 #[derive(Clone, Debug)]
-pub(super) enum Mark {
+pub(super) enum Graphic {
     Line {
-        points: Vec<Point>,
+        points: Vec<PagePoint>,
         color: Color,
         width: f64,
     },
     Fill {
-        points: Vec<Point>,
+        points: Vec<PagePoint>,
         color: Color,
     },
     Dot {
-        center: Point,
+        center: PagePoint,
         radius: f64,
         color: Color,
     },
     Text {
         text: String,
-        at: Point,
+        at: PagePoint,
         align: Align,
         lettering: Lettering,
     },
@@ -47,7 +47,7 @@ pub(super) enum Mark {
 
 /// Draws lines and symbols within its bounds.
 pub(super) struct Layer<'a> {
-    pub marks: &'a mut Vec<Mark>,
+    pub marks: &'a mut Vec<Graphic>,
     pub bounds: Rect,
 }
 
@@ -57,8 +57,8 @@ impl Layer<'_> {
     }
 
     /// The line breaks at a point that is not finite.
-    pub fn line(&mut self, points: impl IntoIterator<Item = Point>, pen: Pen) {
-        let points: Vec<Point> = points.into_iter().collect();
+    pub fn line(&mut self, points: impl IntoIterator<Item = PagePoint>, pen: Pen) {
+        let points: Vec<PagePoint> = points.into_iter().collect();
         let mut run = Vec::new();
         for pair in points.windows(2) {
             let Some([enters, leaves]) = self.bounds.clip(&pair[0], &pair[1]) else {
@@ -76,7 +76,7 @@ impl Layer<'_> {
         self.stroke(run, pen);
     }
 
-    fn stroke(&mut self, points: Vec<Point>, pen: Pen) {
+    fn stroke(&mut self, points: Vec<PagePoint>, pen: Pen) {
         if points.is_empty() {
             return;
         }
@@ -85,30 +85,30 @@ impl Layer<'_> {
             Some(pattern) => dashes(&points, pattern),
             None => vec![points],
         };
-        let line = |points| Mark::Line { points, color: pen.color, width: pen.width };
+        let line = |points| Graphic::Line { points, color: pen.color, width: pen.width };
         self.marks.extend(runs.into_iter().map(line));
     }
 
     /// The polygon must lie within the bounds already.
-    pub fn fill(&mut self, points: impl IntoIterator<Item = Point>, color: Color) {
+    pub fn fill(&mut self, points: impl IntoIterator<Item = PagePoint>, color: Color) {
         let points = points.into_iter().filter(|point| point.sum().is_finite()).collect();
-        self.marks.push(Mark::Fill { points, color });
+        self.marks.push(Graphic::Fill { points, color });
     }
 
     /// The rectangle with these opposite corners.
-    pub fn block(&mut self, a: Point, b: Point, color: Color) {
+    pub fn block(&mut self, a: PagePoint, b: PagePoint, color: Color) {
         let [a, b] = [a, b].map(|corner| corner.sup(&self.bounds.low).inf(&self.bounds.high));
-        self.fill([a, Point::new(b.x, a.y), b, Point::new(a.x, b.y)], color);
+        self.fill([a, PagePoint::new(b.x, a.y), b, PagePoint::new(a.x, b.y)], color);
     }
 
     /// A symbol is drawn whole if its centre is within the bounds.
-    pub fn symbol(&mut self, at: Point, symbol: Symbol) {
+    pub fn symbol(&mut self, at: PagePoint, symbol: Symbol) {
         /// Enough corners for a small ring to look round.
         const RING_CORNERS: u8 = 32;
         if !self.bounds.grown(STRAIGHT).holds(&at) {
             return;
         }
-        let beside = |x: f64, y: f64| at + Point::new(x, y);
+        let beside = |x: f64, y: f64| at + PagePoint::new(x, y);
         let square = |x: f64, y: f64| [beside(-x, -y), beside(x, -y), beside(x, y), beside(-x, y)];
         match symbol {
             Symbol::Stroke(pen) => {
@@ -123,7 +123,9 @@ impl Layer<'_> {
             Symbol::Arrow(color) => self.arrow(beside(-SWATCH, 0.0), beside(SWATCH, 0.0), color),
             Symbol::Patch(color) => self.fill(square(SWATCH, 5.0), color),
             Symbol::Square(color) => self.fill(square(2.7, 2.7), color),
-            Symbol::Dot(color, radius) => self.marks.push(Mark::Dot { center: at, radius, color }),
+            Symbol::Dot(color, radius) => {
+                self.marks.push(Graphic::Dot { center: at, radius, color })
+            }
             Symbol::Ring(color, radius) => {
                 let corner =
                     |step| f64::from(step) * std::f64::consts::TAU / f64::from(RING_CORNERS);
@@ -142,32 +144,32 @@ impl Layer<'_> {
         }
     }
 
-    pub fn arrow(&mut self, from: Point, tip: Point, color: Color) {
+    pub fn arrow(&mut self, from: PagePoint, tip: PagePoint, color: Color) {
         let head = (tip - from).normalize() * 9.0;
-        let (base, barb) = (tip - head, Point::new(-head.y, head.x) * 0.4);
+        let (base, barb) = (tip - head, PagePoint::new(-head.y, head.x) * 0.4);
         self.line([from, base], Pen::solid(color, 1.6));
         self.fill([tip, base + barb, base - barb], color);
     }
 
     /// One line of text, with the middle of its capitals level with `at`.
-    pub fn text(&mut self, text: &str, at: Point, align: Align, lettering: Lettering) {
+    pub fn text(&mut self, text: &str, at: PagePoint, align: Align, lettering: Lettering) {
         if !text.is_empty() {
-            self.marks.push(Mark::Text { text: text.into(), at, align, lettering });
+            self.marks.push(Graphic::Text { text: text.into(), at, align, lettering });
         }
     }
 
     /// The same from the left, made to fit in `room`. Any text is safe here.
-    pub fn caption(&mut self, text: &str, at: Point, room: f64, lettering: Lettering) {
+    pub fn caption(&mut self, text: &str, at: PagePoint, room: f64, lettering: Lettering) {
         let (text, lettering) = lettering.fitted(text, room);
         self.text(&text, at, Align::Start, lettering);
     }
 }
 
-fn straightened(points: &[Point]) -> Vec<Point> {
+fn straightened(points: &[PagePoint]) -> Vec<PagePoint> {
     let (mut kept, mut anchor) = (vec![points[0]], 0);
     for end in 2..points.len() {
         let along = points[end] - points[anchor];
-        let departs = |point: &Point| {
+        let departs = |point: &PagePoint| {
             let offset = point - points[anchor];
             let share = offset.dot(&along) / (along.norm_squared() + f64::MIN_POSITIVE);
             (offset - along * share.clamp(0.0, 1.0)).norm() > STRAIGHT
@@ -181,7 +183,7 @@ fn straightened(points: &[Point]) -> Vec<Point> {
     kept
 }
 
-fn dashes(points: &[Point], pattern: [f64; 2]) -> Vec<Vec<Point>> {
+fn dashes(points: &[PagePoint], pattern: [f64; 2]) -> Vec<Vec<PagePoint>> {
     let (mut dashes, mut dash) = (Vec::new(), vec![points[0]]);
     let (mut from, mut is_gap, mut left) = (points[0], false, pattern[0]);
     for &to in &points[1..] {

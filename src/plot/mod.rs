@@ -79,9 +79,9 @@ pub enum Panel {
 /// A finished picture, ready to be written in either format.
 #[derive(Clone, Debug)]
 pub struct Plot {
-    marks: Vec<layer::Mark>,
+    marks: Vec<layer::Graphic>,
     /// In the marks' own lengths.
-    size: layer::Point,
+    size: layer::PagePoint,
     png_size: [u32; 2],
     svg_size: [u32; 2],
 }

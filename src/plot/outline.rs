@@ -3,7 +3,7 @@
 //! A stretch lies in the hull of its control points, so halving until that hull is thin, or outside
 //! the box, neither misses a feature nor bridges a pole.
 
-use super::bounds::Bounds;
+use super::bounds::BoundingBox;
 use crate::path::Path;
 use crate::path::length::ArcLength;
 use crate::path::polyline::Chord;
@@ -20,22 +20,22 @@ const MAX_HALVINGS: usize = 40;
 const MAX_STEPS_PER_PIECE: usize = 20_000;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Corner {
+pub(super) struct OutlinePoint {
     /// On the path.
     pub position: f64,
     pub point: Vector3<f64>,
 }
 
 /// An unbroken run of the curve.
-pub(super) type Strand = Vec<Corner>;
+pub(super) type OutlineRun = Vec<OutlinePoint>;
 
-pub(super) fn outline(path: &Path, bounds: &Bounds<3>) -> Vec<Strand> {
+pub(super) fn outline(path: &Path, bounds: &BoundingBox<3>) -> Vec<OutlineRun> {
     let (size, length) = (bounds.size(), path.degree() + 1);
-    let mut strands: Vec<Strand> = Vec::new();
+    let mut strands: Vec<OutlineRun> = Vec::new();
     let (mut stack, mut pending) = (Vec::new(), Vec::new());
     // About the box's centre, so that halving loses nothing to a far origin.
     let (center, half) = (bounds.center(), bounds.sides() / 2.0);
-    let centered = Bounds { low: -half, high: half };
+    let centered = BoundingBox { low: -half, high: half };
     for (index, piece) in path.pieces().enumerate() {
         stack.clear();
         stack.extend(piece.iter().map(|point| point - (center * point.w).push(0.0)));
@@ -46,7 +46,7 @@ pub(super) fn outline(path: &Path, bounds: &Bounds<3>) -> Vec<Strand> {
             let start = stack.len() - length;
             if let Some(chord) = thin_chord(&stack[start..], span, size) {
                 if let Some(inside) = centered.clip(&chord.from, &chord.to()) {
-                    let corner = |share: f64| Corner {
+                    let corner = |share: f64| OutlinePoint {
                         position: chord.position(share).min(path.end_of(index)),
                         point: center + chord.from + chord.along * share,
                     };
@@ -64,9 +64,9 @@ pub(super) fn outline(path: &Path, bounds: &Bounds<3>) -> Vec<Strand> {
     strands
 }
 
-fn append(strands: &mut Vec<Strand>, [from, to]: [Corner; 2]) {
+fn append(strands: &mut Vec<OutlineRun>, [from, to]: [OutlinePoint; 2]) {
     let reaches =
-        |strand: &&mut Strand| strand.last().is_some_and(|end| end.position == from.position);
+        |strand: &&mut OutlineRun| strand.last().is_some_and(|end| end.position == from.position);
     match strands.last_mut().filter(reaches) {
         Some(strand) => strand.push(to),
         None => strands.push(vec![from, to]),
@@ -91,7 +91,7 @@ fn is_outside(control: &[Vector4<f64>], half: &Vector3<f64>) -> bool {
     })
 }
 
-pub(super) fn points(strands: &[Strand]) -> impl Iterator<Item = Vector3<f64>> {
+pub(super) fn points(strands: &[OutlineRun]) -> impl Iterator<Item = Vector3<f64>> {
     strands.iter().flatten().map(|corner| corner.point)
 }
 
@@ -106,9 +106,10 @@ pub(super) struct Station {
 }
 
 /// About `count` stations, with one at each end of each strand.
-pub(super) fn stations(strands: &[Strand], count: usize) -> Vec<Station> {
-    let side =
-        |[from, to]: &[Corner; 2]| ([from.position, to.position], (to.point - from.point).norm());
+pub(super) fn stations(strands: &[OutlineRun], count: usize) -> Vec<Station> {
+    let side = |[from, to]: &[OutlinePoint; 2]| {
+        ([from.position, to.position], (to.point - from.point).norm())
+    };
     let tables: Vec<ArcLength> =
         strands.iter().map(|strand| ArcLength::new(strand.array_windows().map(side))).collect();
     let total: f64 = tables.iter().map(ArcLength::total).sum();

@@ -1,16 +1,16 @@
 //! The grid of panels. Each has its heading above its plot and its legend below, so that neither
 //! can cover data.
 
-use super::layer::{Layer, Mark, Point, Rect, SWATCH};
+use super::layer::{Graphic, Layer, PagePoint, Rect, SWATCH};
 use super::lettering::{Align, HEADING, NOTE, SMALL, TITLE};
 use super::style::Symbol;
 use super::{Plot, PlotOptions};
 use crate::limits;
 
 /// A panel's least size.
-const CELL: Point = Point::new(430.0, 440.0);
+const CELL: PagePoint = PagePoint::new(430.0, 440.0);
 /// From a panel's top left corner to its plot's, and from the plot's bottom right to the panel's.
-const INSETS: [Point; 2] = [Point::new(68.0, 52.0), Point::new(18.0, 96.0)];
+const INSETS: [PagePoint; 2] = [PagePoint::new(68.0, 52.0), PagePoint::new(18.0, 96.0)];
 /// Room for the ticks and the label of an axis below the plot.
 pub(super) const AXIS_ROOM: f64 = 42.0;
 const MARGIN: f64 = 14.0;
@@ -24,17 +24,17 @@ pub(super) struct Page {
     columns: usize,
     count: usize,
     top: f64,
-    cell: Point,
+    cell: PagePoint,
     used: usize,
 }
 
 /// One panel, with its legend so far.
-pub(super) struct Cell<'a> {
+pub(super) struct PanelArea<'a> {
     pub layer: Layer<'a>,
     /// Where the data go.
     pub area: Rect,
     /// Where the legend's next entry goes.
-    cursor: Point,
+    cursor: PagePoint,
 }
 
 impl Page {
@@ -42,7 +42,7 @@ impl Page {
     pub fn new(count: usize, columns: usize, options: &PlotOptions) -> Self {
         let top = if options.title.is_empty() { 0.0 } else { TITLE_ROOM };
         let natural = |columns: usize| {
-            Point::new(columns as f64 * CELL.x, count.div_ceil(columns) as f64 * CELL.y + top)
+            PagePoint::new(columns as f64 * CELL.x, count.div_ceil(columns) as f64 * CELL.y + top)
         };
         let (columns, size, pixels) = match options.size {
             None => {
@@ -51,7 +51,7 @@ impl Page {
                 (columns, size, [size * density, size])
             }
             Some(pixels) => {
-                let pixels = Point::from(pixels.map(f64::from));
+                let pixels = PagePoint::from(pixels.map(f64::from));
                 let zoom = |columns: &usize| pixels.component_div(&natural(*columns)).min();
                 let best =
                     (1..=count).rev().max_by(|a, b| zoom(a).total_cmp(&zoom(b))).unwrap_or(1);
@@ -59,11 +59,13 @@ impl Page {
             }
         };
         let [png_size, svg_size] = pixels.map(|size| size.map(|side| side.round() as u32).into());
-        let mut marks = Vec::<Mark>::new();
+        let mut marks = Vec::<Graphic>::new();
         let mut layer = Layer { marks: &mut marks, bounds: Rect::new([0.0; 2], size.into()) };
-        layer.caption(&options.title, Point::new(MARGIN, 20.0), size.x - 2.0 * MARGIN, TITLE);
-        let cell =
-            Point::new(size.x / columns as f64, (size.y - top) / count.div_ceil(columns) as f64);
+        layer.caption(&options.title, PagePoint::new(MARGIN, 20.0), size.x - 2.0 * MARGIN, TITLE);
+        let cell = PagePoint::new(
+            size.x / columns as f64,
+            (size.y - top) / count.div_ceil(columns) as f64,
+        );
         Self { plot: Plot { marks, size, png_size, svg_size }, columns, count, top, cell, used: 0 }
     }
 
@@ -71,13 +73,13 @@ impl Page {
     #[cfg(feature = "cli")]
     pub fn large(options: &PlotOptions) -> Self {
         let page = Self::new(4, 2, options);
-        Self { count: 1, columns: 1, cell: page.plot.size - Point::y() * page.top, ..page }
+        Self { count: 1, columns: 1, cell: page.plot.size - PagePoint::y() * page.top, ..page }
     }
 
     /// Starts the next panel. Several are lettered, for a caption to refer to.
-    pub fn cell(&mut self, heading: &str, note: &str) -> Cell<'_> {
+    pub fn cell(&mut self, heading: &str, note: &str) -> PanelArea<'_> {
         let (row, column) = (self.used / self.columns, self.used % self.columns);
-        let low = Point::new(column as f64 * self.cell.x, self.top + row as f64 * self.cell.y);
+        let low = PagePoint::new(column as f64 * self.cell.x, self.top + row as f64 * self.cell.y);
         let bounds = Rect { low, high: low + self.cell };
         let area = Rect { low: low + INSETS[0], high: bounds.high - INSETS[1] };
         let heading = match self.count {
@@ -88,10 +90,11 @@ impl Page {
         self.used += 1;
         let mut layer = Layer { marks: &mut self.plot.marks, bounds };
         let room = self.cell.x - 2.0 * MARGIN;
-        layer.caption(&heading, low + Point::new(MARGIN, 18.0), room, HEADING);
-        layer.caption(note, low + Point::new(MARGIN, 36.0), room, NOTE);
-        let cursor = Point::new(low.x + 2.0 * MARGIN, area.high.y + AXIS_ROOM + LINE_SPACING * 0.7);
-        Cell { layer, area, cursor }
+        layer.caption(&heading, low + PagePoint::new(MARGIN, 18.0), room, HEADING);
+        layer.caption(note, low + PagePoint::new(MARGIN, 36.0), room, NOTE);
+        let cursor =
+            PagePoint::new(low.x + 2.0 * MARGIN, area.high.y + AXIS_ROOM + LINE_SPACING * 0.7);
+        PanelArea { layer, area, cursor }
     }
 
     pub fn finish(self) -> Plot {
@@ -99,7 +102,7 @@ impl Page {
     }
 }
 
-impl Cell<'_> {
+impl PanelArea<'_> {
     /// Draws clipped to the plot's area.
     pub fn data(&mut self) -> Layer<'_> {
         self.layer.within(self.area)
@@ -116,12 +119,12 @@ impl Cell<'_> {
         let width = indent + SMALL.width(text);
         if self.cursor.x + width > self.layer.bounds.high.x - MARGIN / 2.0 {
             let start = self.layer.bounds.low.x + 2.0 * MARGIN;
-            self.cursor = Point::new(start, self.cursor.y + LINE_SPACING);
+            self.cursor = PagePoint::new(start, self.cursor.y + LINE_SPACING);
         }
         symbols
             .iter()
-            .for_each(|&symbol| self.layer.symbol(self.cursor + Point::x() * SWATCH, symbol));
-        self.layer.text(text, self.cursor + Point::new(indent, 0.0), Align::Start, SMALL);
+            .for_each(|&symbol| self.layer.symbol(self.cursor + PagePoint::x() * SWATCH, symbol));
+        self.layer.text(text, self.cursor + PagePoint::new(indent, 0.0), Align::Start, SMALL);
         self.cursor.x += width + MARGIN;
     }
 }

@@ -1,6 +1,6 @@
 //! Pixels on the page, and how each format holds them.
 
-use super::bounds::Bounds;
+use super::bounds::BoundingBox;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
@@ -15,9 +15,9 @@ const JPEG_QUALITY: u8 = 85;
 pub(super) struct Raster {
     pub image: RgbImage,
     /// Where on the page the whole picture would lie.
-    pub whole: Bounds<2>,
+    pub whole: BoundingBox<2>,
     /// The part of the page that shows it.
-    pub shown: Bounds<2>,
+    pub shown: BoundingBox<2>,
 }
 
 impl Raster {

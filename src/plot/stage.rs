@@ -1,11 +1,11 @@
 //! Shows a box of the plane or of space at equal scale, with its axes.
 
-use super::bounds::Bounds;
+use super::bounds::BoundingBox;
 use super::chart::Chart;
-use super::layer::{Layer, Point, Rect};
+use super::layer::{Layer, PagePoint, Rect};
 use super::lettering::{Align, LABEL, Lettering, SMALL};
-use super::outline::Strand;
-use super::page::{AXIS_ROOM, Cell};
+use super::outline::OutlineRun;
+use super::page::{AXIS_ROOM, PanelArea};
 use super::scale::{Scale, TICK_SPACING};
 use super::style::{FRAME, GRID, Pen, SILVER, Symbol, faded};
 use crate::camera::lens::Lens;
@@ -35,14 +35,14 @@ impl Default for PlaneAxes {
 
 pub(super) struct Stage {
     /// What is shown.
-    pub bounds: Bounds<3>,
+    pub bounds: BoundingBox<3>,
     /// Page lengths for each length of the data.
     pub zoom: f64,
     /// Rows: the page's x and y as unit directions.
     view: Matrix2x3<f64>,
     /// The point of the data that lies at `middle` on the page.
     origin: Vector3<f64>,
-    middle: Point,
+    middle: PagePoint,
     /// The axes of a plane.
     chart: Option<Chart>,
     /// What bends the data on their way to the page.
@@ -50,7 +50,7 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub fn flat(cell: &mut Cell, data: &Bounds<3>, axes: &PlaneAxes) -> Self {
+    pub fn flat(cell: &mut PanelArea, data: &BoundingBox<3>, axes: &PlaneAxes) -> Self {
         let (data, room) = (data.grown(MARGIN * data.size()), cell.area.sides());
         let zoom = room.component_div(&data.sides().xy()).min();
         let bounds = data.with_sides(room.push(room.max()) / zoom);
@@ -78,7 +78,11 @@ impl Stage {
     }
 
     /// A parallel view with z upwards, from where the `shapes` look widest.
-    pub fn spatial(cell: &mut Cell, data: &Bounds<3>, shapes: &[Vec<Vector3<f64>>]) -> Self {
+    pub fn spatial(
+        cell: &mut PanelArea,
+        data: &BoundingBox<3>,
+        shapes: &[Vec<Vector3<f64>>],
+    ) -> Self {
         let sides = data.sides().map(|side| side.max(THINNEST * data.size()));
         let bounds = data.with_sides(sides.add_scalar(MARGIN * data.size()));
         let area = room_for_box(cell, &bounds);
@@ -111,7 +115,7 @@ impl Stage {
     fn clarity(&self, shapes: &[Vec<Vector3<f64>>]) -> f64 {
         let spread = |shape: &Vec<Vector3<f64>>| {
             let (points, count) = (|| shape.iter().map(|point| self.at(point)), shape.len() as f64);
-            let mean = points().sum::<Point>() / count;
+            let mean = points().sum::<PagePoint>() / count;
             let moments: Matrix2<f64> = points().map(|p| (p - mean) * (p - mean).transpose()).sum();
             (moments / count + Matrix2::identity()).determinant().ln()
         };
@@ -119,44 +123,45 @@ impl Stage {
     }
 
     /// It is not finite for a point that the lens does not show.
-    pub fn at(&self, point: &Vector3<f64>) -> Point {
-        let bent = |lens| through(lens, point.xy()).unwrap_or(Point::repeat(f64::NAN)).push(0.0);
+    pub fn at(&self, point: &Vector3<f64>) -> PagePoint {
+        let bent =
+            |lens| through(lens, point.xy()).unwrap_or(PagePoint::repeat(f64::NAN)).push(0.0);
         self.middle
             + self.view * (self.lens.as_ref().map_or(*point, bent) - self.origin) * self.zoom
     }
 
     /// A plane's data stop at its axes.
-    fn layer<'a>(&self, cell: &'a mut Cell) -> Layer<'a> {
+    fn layer<'a>(&self, cell: &'a mut PanelArea) -> Layer<'a> {
         cell.layer.within(if self.chart.is_some() { cell.area } else { cell.layer.bounds })
     }
 
     /// Draws the part of a segment that is in the box.
-    pub fn segment(&self, cell: &mut Cell, [a, b]: [Vector3<f64>; 2], pen: Pen) {
+    pub fn segment(&self, cell: &mut PanelArea, [a, b]: [Vector3<f64>; 2], pen: Pen) {
         if let Some(inside) = self.bounds.clip(&a, &b) {
             self.layer(cell).line(inside.map(|share| self.at(&a.lerp(&b, share))), pen);
         }
     }
 
-    pub fn curve(&self, cell: &mut Cell, strands: &[Strand], pen: Pen) {
+    pub fn curve(&self, cell: &mut PanelArea, strands: &[OutlineRun], pen: Pen) {
         for strand in strands {
             self.layer(cell).line(strand.iter().map(|corner| self.at(&corner.point)), pen);
         }
     }
 
-    pub fn symbol(&self, cell: &mut Cell, point: &Vector3<f64>, symbol: Symbol) {
+    pub fn symbol(&self, cell: &mut PanelArea, point: &Vector3<f64>, symbol: Symbol) {
         if self.bounds.holds(point) {
             self.layer(cell).symbol(self.at(point), symbol);
         }
     }
 
     /// Draws what belongs on top of the data.
-    pub fn finish(&self, cell: &mut Cell) {
+    pub fn finish(&self, cell: &mut PanelArea) {
         self.chart.iter().for_each(|chart| chart.frame(cell));
     }
 
     /// The three far walls with their grids, and ticks along three outer edges.
-    fn draw_box(&self, cell: &mut Cell) {
-        let Bounds { low, high } = self.bounds;
+    fn draw_box(&self, cell: &mut PanelArea) {
+        let BoundingBox { low, high } = self.bounds;
         let toward = self.view.row(1).cross(&self.view.row(0));
         let far =
             Vector3::from_fn(|axis, _| if toward[axis] > 0.0 { low[axis] } else { high[axis] });
@@ -179,7 +184,7 @@ impl Stage {
             let ends = [low[axis], high[axis]];
             let scale = uncrowded(ends, edge(ends[1]) - edge(ends[0]), ["x", "y", "z"][axis]);
             let outward = match axis {
-                2 => -Point::x(),
+                2 => -PagePoint::x(),
                 _ => (self.at(&flipped(far, across)) - self.at(&far)).normalize(),
             };
             let mut widest = 0.0f64;
@@ -189,11 +194,11 @@ impl Stage {
                     [flipped(corner, (axis + 1) % 3), corner, flipped(corner, (axis + 2) % 3)];
                 cell.layer.line(bend.map(|point| self.at(&point)), GRID);
                 cell.layer.line([edge(*value), edge(*value) + outward * 4.0], FRAME);
-                let half = Point::new(SMALL.width(text) / 2.0 + 2.0, 7.0);
+                let half = PagePoint::new(SMALL.width(text) / 2.0 + 2.0, 7.0);
                 let at = edge(*value) + outward * 5.0 + outward.component_mul(&half);
                 cell.layer.text(
                     text,
-                    at + Point::y() * if axis == 2 { 0.0 } else { 3.0 },
+                    at + PagePoint::y() * if axis == 2 { 0.0 } else { 3.0 },
                     Align::Middle,
                     SMALL,
                 );
@@ -203,7 +208,8 @@ impl Stage {
             let middle = edge((ends[0] + ends[1]) / 2.0);
             let is_turned = axis == 2 && scale.label.len() > 1;
             let half = if is_turned { 6.0 } else { LABEL.width(&scale.label) / 2.0 };
-            let mut at = middle + outward.component_mul(&Point::new(widest + half + 12.0, 24.0));
+            let mut at =
+                middle + outward.component_mul(&PagePoint::new(widest + half + 12.0, 24.0));
             at.y += if axis == 2 { 0.0 } else { 12.0 };
             at.x = at.x.max(cell.layer.bounds.low.x + half).min(cell.layer.bounds.high.x - half);
             cell.layer.text(&scale.label, at, Align::Middle, Lettering { is_turned, ..LABEL });
@@ -212,7 +218,7 @@ impl Stage {
 }
 
 /// Ticks along a slanting edge, far enough apart that their labels clear each other sideways or upwards.
-fn uncrowded(ends: [f64; 2], edge: Point, name: &str) -> Scale {
+fn uncrowded(ends: [f64; 2], edge: PagePoint, name: &str) -> Scale {
     /// The least page length from one label to the next, down the page and along the edge.
     const PITCH: [f64; 2] = [13.0, 24.0];
     let spaced = |share: f64| Scale::linear(ends, share * (ends[1] - ends[0]), name);
@@ -222,7 +228,7 @@ fn uncrowded(ends: [f64; 2], edge: Point, name: &str) -> Scale {
 }
 
 /// Where a box in space may go, so that its ticks and labels stay in the panel.
-fn room_for_box(cell: &Cell, bounds: &Bounds<3>) -> Rect {
+fn room_for_box(cell: &PanelArea, bounds: &BoundingBox<3>) -> Rect {
     /// An edge has no more ticks than this, and more ticks mean more digits.
     const MOST_TICKS: f64 = 10.0;
     let widest = |axis: usize| {

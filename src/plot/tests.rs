@@ -1,5 +1,5 @@
-use super::bounds::Bounds;
-use super::layer::{Layer, Mark, Point, Rect};
+use super::bounds::BoundingBox;
+use super::layer::{Graphic, Layer, PagePoint, Rect};
 use super::lettering::{Align, coordinates, number};
 use super::outline::{self, outline, stations};
 use super::scale::Scale;
@@ -24,9 +24,9 @@ fn picture(problem: &Problem, panels: &[Panel]) -> Plot {
 }
 
 /// The lines of one colour, whatever their opacity.
-fn lines(plot: &Plot, wanted: style::Color) -> Vec<&[Point]> {
+fn lines(plot: &Plot, wanted: style::Color) -> Vec<&[PagePoint]> {
     let lines = plot.marks.iter().filter_map(|mark| match mark {
-        Mark::Line { points, color, .. } if style::faded(*color, 1.0) == wanted => {
+        Graphic::Line { points, color, .. } if style::faded(*color, 1.0) == wanted => {
             Some(&points[..])
         }
         _ => None,
@@ -36,14 +36,14 @@ fn lines(plot: &Plot, wanted: style::Color) -> Vec<&[Point]> {
 
 fn texts(plot: &Plot) -> impl Iterator<Item = (&str, Rect)> {
     plot.marks.iter().filter_map(|mark| {
-        let Mark::Text { text, at, align, lettering } = mark else { return None };
+        let Graphic::Text { text, at, align, lettering } = mark else { return None };
         let (width, half) = (lettering.width(text), 0.4 * lettering.size);
         let start = match align {
             Align::Start => 0.0,
             Align::Middle => -width / 2.0,
             Align::End => -width,
         };
-        let corners = [Point::new(start, -half), Point::new(start + width, half)];
+        let corners = [PagePoint::new(start, -half), PagePoint::new(start + width, half)];
         let corners =
             corners.map(|corner| at + if lettering.is_turned { corner.yx() } else { corner });
         Some((text.as_str(), Rect::around(corners)?))
@@ -52,7 +52,7 @@ fn texts(plot: &Plot) -> impl Iterator<Item = (&str, Rect)> {
 
 #[test]
 fn a_hyperbola_is_split_at_its_pole_and_clipped() {
-    let bounds = Bounds::new([-4.0; 3], [4.0; 3]);
+    let bounds = BoundingBox::new([-4.0; 3], [4.0; 3]);
     let strands = outline(curve("t - 1/3, 1/(t - 1/3)").path(), &bounds);
     assert_eq!(strands.len(), 2);
     for strand in &strands {
@@ -69,7 +69,7 @@ fn a_hyperbola_is_split_at_its_pole_and_clipped() {
 #[test]
 fn stations_are_evenly_spaced_whatever_the_parameter() {
     let circle = curve("(1-(50t)^2)/(1+(50t)^2), 100t/(1+(50t)^2)");
-    let strands = outline(circle.path(), &Bounds::new([-2.0; 3], [2.0; 3]));
+    let strands = outline(circle.path(), &BoundingBox::new([-2.0; 3], [2.0; 3]));
     for pair in stations(&strands, 100).windows(2) {
         let [a, b] = [0, 1].map(|end| circle.path().point(pair[end].position));
         assert_relative_eq!((a - b).norm(), std::f64::consts::TAU / 100.0, max_relative = 0.03);
@@ -100,7 +100,8 @@ fn the_overlay_has_equal_scales_and_pixel_rows_run_downwards() {
 #[test]
 fn the_comb_is_magnified_as_much_as_it_says() {
     let circles = [curve(CIRCLE), curve("1.003(1-t^2)/(1+t^2), 2.006t/(1+t^2)")];
-    let comparison = crate::solve::Comparison::new(&circles[0], &circles[1], None).unwrap();
+    let comparison =
+        crate::solve::compare::Comparison::new(&circles[0], &circles[1], None).unwrap();
     let plot =
         curves::of_comparison(&comparison, circles.each_ref(), &PlotOptions::default()).unwrap();
     assert!(texts(&plot).any(|(text, _)| text == "residuals, magnified 50 times"));
@@ -147,10 +148,10 @@ fn no_text_overlaps_other_text_or_leaves_the_page() {
 
 #[test]
 fn a_png_line_has_the_ink_of_its_area_and_soft_edges() {
-    let (mut marks, size) = (Vec::new(), Point::new(100.0, 100.0));
+    let (mut marks, size) = (Vec::new(), PagePoint::new(100.0, 100.0));
     let mut layer = Layer { marks: &mut marks, bounds: Rect::new([0.0; 2], size.into()) };
-    layer.line([Point::new(10.0, 10.0), Point::new(90.0, 70.0)], Pen::solid(BLACK, 3.0));
-    layer.fill([[10.0, 60.0], [40.5, 90.0], [10.0, 90.0]].map(Point::from), BLACK);
+    layer.line([PagePoint::new(10.0, 10.0), PagePoint::new(90.0, 70.0)], Pen::solid(BLACK, 3.0));
+    layer.fill([[10.0, 60.0], [40.5, 90.0], [10.0, 90.0]].map(PagePoint::from), BLACK);
     let file = Plot { marks, size, png_size: [100; 2], svg_size: [100; 2] }.to_png().unwrap();
     let mut pixels = vec![0; 3 * 100 * 100];
     png::Decoder::new(std::io::Cursor::new(file))
@@ -177,16 +178,16 @@ fn numbers_and_ticks_are_set_as_in_a_paper() {
     );
 }
 
-fn dots(plot: &Plot, wanted: style::Color) -> Vec<Point> {
+fn dots(plot: &Plot, wanted: style::Color) -> Vec<PagePoint> {
     let dots = plot.marks.iter().filter_map(|mark| match mark {
-        Mark::Dot { center, color, .. } if style::faded(*color, 1.0) == wanted => Some(*center),
+        Graphic::Dot { center, color, .. } if style::faded(*color, 1.0) == wanted => Some(*center),
         _ => None,
     });
     dots.collect()
 }
 
 /// Where the tick with this label stands.
-fn tick(plot: &Plot, label: &str) -> Point {
+fn tick(plot: &Plot, label: &str) -> PagePoint {
     texts(plot).filter(|(text, _)| *text == label).last().unwrap().1.center()
 }
 
@@ -259,7 +260,7 @@ fn no_line_joins_separate_parts() {
         |y: f64| Curve::nurbs(1, &[], &[[0.0, y], [1.0, y]], &[]).unwrap().definition().clone();
     let sets =
         [0.0, 0.01].map(|y| Curve::new(Definition::Several(vec![side(y), side(1.0)])).unwrap());
-    let comparison = crate::solve::Comparison::new(&sets[0], &sets[1], None).unwrap();
+    let comparison = crate::solve::compare::Comparison::new(&sets[0], &sets[1], None).unwrap();
     let options = PlotOptions { panels: vec![Panel::Overlay], ..PlotOptions::default() };
     let plot = curves::of_comparison(&comparison, sets.each_ref(), &options).unwrap();
     for pen in CURVE_PENS {
@@ -289,7 +290,7 @@ fn the_overlay_is_in_the_pixels_of_the_photograph() {
     problem.placement = Some(camera.with_distortion(&[-0.3, 0.0, 0.0, 0.0]).unwrap().into());
     let plot = picture(&problem, &[Panel::Overlay]);
     let (left, right) = (tick(&plot, "1000").x, tick(&plot, "1200").x);
-    let column = |point: &Point| 1000.0 + 200.0 * (point.x - left) / (right - left);
+    let column = |point: &PagePoint| 1000.0 + 200.0 * (point.x - left) / (right - left);
     let dots = dots(&plot, style::SKY);
     assert_eq!(dots.len(), pixels.len() + 1);
     for (dot, pixel) in dots.iter().zip(&pixels) {
@@ -331,7 +332,7 @@ proptest! {
         let plot = find::of_solution(&solution, &PlotOptions { panels, ..PlotOptions::default() }).unwrap();
         let page = Rect::new([0.0; 2], plot.size.into());
         for mark in &plot.marks {
-            if let Mark::Line { points, .. } | Mark::Fill { points, .. } = mark {
+            if let Graphic::Line { points, .. } | Graphic::Fill { points, .. } = mark {
                 prop_assert!(points.iter().all(|point| page.holds(point)));
             }
         }
@@ -345,7 +346,7 @@ proptest! {
     ) {
         let curve = Curve::rational([&rows[0], &rows[1]], &rows[2], None).unwrap();
         let point = curve.at(angle.tan()).unwrap().into();
-        let bounds = Bounds::new([-3.0; 3], [3.0; 3]).with([point * 1.1]);
+        let bounds = BoundingBox::new([-3.0; 3], [3.0; 3]).with([point * 1.1]);
         let strands = outline(curve.path(), &bounds);
         prop_assert!(outline::points(&strands).all(|corner| bounds.grown(1e-9).holds(&corner)));
         let chords = strands.iter().flat_map(|strand| strand.windows(2));

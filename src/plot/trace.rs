@@ -1,12 +1,15 @@
 //! The picture of `trace`: the curves that were read, over the user's picture.
 
-use super::layer::Point;
+use super::layer::PagePoint;
 use super::lettering::{Align, Lettering, SMALL};
-use super::page::{Cell, Page};
+use super::page::{Page, PanelArea};
 use super::stage::{PlaneAxes, Stage};
 use super::style::{BLACK, BLUE, Color, GREEN, GREY, ORANGE, Pen, Symbol, VERMILION};
 use super::{Plot, PlotOptions, backdrop};
-use crate::contour::{Chain, Picture, Polarity, Traced};
+use crate::contour::chain::Chain;
+use crate::contour::picture::Picture;
+use crate::contour::traced::Traced;
+use crate::contour::tracing::Polarity;
 use nalgebra::Vector3;
 
 const COLORS: [Color; 5] = [VERMILION, BLUE, GREEN, BLACK, ORANGE];
@@ -44,11 +47,12 @@ fn end_symbol(color: Color) -> Symbol {
     Symbol::Dot(color, 2.0 * WIDTH)
 }
 
-fn draw_chain(cell: &mut Cell, stage: &Stage, chain: &Chain, index: usize) {
+fn draw_chain(cell: &mut PanelArea, stage: &Stage, chain: &Chain, index: usize) {
     let color = COLORS[index % COLORS.len()];
     let corners = chain.points.iter().chain(chain.points.first().filter(|_| chain.is_closed));
-    let points: Vec<Point> = corners.map(|&[x, y]| stage.at(&Vector3::new(x, y, 0.0))).collect();
-    let is_seen = |a: &Point, b: &Point| (a - b).norm() <= LONGEST_STEP * stage.zoom;
+    let points: Vec<PagePoint> =
+        corners.map(|&[x, y]| stage.at(&Vector3::new(x, y, 0.0))).collect();
+    let is_seen = |a: &PagePoint, b: &PagePoint| (a - b).norm() <= LONGEST_STEP * stage.zoom;
     let mut layer = cell.data();
     for run in points.chunk_by(is_seen) {
         layer.line(run.iter().copied(), Pen::solid(color, WIDTH));
@@ -62,8 +66,8 @@ fn draw_chain(cell: &mut Cell, stage: &Stage, chain: &Chain, index: usize) {
     }
     if index < NUMBERED {
         let (middle, before) = (points[points.len() / 2], points[points.len() / 2 - 2]);
-        let along = (middle - before).try_normalize(0.0).unwrap_or(Point::x());
-        let beside = middle + Point::new(along.y, -along.x) * SMALL.size;
+        let along = (middle - before).try_normalize(0.0).unwrap_or(PagePoint::x());
+        let beside = middle + PagePoint::new(along.y, -along.x) * SMALL.size;
         layer.text(&(index + 1).to_string(), beside, Align::Middle, Lettering { color, ..SMALL });
     }
 }

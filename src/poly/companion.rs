@@ -1,6 +1,6 @@
 //! Roots as the eigenvalues of a balanced companion matrix.
 
-use super::evaluate;
+use super::power::evaluate;
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 
 /// QR sweeps allowed for each eigenvalue; two or three are usual.

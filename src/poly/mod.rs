@@ -5,21 +5,9 @@
 pub(crate) mod bernstein;
 mod bracket;
 pub(crate) mod companion;
+mod power;
 mod proxy;
-mod roots;
+pub(crate) mod roots;
 mod sturm;
 #[cfg(test)]
 mod tests;
-
-pub(crate) use roots::RootFinder;
-pub use roots::RootSolver;
-
-/// Horner's rule.
-#[inline(always)]
-fn evaluate(coefficients: &[f64], x: f64) -> f64 {
-    coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
-}
-
-fn largest_magnitude(coefficients: &[f64]) -> f64 {
-    coefficients.iter().fold(0.0, |largest, coefficient| coefficient.abs().max(largest))
-}

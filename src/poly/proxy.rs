@@ -3,7 +3,8 @@
 //! Sturm chains and companion matrices need the power basis, which is ill-conditioned at high
 //! degree. On a short enough interval a polynomial of any degree is one of low degree to rounding.
 
-use super::{bernstein, largest_magnitude};
+use super::bernstein;
+use super::power::largest_magnitude;
 use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;

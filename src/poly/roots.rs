@@ -104,7 +104,7 @@ impl RootFinder {
     /// Returns false, and adds nothing, unless Descartes' rule confirms that no root is missing.
     fn solve_by_sturm(&mut self, proxy: &Proxy, roots: &mut Vec<f64>) -> bool {
         let known = roots.len();
-        sturm::Chain::new(proxy.powers()).isolate([-1.0, 1.0], &mut |bracket| {
+        sturm::SturmSequence::new(proxy.powers()).isolate([-1.0, 1.0], &mut |bracket| {
             roots.extend(self.polish(bracket.map(|x| (x + 1.0) / 2.0)));
         });
         self.stack.extend_from_within(self.stack.len() - self.length..);

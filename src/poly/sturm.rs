@@ -3,9 +3,9 @@
 //! The chain is built in double-double arithmetic, since its remainders cancel badly. It can still
 //! miscount roots that nearly coincide, so callers confirm the count by other means.
 
+use super::power::{evaluate, largest_magnitude};
 use super::proxy::MAX_DEGREE;
-use super::{evaluate, largest_magnitude};
-use crate::algebra::DoubleDouble;
+use crate::algebra::double_double::DoubleDouble;
 
 /// A remainder this much smaller than the terms that made it is rounding: the chain has reached
 /// the greatest common divisor.
@@ -16,13 +16,13 @@ const MAX_HALVINGS: usize = 200;
 type Row<T> = [T; MAX_DEGREE + 1];
 
 /// p, p′ and their successive negated remainders.
-pub(super) struct Chain {
+pub(super) struct SturmSequence {
     members: Row<Row<f64>>,
     lengths: Row<usize>,
     count: usize,
 }
 
-impl Chain {
+impl SturmSequence {
     /// The leading coefficient must not be zero, nor the degree above [`MAX_DEGREE`].
     pub fn new(polynomial: &[f64]) -> Self {
         let mut chain = Self { members: Row::default(), lengths: Row::default(), count: 0 };

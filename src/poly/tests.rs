@@ -1,5 +1,7 @@
 //! Both solvers against known roots, and against each other.
 
+use super::power::{evaluate, largest_magnitude};
+use super::roots::{RootFinder, RootSolver};
 use super::*;
 use approx::assert_relative_eq;
 use proptest::prelude::*;
@@ -9,7 +11,7 @@ fn sturm_roots(polynomial: &[f64]) -> Vec<f64> {
     let leading = polynomial[polynomial.len() - 1].abs();
     let reach = 2.0 * (1.0 + largest_magnitude(polynomial) / leading);
     let mut roots = Vec::new();
-    sturm::Chain::new(polynomial).isolate([-reach, reach], &mut |ends| {
+    sturm::SturmSequence::new(polynomial).isolate([-reach, reach], &mut |ends| {
         roots.push(bracket::root_in(ends, 0.0, |x| evaluate(polynomial, x)).unwrap());
     });
     roots

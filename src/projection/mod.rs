@@ -1,12 +1,8 @@
 //! Eyes, planes, and the map that projects from one onto the other.
 
 pub(crate) mod photograph;
-mod project;
-mod sample;
-
-pub use project::project;
-pub(crate) use project::project_exactly;
-pub(crate) use sample::Sampling;
+pub(crate) mod project;
+pub(crate) mod sample;
 
 use nalgebra::Vector4;
 

@@ -1,7 +1,7 @@
 //! The photograph that a camera takes of a curve: exact for a pinhole, and then through its lens.
 
-use super::project::Map;
-use crate::algebra::Number;
+use super::project::ProjectiveMap;
+use crate::algebra::number::Number;
 use crate::camera::lens::Lens;
 use crate::curve::Curve;
 use crate::definition::Definition;
@@ -59,7 +59,7 @@ impl Shot {
         Lens::new(&(intrinsics / intrinsics.m33), terms)
     }
 
-    fn map(&self) -> Result<Map> {
+    fn map(&self) -> Result<ProjectiveMap> {
         self.check()?;
         let [k, r] = [&self.intrinsics, &self.rotation]
             .map(|rows| rows.each_ref().map(|row| row.each_ref().map(Number::ratio)));
@@ -74,7 +74,7 @@ impl Shot {
         });
         let [a, b, depth] =
             from_fn(|row| from_fn(|column| sum(&|axis| &k[row][axis] * &extrinsics[axis][column])));
-        Ok(Map { rows: [a, b, from_fn(|_| RBig::ZERO), depth], dimension: 2 })
+        Ok(ProjectiveMap { rows: [a, b, from_fn(|_| RBig::ZERO), depth], dimension: 2 })
     }
 
     fn check(&self) -> Result<()> {

@@ -4,7 +4,7 @@
 //! points are mapped in exact arithmetic, so the result can be verified against its source.
 
 use super::{Eye, Plane};
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::curve::Curve;
 use crate::definition::{Definition, Points, Rational, Spline};
 use crate::error::{Error, Result};
@@ -34,11 +34,11 @@ pub(crate) fn project_exactly(
     eye: &[Number; 4],
     plane: &[Number; 4],
 ) -> Result<Definition> {
-    Map::onto_plane(eye, plane)?.curve(curve)
+    ProjectiveMap::onto_plane(eye, plane)?.curve(curve)
 }
 
 /// A projective map of space.
-pub(super) struct Map {
+pub(super) struct ProjectiveMap {
     pub rows: [[RBig; 4]; 4],
     /// Of the curves that it gives.
     pub dimension: usize,
@@ -48,7 +48,7 @@ fn dot(a: &[RBig; 4], b: &[RBig; 4]) -> RBig {
     a.iter().zip(b).fold(RBig::ZERO, |sum, (a, b)| sum + a * b)
 }
 
-impl Map {
+impl ProjectiveMap {
     fn onto_plane(eye: &[Number; 4], plane: &[Number; 4]) -> Result<Self> {
         check_magnitude(eye.iter().map(Number::value), "the eye")?;
         check_magnitude(plane.iter().map(Number::value), "the plane")?;

@@ -2,7 +2,7 @@
 
 use crate::curve::Curve;
 use crate::definition::{Definition, Points};
-use crate::distance::Extent;
+use crate::distance::extent::Extent;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::path::Path;

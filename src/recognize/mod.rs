@@ -13,7 +13,7 @@ pub(crate) mod paper;
 pub(crate) mod rays;
 pub(crate) mod stretches;
 
-use crate::poly::RootFinder;
+use crate::poly::roots::RootFinder;
 use crate::scene::{Scene, Side};
 use consensus::Seed;
 use rays::Rays;

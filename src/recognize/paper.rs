@@ -1,11 +1,11 @@
 //! Algorithm 3 as printed: two fibres, their roots paired in order, one least-squares meet a pair.
 
 use super::rays::Fibres;
-use crate::camera::frame::flat;
 use crate::error::{Error, ErrorKind, Result};
-use crate::poly::RootFinder;
+use crate::poly::roots::RootFinder;
 use crate::projection::Eye;
 use crate::report::Fibre;
+use crate::scene::frame::flat;
 use crate::scene::{Scene, Side};
 use nalgebra::{Vector3, Vector4};
 

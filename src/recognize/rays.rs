@@ -4,9 +4,10 @@
 //! tangent pierces the image plane lies on Y's tangent L(s). That is the paper's N(t, s) = T·L = 0.
 //! Fixing one parameter leaves a *fibre*: a combination of three polynomials in the other.
 
-use crate::camera::frame::flat;
 use crate::path::Path;
-use crate::poly::{RootFinder, bernstein};
+use crate::poly::bernstein;
+use crate::poly::roots::RootFinder;
+use crate::scene::frame::flat;
 use crate::scene::{Scene, Side};
 use multiversion::multiversion;
 use nalgebra::{Vector3, Vector4};

@@ -3,7 +3,7 @@
 use crate::camera::lens::Lens;
 use crate::curve::Curve;
 use crate::definition::{Definition, Points};
-use crate::distance::Extent;
+use crate::distance::extent::Extent;
 use crate::error::{Error, Result};
 use crate::problem::{Match, Problem};
 use nalgebra::Vector2;

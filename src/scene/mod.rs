@@ -1,21 +1,23 @@
 //! A problem in the engine's coordinates, checked to have a finite answer.
 
+pub(crate) mod frame;
 mod image;
 mod pose;
 mod shape;
 
 use self::image::{center_line, undistorted};
 use crate::camera::calibration::Camera;
-use crate::camera::frame::{Frame, by_rows};
 use crate::camera::lens::Lens;
 use crate::camera::view::View;
 use crate::curve::Curve;
-use crate::distance::{Ball, Extent, Trace, default_window};
+use crate::distance::extent::{Ball, Extent, default_window};
+use crate::distance::trace::Trace;
 use crate::error::{Error, Result};
 use crate::optimize::loss::median;
 use crate::path::Path;
 use crate::path::length::ArcLength;
 use crate::problem::{Match, Placing, Problem};
+use frame::{Frame, by_rows};
 use nalgebra::{Matrix4, Vector3, Vector4};
 use shape::{NOISE_BAND, bent_extent, blur, damped_most, width};
 use std::borrow::Cow;

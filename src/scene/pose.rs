@@ -1,9 +1,9 @@
 //! From a view to the camera that the user knows.
 
 use super::Scene;
-use crate::algebra::Number;
+use super::frame::by_rows;
+use crate::algebra::number::Number;
 use crate::camera::calibration::Pose;
-use crate::camera::frame::by_rows;
 use crate::camera::view::{Model, View};
 use crate::problem::Placing;
 use nalgebra::{Matrix3, Rotation3, Vector2, Vector3, Vector4};

@@ -1,8 +1,8 @@
 //! Whether a curve is a point, a line or flat, as far as its numbers can tell.
 
-use crate::camera::frame::principal_axes;
-use crate::curve::{Curve, single_point};
-use crate::distance::{Ball, Extent};
+use super::frame::principal_axes;
+use crate::curve::Curve;
+use crate::distance::extent::{Ball, Extent};
 use crate::error::{Error, Result};
 use nalgebra::Vector3;
 
@@ -17,7 +17,7 @@ const AVERAGED: f64 = 40.0;
 pub(super) fn bent_extent(curve: &Curve, is_in_space: bool) -> Result<Extent> {
     let extent = Extent::of(curve.path());
     if extent.is_point() {
-        return Err(single_point());
+        return Err(Error::single_point());
     }
     // Seen along its length, a steep formula shows its bends in full.
     let is_steep = || is_in_space && curve.is_rational() && extent.bends_on_some_scale();

@@ -4,7 +4,7 @@
 //! rounding casts a spike instead, and at a cusp or on a steep tail no double is near enough. So where
 //! such an eye may be, exact arithmetic finds it and projects the curve.
 
-use crate::algebra::Budget;
+use crate::algebra::budget::Budget;
 use crate::exact::{self, Proof};
 use crate::pairing::landmarks::Landmarks;
 use crate::problem::Match;

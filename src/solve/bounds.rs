@@ -1,10 +1,12 @@
 //! Adds guaranteed bounds to the distances of a report, and says what limits them.
 
-use super::Comparison;
 use super::base_points::has_base_point;
+use super::compare::Comparison;
 use crate::camera::view::View;
 use crate::curve::Curve;
-use crate::distance::{Ball, Bounds, Enclosure, Stop, directed_bounds};
+use crate::distance::bounds::enclosure::Enclosure;
+use crate::distance::bounds::{Bounds, BoundsLimit, directed_bounds};
+use crate::distance::extent::Ball;
 use crate::exact;
 use crate::problem::{Match, Problem};
 use crate::projection::Eye;
@@ -77,7 +79,8 @@ pub(super) fn enclose(
         bounds = bounds.scaled(frame.unit);
         if may_be_a_spike && fits_exactly(scene.problem, &projection.eye, judged) {
             remarks.push(BY_PROOF.into());
-            bounds = Bounds { upper: projection.distance, stop: Stop::Floor, ..Bounds::ZERO };
+            bounds =
+                Bounds { upper: projection.distance, stop: BoundsLimit::Floor, ..Bounds::ZERO };
         } else if is_on_the_curve {
             remarks.push(NEARLY_THROUGH.into());
         }
@@ -176,10 +179,10 @@ fn beside(distance: f64, bounds: Bounds, floor: f64, remarks: &mut Vec<String>) 
         bounds
     });
     let limit = match bounds.stop {
-        Stop::Tight | Stop::Floor => None,
-        Stop::Rounding if bounds.upper.is_infinite() => Some("a curve may run to infinity"),
-        Stop::Rounding => Some("rounding hides the rest"),
-        Stop::Budget => Some("their budget of work ran out"),
+        BoundsLimit::Tight | BoundsLimit::Floor => None,
+        BoundsLimit::Rounding if bounds.upper.is_infinite() => Some("a curve may run to infinity"),
+        BoundsLimit::Rounding => Some("rounding hides the rest"),
+        BoundsLimit::Budget => Some("their budget of work ran out"),
     };
     remarks
         .extend(limit.map(|limit| format!("the bounds are more than 1% apart, because {limit}")));

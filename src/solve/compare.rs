@@ -1,7 +1,9 @@
 //! The Hausdorff distance between two curves.
 
-use crate::curve::{Curve, single_point};
-use crate::distance::{Ball, Directed, Extent, Trace, default_window, directed};
+use crate::curve::Curve;
+use crate::distance::extent::{Ball, Extent, default_window};
+use crate::distance::hausdorff::{Directed, directed};
+use crate::distance::trace::Trace;
 use crate::error::{Error, Result};
 use crate::path::closest::Accuracy;
 use crate::problem::Window;
@@ -48,7 +50,7 @@ impl Comparison {
         let (curves, dimension) = ([a, b], a.dimension().max(b.dimension()));
         let extents = curves.map(|curve| Extent::of(curve.path()));
         if let Some(index) = extents.iter().position(Extent::is_point) {
-            return Err(single_point().at(["the first curve", "the second curve"][index]));
+            return Err(Error::single_point().at(["the first curve", "the second curve"][index]));
         }
         let origin = extents[0].ball.center;
         let shifted = |ball: Ball| Ball { center: ball.center - origin, ..ball };

@@ -2,23 +2,17 @@
 
 mod base_points;
 mod bounds;
-mod compare;
+pub(crate) mod compare;
 mod hints;
 mod pool;
 mod proofs;
 pub(crate) mod search;
 #[cfg(feature = "stages")]
-mod stages;
-mod tolerance;
+pub(crate) mod stages;
+pub(crate) mod tolerance;
 
-pub(crate) use compare::Comparison;
-pub use compare::{distance, distance_with_bounds};
-#[cfg(feature = "stages")]
-pub use stages::for_each_stage;
-pub(crate) use tolerance::check as check_tolerance;
-
-use crate::algebra::Number;
-use crate::distance::Ball;
+use crate::algebra::number::Number;
+use crate::distance::extent::Ball;
 use crate::error::{Error, ErrorKind, Result};
 use crate::exact::verify_eye;
 use crate::limits;

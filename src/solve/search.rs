@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::pairing::by_length::{Guess, Route};
 use crate::pairing::signature::{Signature, pieces};
 use crate::pairing::walks;
-use crate::poly::RootFinder;
+use crate::poly::roots::RootFinder;
 use crate::pose;
 use crate::problem::{Match, Method};
 use crate::recognize::consensus::{PROMISING, RIVAL_MISS, Seed};

@@ -1,7 +1,7 @@
 //! The steps of a solve one at a time, for the benchmarks.
 
 use crate::error::Result;
-use crate::poly::RootFinder;
+use crate::poly::roots::RootFinder;
 use crate::problem::Problem;
 use crate::recognize::Effort;
 use crate::recognize::candidates::candidates;

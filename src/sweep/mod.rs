@@ -12,8 +12,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 use crate::problem::{Method, Problem};
 use crate::report::Projection;
-use crate::solve::{Solution, check_tolerance};
-use perturb::Noise;
+use crate::solve::Solution;
+use crate::solve::tolerance::check as check_tolerance;
+use perturb::Perturbation;
 use truth::Truth;
 
 /// The default tolerances span this many decades below the image's size, which holds both the
@@ -205,7 +206,7 @@ pub(crate) fn sweep_with_progress(
     // The default method says what is true, so that all methods are held to the same eyes.
     let (truth, noise) = with_solution(&with_method(Method::Consensus), |solution| {
         let truth = Truth::new(solution, &mut sweep.warnings)?;
-        Ok::<_, Error>((truth, Noise::new(solution, options.perturb, options.seed)))
+        Ok::<_, Error>((truth, Perturbation::new(solution, options.perturb, options.seed)))
     })??;
     let plan = trials::Plan { problem, methods, options, truth: &truth, noise: &noise };
     let levels = plan.run(&sweep.tolerances, on_trial);

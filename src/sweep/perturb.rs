@@ -3,10 +3,10 @@
 
 use super::Perturb;
 use super::shake_rational::Modes;
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::curve::Curve;
 use crate::definition::{Definition, Points, Spline};
-use crate::distance::Extent;
+use crate::distance::extent::Extent;
 use crate::error::Result;
 use crate::path::length::ArcLength;
 use crate::problem::Problem;
@@ -21,7 +21,7 @@ use std::collections::BTreeMap;
 const STATIONS: usize = 64;
 
 /// The noise on a problem's two curves.
-pub(super) struct Noise {
+pub(super) struct Perturbation {
     space: Option<Shaker>,
     image: Option<Shaker>,
     seed: u64,
@@ -37,7 +37,7 @@ struct Shaker {
     modes: Vec<Option<Modes>>,
 }
 
-impl Noise {
+impl Perturbation {
     pub fn new(solution: &Solution, perturb: Perturb, seed: u64) -> Self {
         let scene = &solution.scene;
         let Problem { space, image, .. } = scene.problem;

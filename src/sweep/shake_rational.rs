@@ -4,7 +4,8 @@
 //! the *modes* τᵏ / w(t), where τ is t centred and scaled to the curve. Each mode is scaled to the
 //! same peak, and all together to a mean square of 1 along the curve.
 
-use crate::algebra::{DoubleDouble, Number};
+use crate::algebra::double_double::DoubleDouble;
+use crate::algebra::number::Number;
 use crate::curve::Curve;
 use crate::definition::{Definition, Rational};
 use dashu_ratio::RBig;

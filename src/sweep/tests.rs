@@ -1,10 +1,10 @@
-use super::perturb::Noise;
+use super::perturb::Perturbation;
 use super::thresholds::stable_range;
 use super::truth::Truth;
 use super::*;
 use crate::curve::Curve;
-use crate::project;
 use crate::projection::Eye;
+use crate::projection::project::project;
 use approx::assert_relative_eq;
 use nalgebra::Vector3;
 use proptest::prelude::*;
@@ -36,7 +36,7 @@ fn closed_spline() -> Curve {
 }
 
 fn copies(problem: &Problem, perturb: Perturb, level: f64) -> Vec<Problem> {
-    let noise = Noise::new(&Solution::new(problem).unwrap(), perturb, 7);
+    let noise = Perturbation::new(&Solution::new(problem).unwrap(), perturb, 7);
     (0..300).map(|trial| noise.applied(problem, level, trial).unwrap()).collect()
 }
 

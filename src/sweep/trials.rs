@@ -1,6 +1,6 @@
 //! Solves the noisy copies on all cores, and sums up each level.
 
-use super::perturb::Noise;
+use super::perturb::Perturbation;
 use super::truth::Truth;
 use super::{NoiseLevel, SweepOptions};
 use crate::error::{ErrorKind, Result};
@@ -15,12 +15,12 @@ pub(super) struct Plan<'a> {
     pub methods: &'a [Method],
     pub options: &'a SweepOptions,
     pub truth: &'a Truth,
-    pub noise: &'a Noise,
+    pub noise: &'a Perturbation,
 }
 
 /// What one method made of one noisy copy. Whatever was not found is infinitely far.
 #[derive(Clone, Copy)]
-struct Outcome {
+struct TrialErrors {
     /// The least distance of any candidate.
     distance: f64,
     /// The least distance of a candidate that is a wrong eye.
@@ -32,7 +32,7 @@ struct Outcome {
     failure: Option<ErrorKind>,
 }
 
-impl Outcome {
+impl TrialErrors {
     const NOTHING: Self = Self {
         distance: f64::INFINITY,
         wrong_distance: f64::INFINITY,
@@ -53,13 +53,13 @@ impl Plan<'_> {
         let SweepOptions { noise: levels, trials, .. } = self.options;
         // Levels vary fastest, so that the pace of the first trials foretells that of the rest.
         let shape = (*trials, levels.len(), self.methods.len());
-        let mut outcomes = Array3::from_elem(shape, Outcome::NOTHING);
+        let mut outcomes = Array3::from_elem(shape, TrialErrors::NOTHING);
         let copies = outcomes.as_slice_mut().unwrap_or_default().par_chunks_mut(shape.2);
         copies.enumerate().for_each(|(index, outcomes)| {
             self.try_copy(index / levels.len(), levels[index % levels.len()], outcomes);
             on_trial();
         });
-        let by_level = |of_method: ndarray::ArrayView2<Outcome>| {
+        let by_level = |of_method: ndarray::ArrayView2<TrialErrors>| {
             let columns = of_method.columns().into_iter().zip(levels);
             columns
                 .map(|(outcomes, &level)| {
@@ -70,24 +70,26 @@ impl Plan<'_> {
         outcomes.axis_iter(Axis(2)).map(by_level).collect()
     }
 
-    fn try_copy(&self, trial: usize, level: f64, outcomes: &mut [Outcome]) {
+    fn try_copy(&self, trial: usize, level: f64, outcomes: &mut [TrialErrors]) {
         let mut copy = match self.noise.applied(self.problem, level, trial) {
             Ok(copy) => copy,
-            Err(error) => return outcomes.fill(Outcome::failed(error)),
+            Err(error) => return outcomes.fill(TrialErrors::failed(error)),
         };
         for (outcome, &method) in outcomes.iter_mut().zip(self.methods) {
             copy.method = method;
-            *outcome = self.solve(&copy).unwrap_or_else(Outcome::failed);
+            *outcome = self.solve(&copy).unwrap_or_else(TrialErrors::failed);
         }
     }
 
-    fn solve(&self, copy: &Problem) -> Result<Outcome> {
+    fn solve(&self, copy: &Problem) -> Result<TrialErrors> {
         let findings = search(&Scene::new(copy)?, &|_, _| {})?;
         let found = || findings.candidates.iter().map(|candidate| &candidate.projection);
         let failure = findings.gave_up.then_some(ErrorKind::GaveUp);
-        let Some(best) = found().next() else { return Ok(Outcome { failure, ..Outcome::NOTHING }) };
+        let Some(best) = found().next() else {
+            return Ok(TrialErrors { failure, ..TrialErrors::NOTHING });
+        };
         let wrong = found().filter(|candidate| self.truth.is_wrong(&candidate.eye));
-        Ok(Outcome {
+        Ok(TrialErrors {
             distance: found().map(|candidate| candidate.distance).fold(f64::INFINITY, f64::min),
             wrong_distance: wrong.map(|candidate| candidate.distance).fold(f64::INFINITY, f64::min),
             eye_error: self.truth.error(&best.eye),
@@ -100,12 +102,12 @@ impl Plan<'_> {
 
 fn summarize(
     noise: f64,
-    outcomes: ArrayView1<Outcome>,
+    outcomes: ArrayView1<TrialErrors>,
     tolerances: &[f64],
     is_posed: bool,
 ) -> NoiseLevel {
     let trials = outcomes.len();
-    let sorted = |value: fn(&Outcome) -> f64| {
+    let sorted = |value: fn(&TrialErrors) -> f64| {
         let mut values: Vec<f64> = outcomes.iter().map(value).collect();
         values.sort_by(f64::total_cmp);
         values
@@ -114,7 +116,8 @@ fn summarize(
         let within = |tolerance| distances.partition_point(|distance| distance <= tolerance);
         tolerances.iter().map(|tolerance| within(tolerance) as f64 / trials as f64).collect()
     };
-    let count = |holds: fn(&Outcome) -> bool| outcomes.iter().filter(|trial| holds(trial)).count();
+    let count =
+        |holds: fn(&TrialErrors) -> bool| outcomes.iter().filter(|trial| holds(trial)).count();
     let (errors, turns) = (sorted(|trial| trial.eye_error), sorted(|trial| trial.rotation_error));
     // By nearest rank, since interpolating towards an infinite error means nothing.
     let percentile = |errors: &[f64], percent: usize| errors[(trials * percent).div_ceil(100) - 1];

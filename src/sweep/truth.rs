@@ -1,7 +1,7 @@
 //! The eyes that noisy trials should find, and how far a found eye is from them.
 
 use crate::digits::length;
-use crate::distance::Ball;
+use crate::distance::extent::Ball;
 use crate::error::{Error, Result};
 use crate::projection::Eye;
 use crate::report::Projection;

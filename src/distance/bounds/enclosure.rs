@@ -4,6 +4,9 @@ use crate::path::Path;
 use crate::poly::bernstein;
 use nalgebra::{Matrix4, Vector3, Vector4};
 
+/// A stretch this narrow has only a hundred parameters left in it.
+pub(super) const NARROWEST: f64 = 64.0 * f64::EPSILON;
+
 /// In machine epsilons: making an entry of a map and applying it are each a sum of four products.
 const ROUNDINGS_IN_MAPPING: f64 = 8.0;
 /// Each level of de Casteljau's algorithm rounds three times. A stretch takes two runs of it, and

@@ -6,18 +6,20 @@
 //! at three points, so the excess shrinks with the distance itself and close curves cost no more
 //! than far ones.
 
-mod enclosure;
+pub(crate) mod enclosure;
 mod nearest;
+mod ranked;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use enclosure::Enclosure;
+use enclosure::Enclosure;
 
-use super::Ball;
+use super::extent::Ball;
+use enclosure::NARROWEST;
 use enclosure::{Hull, Stretch};
 use nalgebra::Vector3;
-use nearest::{Nearest, Target};
-use std::cmp::Ordering;
+use nearest::{BoxTree, Nearest};
+use ranked::Ranked;
 use std::collections::BinaryHeap;
 
 /// Tight bounds have at most this ratio.
@@ -29,8 +31,6 @@ const GOAL: f64 = 1.004;
 const HAIR: f64 = 1.003;
 /// Halving cannot bring a bound nearer than a few times the blur of the points that it compares.
 const BLURS: f64 = 4.0;
-/// A stretch this narrow has only a hundred parameters left in it.
-const NARROWEST: f64 = 64.0 * f64::EPSILON;
 /// A Möbius pairing more skewed than this means that the three feet are not on one strand.
 const MAX_SKEW: f64 = 8.0;
 /// Steps of de Casteljau's algorithm for one direction: a few seconds' worth.
@@ -38,7 +38,7 @@ const BUDGET: usize = 2_000_000_000;
 
 /// Why the bounds are no closer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stop {
+pub(crate) enum BoundsLimit {
     /// They are within 1% of each other.
     Tight,
     /// The upper bound is below the floor that was asked for.
@@ -54,14 +54,18 @@ pub(crate) enum Stop {
 pub(crate) struct Bounds {
     pub lower: f64,
     pub upper: f64,
-    pub stop: Stop,
+    pub stop: BoundsLimit,
 }
 
 impl Bounds {
-    pub const ZERO: Self = Self { lower: 0.0, upper: 0.0, stop: Stop::Tight };
+    pub const ZERO: Self = Self { lower: 0.0, upper: 0.0, stop: BoundsLimit::Tight };
 
-    fn new(lower: f64, upper: f64, otherwise: Stop) -> Self {
-        Self { lower, upper, stop: if upper <= TIGHT * lower { Stop::Tight } else { otherwise } }
+    fn new(lower: f64, upper: f64, otherwise: BoundsLimit) -> Self {
+        Self {
+            lower,
+            upper,
+            stop: if upper <= TIGHT * lower { BoundsLimit::Tight } else { otherwise },
+        }
     }
 
     /// Bounds on the larger of two distances.
@@ -80,7 +84,7 @@ impl Bounds {
     /// Widened to hold an estimate. `None` if it is above `floor` and misses by more than a hair.
     pub fn stretched_to(self, estimate: f64, floor: f64) -> Option<Self> {
         let is_near = self.lower <= HAIR * estimate && estimate <= floor.max(HAIR * self.upper);
-        let stop = if self.stop == Stop::Tight { Stop::Rounding } else { self.stop };
+        let stop = if self.stop == BoundsLimit::Tight { BoundsLimit::Rounding } else { self.stop };
         is_near.then(|| Self::new(self.lower.min(estimate), self.upper.max(estimate), stop))
     }
 }
@@ -93,28 +97,28 @@ pub(crate) fn directed_bounds(
     window: Option<&Ball>,
     floor: f64,
 ) -> Bounds {
-    let target = Target::new(to);
+    let target = BoxTree::new(to);
     let mut search =
-        Search { source: from, target, window, floor, lower: 0.0, attained: 0.0, work: 0 };
+        BranchAndBound { source: from, target, window, floor, lower: 0.0, attained: 0.0, work: 0 };
     let mut cells = BinaryHeap::new();
     for piece in 0..from.piece_count() {
         if search.work > BUDGET {
-            return Bounds::new(search.lower, f64::INFINITY, Stop::Budget);
+            return Bounds::new(search.lower, f64::INFINITY, BoundsLimit::Budget);
         }
         cells.extend(search.cell(Stretch::whole(piece), true));
     }
     let mut stuck = Bounds::ZERO;
     while let Some(Ranked { key: [upper, width], item: cell }) = cells.pop() {
         let stop = if upper <= floor {
-            Stop::Floor
+            BoundsLimit::Floor
         } else if upper <= GOAL * search.attained + BLURS * cell.blur {
-            Stop::Rounding
+            BoundsLimit::Rounding
         } else if width <= NARROWEST {
             // A speck on the window's rim is never in or out, but its neighbours can match it.
-            stuck = stuck.max(Bounds::new(0.0, upper, Stop::Rounding));
+            stuck = stuck.max(Bounds::new(0.0, upper, BoundsLimit::Rounding));
             continue;
         } else if search.work > BUDGET {
-            Stop::Budget
+            BoundsLimit::Budget
         } else {
             // A cut at a joint may shave off a sliver, so every other cut is a halving.
             for part in cell.stretch.split_at(cell.joint.unwrap_or(cell.stretch.at(0.5))) {
@@ -124,11 +128,11 @@ pub(crate) fn directed_bounds(
         };
         return stuck.max(Bounds::new(search.lower, upper, stop));
     }
-    Bounds::new(search.lower, stuck.upper, Stop::Rounding)
+    Bounds::new(search.lower, stuck.upper, BoundsLimit::Rounding)
 }
 
 /// A stretch of the source that may reach into the window.
-struct Cell {
+struct OpenStretch {
     stretch: Stretch,
     /// The parameter opposite an end of the target's piece, if the stretch runs past that end.
     joint: Option<f64>,
@@ -136,9 +140,9 @@ struct Cell {
     blur: f64,
 }
 
-struct Search<'a> {
+struct BranchAndBound<'a> {
     source: &'a Enclosure,
-    target: Target<'a>,
+    target: BoxTree<'a>,
     window: Option<&'a Ball>,
     floor: f64,
     lower: f64,
@@ -147,15 +151,15 @@ struct Search<'a> {
     work: usize,
 }
 
-impl Search<'_> {
+impl BranchAndBound<'_> {
     /// The cell under its upper bound and then its width, unless it is all outside the window.
-    fn cell(&mut self, stretch: Stretch, may_seek_joint: bool) -> Option<Ranked<Cell>> {
+    fn cell(&mut self, stretch: Stretch, may_seek_joint: bool) -> Option<Ranked<OpenStretch>> {
         self.work += 4 * (self.source.cost() + self.target.curve.cost());
         let hull = self.source.hull(stretch);
         if self.is_outside(stretch, hull.as_ref()) {
             return None;
         }
-        let mut cell = Cell { stretch, joint: None, blur: 0.0 };
+        let mut cell = OpenStretch { stretch, joint: None, blur: 0.0 };
         let mut upper = f64::INFINITY;
         let middle = stretch.at(0.5);
         match self.source.point(stretch.piece, middle) {
@@ -235,35 +239,3 @@ impl Search<'_> {
 fn edge_blur(window: &Ball) -> f64 {
     16.0 * f64::EPSILON * (window.center.norm() + window.radius)
 }
-
-/// An item that a heap orders by its key alone.
-struct Ranked<T> {
-    key: [f64; 2],
-    item: T,
-}
-
-impl<T> Ranked<T> {
-    fn new(key: [f64; 2], item: T) -> Self {
-        Self { key, item }
-    }
-}
-
-impl<T> Ord for Ranked<T> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.key[0].total_cmp(&other.key[0]).then(self.key[1].total_cmp(&other.key[1]))
-    }
-}
-
-impl<T> PartialOrd for Ranked<T> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T> PartialEq for Ranked<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<T> Eq for Ranked<T> {}

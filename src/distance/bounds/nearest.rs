@@ -1,7 +1,8 @@
 //! A guaranteed lower bound on the distance from a point to a path, by branch and bound.
 
+use super::enclosure::NARROWEST;
 use super::enclosure::{Enclosure, Stretch};
-use super::{NARROWEST, Ranked};
+use super::ranked::Ranked;
 use nalgebra::Vector3;
 use std::collections::BinaryHeap;
 
@@ -15,7 +16,7 @@ const MAX_HALVINGS: usize = 4096;
 type Corners = [Vector3<f64>; 2];
 
 /// A path under a binary tree of boxes.
-pub(super) struct Target<'a> {
+pub(super) struct BoxTree<'a> {
     pub curve: &'a Enclosure,
     /// The first level has a box for each piece, and the last has one box.
     levels: Vec<Vec<Corners>>,
@@ -33,12 +34,12 @@ pub(super) struct Nearest {
     pub cuts: usize,
 }
 
-enum Part {
+enum TargetPart {
     Box { level: usize, index: usize },
     Stretch(Stretch),
 }
 
-impl<'a> Target<'a> {
+impl<'a> BoxTree<'a> {
     pub fn new(curve: &'a Enclosure) -> Self {
         let far = Vector3::repeat(f64::INFINITY);
         let around = |piece| match curve.hull(Stretch::whole(piece)) {
@@ -60,7 +61,7 @@ impl<'a> Target<'a> {
         let far = f64::INFINITY;
         let mut best = Nearest { piece: 0, u: 0.0, distance: far, clearance: far, cuts: 0 };
         // The heap gives its largest key first, so clearances go in negated.
-        let root = Part::Box { level: self.levels.len() - 1, index: 0 };
+        let root = TargetPart::Box { level: self.levels.len() - 1, index: 0 };
         let mut parts = BinaryHeap::from([Ranked::new([0.0, 0.0], root)]);
         let mut halvings = 0;
         while let Some(Ranked { key: [minus_clearance, _], item }) = parts.pop() {
@@ -71,18 +72,18 @@ impl<'a> Target<'a> {
                 break;
             }
             match item {
-                Part::Box { level: 0, index } => {
+                TargetPart::Box { level: 0, index } => {
                     parts.extend(self.visit(Stretch::whole(index), point, &mut best));
                 }
-                Part::Box { level, index } => {
+                TargetPart::Box { level, index } => {
                     let children =
                         self.levels[level - 1].iter().enumerate().skip(2 * index).take(2);
                     parts.extend(children.map(|(index, [low, high])| {
                         let clearance = (point - point.sup(low).inf(high)).norm();
-                        Ranked::new([-clearance, 0.0], Part::Box { level: level - 1, index })
+                        Ranked::new([-clearance, 0.0], TargetPart::Box { level: level - 1, index })
                     }));
                 }
-                Part::Stretch(stretch) => {
+                TargetPart::Stretch(stretch) => {
                     halvings += 1;
                     for half in stretch.split_at(stretch.at(0.5)) {
                         parts.extend(self.visit(half, point, &mut best));
@@ -99,7 +100,7 @@ impl<'a> Target<'a> {
         stretch: Stretch,
         point: &Vector3<f64>,
         best: &mut Nearest,
-    ) -> Option<Ranked<Part>> {
+    ) -> Option<Ranked<TargetPart>> {
         best.cuts += 1;
         let (clearance, share, is_straight) = match self.curve.hull(stretch) {
             Some(hull) => (hull.clearance(point), hull.to_chord(point).0, hull.sag() <= hull.blur),
@@ -115,7 +116,7 @@ impl<'a> Target<'a> {
             best.clearance = best.clearance.min(clearance);
             return None;
         }
-        Some(Ranked::new([-clearance, stretch.width()], Part::Stretch(stretch)))
+        Some(Ranked::new([-clearance, stretch.width()], TargetPart::Stretch(stretch)))
     }
 }
 

@@ -15,14 +15,14 @@ const MOST_HALVINGS: usize = 8;
 
 /// The curve Σ `coefficients[k]` √C(n, k) sinᵏ cosⁿ⁻ᵏ, in homogeneous coordinates.
 #[derive(Clone)]
-pub(super) struct Form {
+pub(super) struct TrigonometricForm {
     pub coefficients: Vec<Vector4<f64>>,
     pub whole: bool,
     /// The square roots, which favour no angle over another.
     scales: Vec<f64>,
 }
 
-impl Form {
+impl TrigonometricForm {
     /// A curve that stays at the origin, with no pole at any angle if it is whole.
     pub fn origin(degree: usize, whole: bool) -> Self {
         let scales: Vec<f64> = (0..=degree).map(|k| binomials(degree)[k].sqrt()).collect();

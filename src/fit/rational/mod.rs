@@ -7,14 +7,14 @@
 mod form;
 mod trial;
 
-use super::fit_track;
-use super::samples::{Frame, Point};
-use super::summary::Foot;
-use super::track::Track;
-use crate::algebra::Number;
+use super::samples::{Normalization, Point};
+use super::spline::fit_track;
+use super::summary::FittedPoint;
+use super::track::PreparedList;
+use crate::algebra::number::Number;
 use crate::definition::{Points, Rational};
 use crate::error::{Error, Result};
-use form::Form;
+use form::TrigonometricForm;
 use trial::Trial;
 
 /// Past this degree the powers in which the curve is written lose half their digits.
@@ -52,7 +52,7 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
         let fix = "ask for a lower one, or fit a spline";
         return Err(Error::limit("the degree of a fitted curve", HIGHEST_DEGREE, fix));
     }
-    let (track, mut feet) = (Track::new(list)?, Vec::new());
+    let (track, mut feet) = (PreparedList::new(list)?, Vec::new());
     let spline = fit_track(list, &track, 1, |foot| feet.push(foot))?;
     let (frame, count) = (track.frame, feet.len());
     if feet.len() <= degree {
@@ -62,7 +62,7 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
     // A whole curve of odd degree has a pole, so a loop of odd degree is an arc whose ends meet.
     let whole = track.closed && degree.is_multiple_of(2);
     if track.closed {
-        feet.push(Foot {
+        feet.push(FittedPoint {
             t: track.samples[track.samples.len() - 1].t.max(feet[count - 1].t),
             ..feet[0]
         });
@@ -84,7 +84,7 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
 }
 
 /// At most `most` feet, the first and last among them, spread both by length and by count.
-fn thinned(feet: &[Foot], most: usize) -> Vec<Foot> {
+fn thinned(feet: &[FittedPoint], most: usize) -> Vec<FittedPoint> {
     if feet.len() <= most {
         return feet.to_vec();
     }
@@ -99,11 +99,11 @@ fn thinned(feet: &[Foot], most: usize) -> Vec<Foot> {
 }
 
 /// The best of several starts on the feet of `sample`. It stops at one that is well within `sigma`.
-fn search(sample: &[Foot], degree: usize, whole: bool, sigma: f64) -> Trial {
+fn search(sample: &[FittedPoint], degree: usize, whole: bool, sigma: f64) -> Trial {
     let feet: Vec<Point> = sample.iter().map(|foot| foot.foot).collect();
     let good_enough = 0.1 * sigma * sigma * feet.len() as f64;
     let descend = |spacing: &[f64; 3]| {
-        let reach = Form::reach(whole);
+        let reach = TrigonometricForm::reach(whole);
         let angles = progress(&feet, spacing).iter().map(|p| reach * (2.0 * p - 1.0)).collect();
         Trial::from_scratch(feet.clone(), angles, degree, whole).improved(MOST_STEPS, good_enough)
     };
@@ -131,8 +131,8 @@ fn progress(points: &[Point], blend: &[f64; 3]) -> Vec<f64> {
 }
 
 /// The same curve on the points of other feet, with their angles read off from `known`.
-fn carry_over(trial: &Trial, known: &[Foot], feet: &[Foot]) -> Trial {
-    let angle = |foot: &Foot| {
+fn carry_over(trial: &Trial, known: &[FittedPoint], feet: &[FittedPoint]) -> Trial {
+    let angle = |foot: &FittedPoint| {
         let k = known[1..known.len() - 1].partition_point(|other| other.t <= foot.t);
         let extent = (known[k + 1].t - known[k].t).max(f64::MIN_POSITIVE);
         let share = ((foot.t - known[k].t) / extent).min(1.0);
@@ -143,7 +143,7 @@ fn carry_over(trial: &Trial, known: &[Foot], feet: &[Foot]) -> Trial {
 }
 
 /// The curve in the user's coordinates, with w = 1 at t = 0.
-fn in_powers(form: &Form, frame: &Frame, dimension: usize) -> Rational {
+fn in_powers(form: &TrigonometricForm, frame: &Normalization, dimension: usize) -> Rational {
     let mut powers = form.powers();
     let unit = powers[0].w;
     for power in &mut powers {

@@ -1,7 +1,7 @@
 //! The distances from points to a rational curve, as a cost to descend on.
 
 use super::super::samples::Point;
-use super::form::Form;
+use super::form::TrigonometricForm;
 use crate::optimize::descent::{Objective, Stopping, descend};
 use nalgebra::{DMatrix, DVector, Matrix3, Matrix3x4, Vector4};
 
@@ -19,7 +19,7 @@ const LONGEST: f64 = 1.2;
 /// A curve, the points that it is being fitted to, and the angle of each one's foot.
 #[derive(Clone)]
 pub(super) struct Trial {
-    pub form: Form,
+    pub form: TrigonometricForm,
     pub angles: Vec<f64>,
     points: Vec<Point>,
     /// The sum of the squared distances.
@@ -30,7 +30,7 @@ pub(super) struct Trial {
 impl Trial {
     /// Starts from the best curve with a fixed denominator that has the points at these angles.
     pub fn from_scratch(points: Vec<Point>, angles: Vec<f64>, degree: usize, whole: bool) -> Self {
-        let mut form = Form::origin(degree, whole);
+        let mut form = TrigonometricForm::origin(degree, whole);
         let mut design = DMatrix::zeros(degree + 1, points.len());
         for (column, &angle) in design.as_mut_slice().chunks_exact_mut(degree + 1).zip(&angles) {
             form.basis(angle, column);
@@ -106,9 +106,10 @@ impl Trial {
     }
 
     fn find_feet(&mut self) {
-        let bound = if self.form.whole { f64::INFINITY } else { Form::reach(false) };
+        let bound = if self.form.whole { f64::INFINITY } else { TrigonometricForm::reach(false) };
         // A longer stride could land on another part of the curve.
-        let stride = 0.5 * Form::reach(self.form.whole) / self.form.coefficients.len() as f64;
+        let stride =
+            0.5 * TrigonometricForm::reach(self.form.whole) / self.form.coefficients.len() as f64;
         for k in 0..self.points.len() {
             if self.is_pinned(k) {
                 continue;

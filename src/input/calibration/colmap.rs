@@ -1,7 +1,7 @@
 //! COLMAP's `cameras.txt`: a camera on each line, as ID, MODEL, WIDTH, HEIGHT and parameters.
 
 use super::known::{self, Calibration, typed, unsupported_lens};
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::input::constant::parse_numbers;
 use crate::input::text::significant_lines;

@@ -1,6 +1,6 @@
 //! Finds the cameras in a tree, and looks up their keys however those are spelled.
 
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::input::formula::rounding_note;
 use crate::input::text::quote;

@@ -2,7 +2,7 @@
 
 use super::entries::{Entries, FOCAL, MATRIX, is_distortion, plain};
 use super::known::{self, Calibration, Matrix, doubles, is_unsupported, typed, unsupported_lens};
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::input::text::quote;
 use nalgebra::{Matrix3, Vector3};

@@ -1,7 +1,7 @@
 //! What files, keys and flags say about a camera, and how those statements combine.
 
-use crate::algebra::Number;
-use crate::camera::calibration::{Camera, Rows};
+use crate::algebra::number::Number;
+use crate::camera::calibration::{Camera, MatrixRows};
 use crate::error::{Error, Result};
 use crate::input::number::exact;
 use crate::input::text::{quote, suggest};
@@ -22,7 +22,7 @@ pub(crate) struct Calibration {
     /// Where a pinhole stands. A search makes no use of it.
     pub eye: Option<[f64; 3]>,
     /// The K and the `tvec` of an orthographic view that was found. A search makes no use of them.
-    pub scale_and_offset: Option<(Rows, [f64; 3])>,
+    pub scale_and_offset: Option<(MatrixRows, [f64; 3])>,
     /// What had to be guessed or left out.
     pub notes: Vec<String>,
 }
@@ -105,7 +105,7 @@ impl Calibration {
     }
 }
 
-pub(super) fn doubles(matrix: &Matrix) -> Rows {
+pub(super) fn doubles(matrix: &Matrix) -> MatrixRows {
     matrix.each_ref().map(|row| row.each_ref().map(Number::value))
 }
 
@@ -115,7 +115,7 @@ pub(super) fn decimal(value: f64) -> Result<Number> {
 }
 
 /// Numbers that are not finite stay as they are, for the engine to refuse.
-pub(super) fn typed(rows: Rows) -> Matrix {
+pub(super) fn typed(rows: MatrixRows) -> Matrix {
     Box::new(rows.map(|row| row.map(|value| decimal(value).unwrap_or_else(|_| value.into()))))
 }
 

@@ -46,13 +46,13 @@ pub(super) fn yaml(text: &str) -> Result<Node> {
 
 /// An element whose end has not come yet.
 #[derive(Default)]
-struct Element {
+struct OpenElement {
     name: String,
     text: String,
     children: Vec<(String, Node)>,
 }
 
-impl Element {
+impl OpenElement {
     /// The items of a list are all called `_`.
     fn into_entry(self) -> (String, Node) {
         let node = match self.children.first() {
@@ -70,7 +70,7 @@ impl Element {
 pub(super) fn xml(text: &str) -> Result<Node> {
     let mut reader = quick_xml::Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
-    let mut open: Vec<Element> = Vec::new();
+    let mut open: Vec<OpenElement> = Vec::new();
     loop {
         let tag = reader.read_event().map_err(|error| {
             let cause = format!("this is not valid XML: {error}").replace(char::is_control, " ");
@@ -86,7 +86,7 @@ pub(super) fn xml(text: &str) -> Result<Node> {
                     return Err(Error::input(cause, "export the calibration in OpenCV's format"));
                 }
                 check_depth(open.len())?;
-                open.push(Element { name, ..Element::default() });
+                open.push(OpenElement { name, ..OpenElement::default() });
             }
             Tag::Text(words) => open.last_mut().into_iter().for_each(|last| last.text += &words),
             Tag::End(_) => {

@@ -13,7 +13,7 @@ use super::table::cell::is_number;
 use super::text::{check_size, quote, significant_lines};
 use super::tree::Node;
 use super::{document, pasted, unread};
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::limits;
 use entries::Entries;
@@ -48,7 +48,7 @@ pub(super) fn read(bytes: &[u8], path: &Path, name: Option<&str>) -> Result<Cali
     let opening = significant_lines(text).next().unwrap_or_default();
     let mark = significant_lines(text).flat_map(str::chars).find(|c| "=:".contains(*c));
     if let Some(Ok(array)) =
-        pasted::Array::parse(text).filter(|_| text.contains("([") || text.contains(" *"))
+        pasted::PastedArray::parse(text).filter(|_| text.contains("([") || text.contains(" *"))
     {
         return from_numbers(
             &array.values.into_iter().map(known::decimal).collect::<Result<Vec<_>>>()?,

@@ -3,7 +3,7 @@
 use super::cursor::{Cursor, required};
 use super::curve::Links;
 use super::lists::array;
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::input::calibration::known::{self, Calibration};
 use crate::input::calibration::read_file;

@@ -3,7 +3,7 @@
 //! It also takes comments and a comma after the last item, neither of which can change a value.
 
 use super::transcript::Transcript;
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::input::constant::Constants;
 use crate::input::number::{exact, finite};

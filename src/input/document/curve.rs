@@ -3,8 +3,8 @@
 use super::cursor::Cursor;
 use super::lists::{PointList, array, control_points, numbers, spline_numbers, whole_degree};
 use super::{geomdl, records};
-use crate::algebra::Number;
-use crate::contour::checked_threshold;
+use crate::algebra::number::Number;
+use crate::contour::tracing::checked_threshold;
 use crate::definition::{Definition, Rational, Spline};
 use crate::error::{Error, Result};
 use crate::input::choice::{Listed, choose, read_chosen, together};

@@ -1,7 +1,7 @@
 //! Lists of numbers and of points.
 
 use super::cursor::Cursor;
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::limits;
 

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::input::grid::{self, TEXT, check_cell_count};
 use crate::input::options::{Request, Role};
 use crate::input::reading::Reading;
-use crate::input::rows::{MISSED, Rows, check_point_count};
+use crate::input::rows::{ChosenRows, MISSED, check_point_count};
 use crate::input::table::cell::is_vacant;
 use crate::input::table::columns::TRANSPOSED_WIDTH;
 use crate::input::table::names::{is_axis, names_two_axes};
@@ -53,7 +53,7 @@ pub(super) fn points(cursor: &mut Cursor, request: Request) -> Result<Reading> {
     });
     if is_grid {
         cursor.rewind(opening);
-        let mut sheet = Sheet::default();
+        let mut sheet = NamedColumns::default();
         cursor.list(|cursor| sheet.add_row(cursor))?;
         return sheet.read(request);
     }
@@ -63,7 +63,7 @@ pub(super) fn points(cursor: &mut Cursor, request: Request) -> Result<Reading> {
         return Err(cursor.fail(opening, Error::input("the list is empty", fix)));
     }
     let unnamed_third = (dimension == 3 && request.options.is_placed).then(|| "3".into());
-    let rows = Rows { points, dimension, unnamed_third, notes: Vec::new() };
+    let rows = ChosenRows { points, dimension, unnamed_third, notes: Vec::new() };
     match request.role {
         Role::Image => rows.into_reading(request),
         _ => rows.without_missed("are empty or NaN"),
@@ -83,7 +83,7 @@ pub(super) fn object<'a>(
     request: Request,
     mut setting: impl FnMut(&mut Cursor<'a>, &str) -> Result<()>,
 ) -> Option<Result<Reading>> {
-    let (start, mut sheet, mut notes) = (cursor.offset(), Sheet::default(), Vec::new());
+    let (start, mut sheet, mut notes) = (cursor.offset(), NamedColumns::default(), Vec::new());
     let mut has_rational_key = false;
     let columns = cursor.entries(|cursor, key, _| {
         has_rational_key |= ["domain", "space", "image"].contains(&key);
@@ -102,7 +102,7 @@ pub(super) fn object<'a>(
     columns.ok().filter(|()| !has_rational_key)?;
     if cursor.peek() == Some(b'{') {
         cursor.rewind(start);
-        sheet = Sheet::default();
+        sheet = NamedColumns::default();
         while cursor.peek() == Some(b'{') {
             if let Err(error) = sheet.add_row(cursor) {
                 return Some(Err(error));
@@ -120,8 +120,8 @@ pub(super) fn object<'a>(
 }
 
 /// Rows under `data`, as pandas writes them: records, or lists whose names are under `columns`.
-fn under_data(cursor: &mut Cursor) -> Result<Sheet> {
-    let (mut sheet, mut names) = (Sheet::default(), Vec::new());
+fn under_data(cursor: &mut Cursor) -> Result<NamedColumns> {
+    let (mut sheet, mut names) = (NamedColumns::default(), Vec::new());
     cursor.entries(|cursor, key, _| match key {
         "data" => cursor.list(|cursor| sheet.add_row(cursor)),
         "columns" => cursor.list(|cursor| cursor.word().map(|name| names.push(name.into_owned()))),
@@ -158,7 +158,7 @@ fn cell(cursor: &mut Cursor) -> Result<f64> {
 
 /// Named columns. One that is shorter than `height` is empty from there on.
 #[derive(Default)]
-struct Sheet {
+struct NamedColumns {
     names: Vec<String>,
     columns: Vec<Vec<f64>>,
     height: usize,
@@ -167,7 +167,7 @@ struct Sheet {
     is_unnamed: bool,
 }
 
-impl Sheet {
+impl NamedColumns {
     fn add_row(&mut self, cursor: &mut Cursor) -> Result<()> {
         self.is_unnamed |= cursor.peek() == Some(b'[');
         if !eat_vacancy(cursor) {

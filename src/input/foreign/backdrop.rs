@@ -1,6 +1,6 @@
 //! A photograph under a drawing. A curve that was traced over it is wanted in its pixels.
 
-use super::shape::{Point, bounds};
+use super::shape::{ModelPoint, bounds};
 use nalgebra::Matrix4;
 
 /// The share of a curve's width and of its height that lies over a picture it was traced on.
@@ -18,8 +18,9 @@ pub(super) struct Backdrop {
 
 impl Backdrop {
     /// Whether it lies under a curve that has this box.
-    pub fn lies_under(&self, [low, high]: [Point; 2]) -> bool {
-        let corners = [low, Point::new(low.x, high.y, 0.0), high, Point::new(high.x, low.y, 0.0)];
+    pub fn lies_under(&self, [low, high]: [ModelPoint; 2]) -> bool {
+        let corners =
+            [low, ModelPoint::new(low.x, high.y, 0.0), high, ModelPoint::new(high.x, low.y, 0.0)];
         let [low, high] = bounds(corners.map(|point| (self.to_picture * point.push(1.0)).xyz()));
         (0..2).all(|axis| {
             let over = high[axis].min(self.size[axis]) - low[axis].max(0.0);
@@ -29,6 +30,6 @@ impl Backdrop {
 
     /// The map to OpenCV's pixels, in which the centre of the top left one is (0, 0).
     pub fn to_pixels(&self) -> Matrix4<f64> {
-        Matrix4::new_translation(&Point::new(-0.5, -0.5, 0.0)) * self.to_picture
+        Matrix4::new_translation(&ModelPoint::new(-0.5, -0.5, 0.0)) * self.to_picture
     }
 }

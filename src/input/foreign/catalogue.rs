@@ -3,7 +3,7 @@
 use super::backdrop::Backdrop;
 use super::density::is_dense;
 use super::join::join;
-use super::shape::{Form, Shape, bounds, diagonal};
+use super::shape::{Figure, Form, bounds, diagonal};
 use crate::error::{Error, Result};
 use crate::input::choice::{Listed, index_of, together, wants_all};
 use crate::input::options::{Request, Role};
@@ -38,20 +38,20 @@ pub(super) struct Item {
     pub group: Option<usize>,
     pub purpose: Purpose,
     /// A fault in it matters only if it is chosen.
-    pub shape: Result<Shape>,
+    pub shape: Result<Figure>,
     pub note: Option<&'static str>,
     /// By which the user chooses it, once the catalogue is complete.
     pub number: usize,
 }
 
 impl Item {
-    pub fn new(name: &str, kind: &str, shape: Result<Shape>) -> Self {
+    pub fn new(name: &str, kind: &str, shape: Result<Figure>) -> Self {
         let (name, kind) = (name.into(), kind.into());
         Self { name, kind, group: None, purpose: Purpose::Curve, shape, note: None, number: 0 }
     }
 
     fn has_few_sides(&self) -> bool {
-        matches!(&self.shape, Ok(Shape { form: Form::Polyline { .. }, points })
+        matches!(&self.shape, Ok(Figure { form: Form::Polyline { .. }, points })
             if points.len() <= FRAME_VERTICES)
     }
 
@@ -63,7 +63,7 @@ impl Item {
     }
 
     fn listed(self) -> Listed<Self> {
-        let size = self.shape.as_ref().map_or("unreadable".into(), Shape::summary);
+        let size = self.shape.as_ref().map_or("unreadable".into(), Figure::summary);
         let summary = if self.kind.is_empty() { size } else { format!("{}, {size}", self.kind) };
         Listed { name: self.name.clone(), summary, curve: self }
     }
@@ -103,7 +103,7 @@ impl Catalogue {
 
     /// Adds a curve, unless it is a polyline of no length.
     pub fn add(&mut self, mut item: Item) {
-        if let Ok(Shape { form: Form::Polyline { .. }, points }) = &item.shape
+        if let Ok(Figure { form: Form::Polyline { .. }, points }) = &item.shape
             && points.iter().all(|point| *point == points[0])
         {
             return;

@@ -1,7 +1,7 @@
 //! Lines, Bézier curves and arcs joined end to end into one exact NURBS.
 
-use super::shape::{Form, Point, Shape};
-use crate::algebra::Number;
+use super::shape::{Figure, Form, ModelPoint};
+use crate::algebra::number::Number;
 use crate::curve::Curve;
 use crate::definition::{Definition, Spline};
 use crate::error::Result;
@@ -22,23 +22,23 @@ type Bezier = Vec<Vector4<f64>>;
 
 /// Piece `i` covers the *positions* from `i` to `i + 1`.
 #[derive(Clone)]
-pub(super) struct Chain {
-    start: Point,
+pub(super) struct Composite {
+    start: ModelPoint,
     pieces: Vec<Bezier>,
 }
 
-impl Chain {
-    pub fn new(start: Point) -> Self {
+impl Composite {
+    pub fn new(start: ModelPoint) -> Self {
         Self { start, pieces: Vec::new() }
     }
 
-    pub fn of(shape: &Shape) -> Result<Self> {
+    pub fn of(shape: &Figure) -> Result<Self> {
         Ok(Self::with_positions(shape, [])?.0)
     }
 
     /// The chain of a shape, and the positions of those of its parameters that are in its range.
     pub fn with_positions<const N: usize>(
-        shape: &Shape,
+        shape: &Figure,
         parameters: [f64; N],
     ) -> Result<(Self, [Option<f64>; N])> {
         shape.check_finite()?;
@@ -66,7 +66,7 @@ impl Chain {
     }
 
     /// The arc `center + a cos θ + b sin θ` as θ goes from `start` on by `sweep`.
-    pub fn ellipse(center: Point, axes: [Point; 2], start: f64, sweep: f64) -> Self {
+    pub fn ellipse(center: ModelPoint, axes: [ModelPoint; 2], start: f64, sweep: f64) -> Self {
         let at = |angle: f64| center + axes[0] * angle.cos() + axes[1] * angle.sin();
         let mut chain = Self::new(at(start));
         let end = if sweep.abs() >= TAU - ANGLE_SLACK { chain.start } else { at(start + sweep) };
@@ -74,11 +74,11 @@ impl Chain {
         chain
     }
 
-    pub fn start(&self) -> Point {
+    pub fn start(&self) -> ModelPoint {
         self.start
     }
 
-    pub fn end(&self) -> Point {
+    pub fn end(&self) -> ModelPoint {
         self.pieces.last().and_then(|piece| piece.last()).map_or(self.start, affine)
     }
 
@@ -94,7 +94,7 @@ impl Chain {
         self.pieces.len() as f64
     }
 
-    pub fn at(&self, position: f64) -> Point {
+    pub fn at(&self, position: f64) -> ModelPoint {
         let index = (position as usize).min(self.pieces.len().saturating_sub(1));
         let on = |piece: &Bezier| affine(&bernstein::evaluate(piece, position - index as f64));
         self.pieces.get(index).map_or(self.start, on)
@@ -105,7 +105,7 @@ impl Chain {
         self.pieces.iter().flatten().map(|point| affine(point).amax()).fold(0.0, f64::max)
     }
 
-    pub fn move_end(&mut self, to: Point) {
+    pub fn move_end(&mut self, to: ModelPoint) {
         if let Some(end) = self.pieces.last_mut().and_then(|piece| piece.last_mut()) {
             *end = to.push(1.0) * end.w;
         }
@@ -145,7 +145,7 @@ impl Chain {
     }
 
     /// Appends a Bézier curve with these further control points, unless it has no length.
-    pub fn bezier_to(&mut self, points: &[Point]) {
+    pub fn bezier_to(&mut self, points: &[ModelPoint]) {
         let start = self.end();
         if points.iter().any(|point| *point != start) {
             self.pieces.push([&start].into_iter().chain(points).map(|p| p.push(1.0)).collect());
@@ -153,12 +153,19 @@ impl Chain {
     }
 
     /// Appends the arc of a conic, whose `corner` is multiplied by its weight.
-    pub fn conic_to(&mut self, corner: Vector4<f64>, end: Point) {
+    pub fn conic_to(&mut self, corner: Vector4<f64>, end: ModelPoint) {
         self.pieces.push(vec![self.end().push(1.0), corner, end.push(1.0)]);
     }
 
     /// Appends an arc as in [`Self::ellipse`], ending exactly at `end`.
-    pub fn arc_to(&mut self, end: Point, center: Point, axes: [Point; 2], start: f64, sweep: f64) {
+    pub fn arc_to(
+        &mut self,
+        end: ModelPoint,
+        center: ModelPoint,
+        axes: [ModelPoint; 2],
+        start: f64,
+        sweep: f64,
+    ) {
         let radius = |angle: f64| axes[0] * angle.cos() + axes[1] * angle.sin();
         let count = ((sweep.abs() / FRAC_PI_2 - ANGLE_SLACK).ceil() as usize).clamp(1, 4);
         let step = sweep / count as f64;
@@ -172,13 +179,14 @@ impl Chain {
     }
 
     /// Appends DXF's arc in the xy plane: `bulge` is the tangent of a quarter of its angle.
-    pub fn bulge_to(&mut self, end: Point, bulge: f64) {
+    pub fn bulge_to(&mut self, end: ModelPoint, bulge: f64) {
         let (start, chord) = (self.end(), end - self.end());
-        if bulge == 0.0 || chord == Point::zeros() {
+        if bulge == 0.0 || chord == ModelPoint::zeros() {
             return self.bezier_to(&[end]);
         }
         // Halves keep every weight positive, and need no centre, which a flat arc has far away.
-        let aside = |share: f64| start + (chord + Point::new(chord.y, -chord.x, 0.0) * share) / 2.0;
+        let aside =
+            |share: f64| start + (chord + ModelPoint::new(chord.y, -chord.x, 0.0) * share) / 2.0;
         let angle = 2.0 * bulge.atan();
         if 2.0 * angle.abs() > FRAC_PI_2 + ANGLE_SLACK {
             let half = (angle / 4.0).tan();
@@ -191,18 +199,23 @@ impl Chain {
 
     /// The cubic spline with continuous curvature through `points`, parametrised by chord length
     /// as CAD systems do. An end with no unit tangent given has no curvature.
-    pub fn through(mut points: Vec<Point>, ends: [Option<Point>; 2], closed: bool) -> Self {
+    pub fn through(
+        mut points: Vec<ModelPoint>,
+        ends: [Option<ModelPoint>; 2],
+        closed: bool,
+    ) -> Self {
         points.extend(points.first().copied().filter(|_| closed));
         points.dedup();
-        let chords: Vec<Point> = points.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let chords: Vec<ModelPoint> = points.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let mut chain = Self::new(points.first().copied().unwrap_or_default());
         let Some(last) = chords.len().checked_sub(1) else { return chain };
-        let mut tangents = vec![Point::zeros(); points.len()];
-        let joint = |[before, after]: [Point; 2], [previous, next]: [Point; 2]| {
+        let mut tangents = vec![ModelPoint::zeros(); points.len()];
+        let joint = |[before, after]: [ModelPoint; 2], [previous, next]: [ModelPoint; 2]| {
             let (a, b) = (before.norm(), after.norm());
             ((before * 3.0 / a - previous) * b + (after * 3.0 / b - next) * a) / (2.0 * (a + b))
         };
-        let free_end = |chord: Point, neighbour: Point| (chord.normalize() * 3.0 - neighbour) / 2.0;
+        let free_end =
+            |chord: ModelPoint, neighbour: ModelPoint| (chord.normalize() * 3.0 - neighbour) / 2.0;
         for _ in 0..TANGENT_SWEEPS {
             for i in 1..=last {
                 tangents[i] = joint([chords[i - 1], chords[i]], [tangents[i - 1], tangents[i + 1]]);
@@ -220,7 +233,7 @@ impl Chain {
     }
 
     /// A polyline if every piece is straight, else a NURBS with one span for each piece.
-    pub fn into_shape(self) -> Shape {
+    pub fn into_shape(self) -> Figure {
         let degree = self.pieces.iter().map(|piece| piece.len() - 1).max().unwrap_or(1);
         let mut control = vec![self.start.push(1.0)];
         for piece in &self.pieces {
@@ -233,7 +246,7 @@ impl Chain {
         }
         let points = control.iter().map(affine).collect();
         if degree == 1 {
-            return Shape::polyline(points, false);
+            return Figure::polyline(points, false);
         }
         let spans = self.pieces.len();
         let knots = (0..=spans).flat_map(|knot| {
@@ -241,11 +254,11 @@ impl Chain {
         });
         let is_rational = control.iter().any(|point| point.w != 1.0);
         let weights = control.iter().map(|point| point.w).filter(|_| is_rational).collect();
-        Shape { points, form: Form::Nurbs { degree, knots: knots.collect(), weights } }
+        Figure { points, form: Form::Nurbs { degree, knots: knots.collect(), weights } }
     }
 }
 
-pub(super) fn affine(point: &Vector4<f64>) -> Point {
+pub(super) fn affine(point: &Vector4<f64>) -> ModelPoint {
     point.xyz() / point.w
 }
 

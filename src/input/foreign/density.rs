@@ -3,7 +3,7 @@
 //! A drawn one is exact, and smoothing would cut its corners. A dense one has tangents only once
 //! it is fitted. Being dense takes many vertices, and few sides that look meant.
 
-use super::shape::{Point, diagonal};
+use super::shape::{ModelPoint, diagonal};
 use crate::limits;
 
 /// Fewer sides than this can be counted at a glance, as a polygon's are.
@@ -22,7 +22,7 @@ const LONG_SIDE: f64 = 6.0;
 const MEANT_SHARE: f64 = 0.25;
 
 /// Whether these vertices, of which no two neighbours are equal, are samples of a curve.
-pub(super) fn is_dense(vertices: &[Point]) -> bool {
+pub(super) fn is_dense(vertices: &[ModelPoint]) -> bool {
     let sides: Vec<_> = vertices.windows(2).map(|pair| pair[1] - pair[0]).collect();
     if !(FEWEST_SIDES..=limits::SPANS).contains(&sides.len()) {
         return sides.len() > limits::SPANS;
@@ -37,9 +37,9 @@ pub(super) fn is_dense(vertices: &[Point]) -> bool {
         let first = all_turns.partition_point(|&other| other < turn - SAME_ANGLE);
         all_turns.get(first + 2).is_some_and(|&third| third <= turn + SAME_ANGLE)
     };
-    let lengths = sorted(sides.iter().map(Point::norm).collect());
+    let lengths = sorted(sides.iter().map(ModelPoint::norm).collect());
     let (size, median) = (diagonal(vertices), lengths[lengths.len() / 2]);
-    let meant_length = |(index, side): (usize, &Point)| {
+    let meant_length = |(index, side): (usize, &ModelPoint)| {
         let length = side.norm();
         let ends = &turns[index.saturating_sub(1)..turns.len().min(index + 1)];
         let mut corners = ends.iter().copied().filter(|&turn| turn > CORNER);

@@ -1,7 +1,7 @@
 //! Joins curves that meet end to end. A path stops where three or more ends meet.
 
-use super::chain::Chain;
-use super::shape::{Form, Point, Shape, diagonal};
+use super::chain::Composite;
+use super::shape::{Figure, Form, ModelPoint, diagonal};
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
@@ -16,7 +16,7 @@ const CELL_PLACES: usize = 8;
 const SAME_DIRECTION: f64 = 0.2;
 
 /// A curve's index, and whether the path runs through it backwards.
-pub(super) type Step = (usize, bool);
+pub(super) type Leg = (usize, bool);
 
 /// Paths through curves whose first and last ends are these. One with no ends is a path of its
 /// own. Paths come in the order, and run in the direction, of their earliest curves.
@@ -24,8 +24,8 @@ pub(super) type Step = (usize, bool);
 /// `heading` gives the direction in which a curve leaves an end, as the function of that name does.
 pub(super) fn paths<K: Hash + Eq>(
     ends: &[Option<[K; 2]>],
-    heading: impl Fn(usize, usize) -> Option<Point>,
-) -> Vec<Vec<Step>> {
+    heading: impl Fn(usize, usize) -> Option<ModelPoint>,
+) -> Vec<Vec<Leg>> {
     // An end is numbered twice its curve's index, plus 1 for the last.
     let mut meeting: HashMap<&K, (usize, [usize; 2])> = HashMap::new();
     for (index, pair) in ends.iter().enumerate() {
@@ -63,7 +63,11 @@ pub(super) fn paths<K: Hash + Eq>(
 
 /// The direction in which a polyline leaves its first (0) or last (1) vertex. A single side has
 /// none, since the sides of a noisy track may double back.
-pub(super) fn heading(count: usize, side: usize, vertex: impl Fn(usize) -> Point) -> Option<Point> {
+pub(super) fn heading(
+    count: usize,
+    side: usize,
+    vertex: impl Fn(usize) -> ModelPoint,
+) -> Option<ModelPoint> {
     let [end, next] = (count > 2).then(|| [[0, 1], [count - 1, count - 2]][side])?;
     (vertex(next) - vertex(end)).try_normalize(0.0)
 }
@@ -71,10 +75,10 @@ pub(super) fn heading(count: usize, side: usize, vertex: impl Fn(usize) -> Point
 /// Joins the shapes of each group. Gives the index of each member of a path, and the path's shape
 /// if it has several. A straight segment that repeats another is dropped.
 pub(super) fn join<G: Hash + Eq + Copy>(
-    shapes: &[Option<(G, &Shape)>],
-) -> Vec<(Vec<usize>, Option<Shape>)> {
+    shapes: &[Option<(G, &Figure)>],
+) -> Vec<(Vec<usize>, Option<Figure>)> {
     let points = shapes.iter().flatten().flat_map(|(_, shape)| &shape.points);
-    let mut places = Places::new(SAME_PLACE * diagonal(points.filter(|p| p.norm().is_finite())));
+    let mut places = Junctions::new(SAME_PLACE * diagonal(points.filter(|p| p.norm().is_finite())));
     let mut segments = HashSet::new();
     let (mut kept, mut ends) = (Vec::new(), Vec::new());
     for (index, entry) in shapes.iter().enumerate() {
@@ -93,8 +97,8 @@ pub(super) fn join<G: Hash + Eq + Copy>(
         let shape = shape(member).filter(|shape| matches!(shape.form, Form::Polyline { .. }))?;
         heading(shape.points.len(), side, |index| shape.points[index])
     };
-    let joined = |path: Vec<Step>| {
-        let end = |(member, is_backward): Step, side: usize| {
+    let joined = |path: Vec<Leg>| {
+        let end = |(member, is_backward): Leg, side: usize| {
             ends[member].map(|own| own[side ^ usize::from(is_backward)])
         };
         let is_closed = end(path[0], 0) == end(path[path.len() - 1], 1);
@@ -106,19 +110,19 @@ pub(super) fn join<G: Hash + Eq + Copy>(
 }
 
 /// The ends of a valid curve that could be joined to another.
-fn open_ends(shape: &Shape) -> Option<[Point; 2]> {
+fn open_ends(shape: &Figure) -> Option<[ModelPoint; 2]> {
     shape.check_finite().ok()?;
     match shape.form {
         Form::Polyline { closed: false } => Some([*shape.points.first()?, *shape.points.last()?]),
-        Form::Nurbs { .. } => Chain::of(shape).ok().map(|chain| [chain.start(), chain.end()]),
+        Form::Nurbs { .. } => Composite::of(shape).ok().map(|chain| [chain.start(), chain.end()]),
         _ => None,
     }
 }
 
-fn concatenated<'a>(parts: impl Iterator<Item = (&'a Shape, bool)>, is_closed: bool) -> Shape {
-    let mut whole = Chain::new(Point::zeros());
+fn concatenated<'a>(parts: impl Iterator<Item = (&'a Figure, bool)>, is_closed: bool) -> Figure {
+    let mut whole = Composite::new(ModelPoint::zeros());
     for (shape, is_backward) in parts {
-        if let Ok(chain) = Chain::of(shape) {
+        if let Ok(chain) = Composite::of(shape) {
             whole.append(if is_backward { chain.reversed() } else { chain });
         }
     }
@@ -129,33 +133,33 @@ fn concatenated<'a>(parts: impl Iterator<Item = (&'a Shape, bool)>, is_closed: b
 }
 
 struct Place {
-    point: Point,
+    point: ModelPoint,
     reach: f64,
     number: usize,
 }
 
 /// Numbers points so that those that meet get the same number.
-struct Places<G> {
+struct Junctions<G> {
     tolerance: f64,
     exact: HashMap<(G, [u64; 3]), usize>,
     /// Cells are twice as wide as the tolerance.
     grid: HashMap<(G, [i64; 3]), Vec<Place>>,
 }
 
-impl<G: Hash + Eq + Copy> Places<G> {
+impl<G: Hash + Eq + Copy> Junctions<G> {
     fn new(tolerance: f64) -> Self {
         Self { tolerance, exact: HashMap::new(), grid: HashMap::new() }
     }
 
-    fn number(&mut self, group: G, point: Point, reach: f64) -> usize {
+    fn number(&mut self, group: G, point: ModelPoint, reach: f64) -> usize {
         let bits = [point.x, point.y, point.z].map(|coordinate| (coordinate + 0.0).to_bits());
         if let Some(&number) = self.exact.get(&(group, bits)) {
             return number;
         }
         let (tolerance, reach) = (self.tolerance, reach.min(self.tolerance));
         let cell =
-            |point: Point| (group, point.map(|c| (c / tolerance / 2.0).floor() as i64).into());
-        let corner = |bits: usize| Point::from_fn(|axis, _| [-reach, reach][bits >> axis & 1]);
+            |point: ModelPoint| (group, point.map(|c| (c / tolerance / 2.0).floor() as i64).into());
+        let corner = |bits: usize| ModelPoint::from_fn(|axis, _| [-reach, reach][bits >> axis & 1]);
         let mut near =
             (0..8).filter_map(|bits| self.grid.get(&cell(point + corner(bits)))).flatten();
         let met = near.find(|other| (other.point - point).norm() <= reach.min(other.reach));

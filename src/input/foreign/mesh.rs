@@ -2,13 +2,13 @@
 
 use super::catalogue::{Catalogue, Item};
 use super::join::{heading, paths};
-use super::shape::{Form, Point, Shape};
+use super::shape::{Figure, Form, ModelPoint};
 use crate::error::{Error, Result};
 use crate::limits;
 
 #[derive(Default)]
 pub(super) struct Mesh<'a> {
-    pub vertices: Vec<Point>,
+    pub vertices: Vec<ModelPoint>,
     pub has_faces: bool,
     /// Polylines of two or more vertices, each with the name of its object.
     strands: Vec<(&'a str, Vec<usize>)>,
@@ -37,9 +37,9 @@ impl<'a> Mesh<'a> {
                 return Err(Error::input("the file holds no curve, only a surface", fix));
             }
             catalogue.note("no lines join the vertices, so they were taken in order");
-            let Shape { points, form } = Shape::polyline(vertices, false);
+            let Figure { points, form } = Figure::polyline(vertices, false);
             let form = Form::Samples { closed: matches!(form, Form::Polyline { closed: true }) };
-            catalogue.add(Item::new(name, "", Ok(Shape { points, form })));
+            catalogue.add(Item::new(name, "", Ok(Figure { points, form })));
             return Ok(());
         }
         let ends =
@@ -63,7 +63,7 @@ impl<'a> Mesh<'a> {
                     points[start..].reverse();
                 }
             }
-            catalogue.add(Item::new(strands[path[0].0].0, "", Ok(Shape::polyline(points, false))));
+            catalogue.add(Item::new(strands[path[0].0].0, "", Ok(Figure::polyline(points, false))));
         }
         Ok(())
     }

@@ -1,9 +1,9 @@
 //! Wavefront OBJ: polylines (`l`), B-spline and Bézier curves (`curv`), or else the bare vertices.
 
 use super::catalogue::{Catalogue, Item};
-use super::chain::Chain;
+use super::chain::Composite;
 use super::mesh::{Mesh, check_count};
-use super::shape::{Form, Point, Shape};
+use super::shape::{Figure, Form, ModelPoint};
 use crate::error::{Error, Result};
 use crate::input::text::quote;
 use std::str::SplitWhitespace;
@@ -15,7 +15,7 @@ const RANGE_SLACK: f64 = 1e-5;
 const NAME_BYTES: usize = 256;
 
 #[derive(Default)]
-struct Model<'a> {
+struct ObjFile<'a> {
     mesh: Mesh<'a>,
     /// One for each vertex.
     weights: Vec<f64>,
@@ -31,7 +31,7 @@ struct Model<'a> {
 
 pub(super) fn collect(text: &str, catalogue: &mut Catalogue) -> Result<()> {
     let joined = text.replace("\\\r\n", " \r").replace("\\\n", " \r");
-    let (mut model, mut number) = (Model::default(), 1);
+    let (mut model, mut number) = (ObjFile::default(), 1);
     for line in joined.lines() {
         let statement = line.split('#').next().unwrap_or_default().trim();
         let place = |error: Error| error.at(format_args!("line {number}"));
@@ -45,9 +45,9 @@ pub(super) fn collect(text: &str, catalogue: &mut Catalogue) -> Result<()> {
     model.mesh.collect(model.name, catalogue)
 }
 
-impl<'a> Model<'a> {
+impl<'a> ObjFile<'a> {
     /// Gives the free-form curve that the statement completes.
-    fn read(&mut self, statement: &'a str) -> Result<Option<Result<Shape>>> {
+    fn read(&mut self, statement: &'a str) -> Result<Option<Result<Figure>>> {
         let mut words = statement.split_whitespace();
         match words.next().unwrap_or_default() {
             "v" => {
@@ -112,7 +112,7 @@ impl<'a> Model<'a> {
         }
     }
 
-    fn curve(&self, range: [f64; 2], indices: &[usize], parameters: Vec<f64>) -> Result<Shape> {
+    fn curve(&self, range: [f64; 2], indices: &[usize], parameters: Vec<f64>) -> Result<Figure> {
         let (degree, count) = (self.degree, indices.len());
         let mismatch = |what| {
             let cause = format_args!("the knots do not match the curve's {what}");
@@ -150,11 +150,11 @@ impl<'a> Model<'a> {
         if self.is_polynomial || weights.iter().all(|&weight| weight == 1.0) {
             weights.clear();
         }
-        let whole = Shape { points, form: Form::Nurbs { degree, knots, weights } };
+        let whole = Figure { points, form: Form::Nurbs { degree, knots, weights } };
         if low <= domain[0] + slack && high >= domain[1] - slack {
             return Ok(whole);
         }
-        match Chain::with_positions(&whole, [low.max(domain[0]), high.min(domain[1])])? {
+        match Composite::with_positions(&whole, [low.max(domain[0]), high.min(domain[1])])? {
             (chain, [Some(from), Some(to)]) => Ok(chain.between(from, to).into_shape()),
             _ => Err(mismatch("range")),
         }
@@ -173,10 +173,10 @@ fn numbers(words: SplitWhitespace) -> Result<Vec<f64>> {
 }
 
 /// More than four numbers are a position and a colour.
-fn vertex(numbers: &[f64]) -> Result<(Point, f64)> {
+fn vertex(numbers: &[f64]) -> Result<(ModelPoint, f64)> {
     match *numbers {
-        [x, y, z, weight] => Ok((Point::new(x, y, z), weight)),
-        [x, y, z, ..] => Ok((Point::new(x, y, z), 1.0)),
+        [x, y, z, weight] => Ok((ModelPoint::new(x, y, z), weight)),
+        [x, y, z, ..] => Ok((ModelPoint::new(x, y, z), 1.0)),
         _ => Err(Error::input("the vertex has fewer than three coordinates", "give x, y and z")),
     }
 }

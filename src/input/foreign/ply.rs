@@ -3,7 +3,7 @@
 use super::catalogue::Catalogue;
 use super::mesh::{Mesh, check_count};
 use super::scanner::{Scalar, Scanner, Storage, count, cut_short, damaged, whole};
-use super::shape::Point;
+use super::shape::ModelPoint;
 use crate::error::Result;
 use crate::input::file::Source;
 use crate::input::text::quote;
@@ -78,7 +78,7 @@ fn read(scanner: &mut Scanner) -> Result<Mesh<'static>> {
                 };
                 rows(scanner, element, |row| {
                     let cell = |column: usize| row[column].first().copied().unwrap_or(f64::NAN);
-                    mesh.vertices.push(Point::new(cell(x), cell(y), z.map_or(0.0, cell)));
+                    mesh.vertices.push(ModelPoint::new(cell(x), cell(y), z.map_or(0.0, cell)));
                     Ok(())
                 })?;
             }

@@ -1,16 +1,16 @@
 //! A curve of a drawing, in doubles.
 
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::definition::{Definition, Points, Spline};
 use crate::error::{Error, Result};
 use crate::input::number;
 use nalgebra::{Matrix4, Vector3};
 
-pub(super) type Point = Vector3<f64>;
+pub(super) type ModelPoint = Vector3<f64>;
 
 #[derive(Clone)]
-pub(super) struct Shape {
-    pub points: Vec<Point>,
+pub(super) struct Figure {
+    pub points: Vec<ModelPoint>,
     pub form: Form,
 }
 
@@ -24,8 +24,8 @@ pub(super) enum Form {
     Nurbs { degree: usize, knots: Vec<f64>, weights: Vec<f64> },
 }
 
-impl Shape {
-    pub fn polyline(mut points: Vec<Point>, closed: bool) -> Self {
+impl Figure {
+    pub fn polyline(mut points: Vec<ModelPoint>, closed: bool) -> Self {
         let returns = points.len() > 2 && points.first() == points.last();
         points.pop_if(|_| returns);
         Self { points, form: Form::Polyline { closed: closed || returns } }
@@ -46,7 +46,7 @@ impl Shape {
     }
 
     /// A polyline's vertices from end to end, each side once and none of no length.
-    pub fn corners(&self) -> Vec<Point> {
+    pub fn corners(&self) -> Vec<ModelPoint> {
         let is_closed =
             matches!(self.form, Form::Polyline { closed: true } | Form::Samples { closed: true });
         let mut corners = self.points.clone();
@@ -83,7 +83,7 @@ impl Shape {
             return Err(Error::input("the curve has no length", "choose or export another"));
         }
         let all = |values: Vec<f64>| values.into_iter().map(decimal).collect::<Result<_>>();
-        let point = |p: &Point| Ok([decimal(p.x)?, decimal(p.y)?, decimal(p.z)?]);
+        let point = |p: &ModelPoint| Ok([decimal(p.x)?, decimal(p.y)?, decimal(p.z)?]);
         let control_points = points.iter().map(point).collect::<Result<_>>()?;
         let (knots, weights) = (all(knots)?, all(weights)?);
         Ok(Definition::Spline(Spline { dimension, degree, knots, control_points, weights }))
@@ -96,13 +96,13 @@ fn decimal(value: f64) -> Result<Number> {
 }
 
 /// The lowest and the highest corner of the box around some points.
-pub(super) fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
-    let empty = [Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)];
+pub(super) fn bounds(points: impl IntoIterator<Item = ModelPoint>) -> [ModelPoint; 2] {
+    let empty = [ModelPoint::repeat(f64::INFINITY), ModelPoint::repeat(f64::NEG_INFINITY)];
     points.into_iter().fold(empty, |[low, high], point| [low.inf(&point), high.sup(&point)])
 }
 
 /// The length of the diagonal of that box.
-pub(super) fn diagonal<'a>(points: impl IntoIterator<Item = &'a Point>) -> f64 {
+pub(super) fn diagonal<'a>(points: impl IntoIterator<Item = &'a ModelPoint>) -> f64 {
     let [low, high] = bounds(points.into_iter().copied());
-    (high - low).sup(&Point::zeros()).norm()
+    (high - low).sup(&ModelPoint::zeros()).norm()
 }

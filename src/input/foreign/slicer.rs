@@ -2,7 +2,7 @@
 
 use super::catalogue::{Catalogue, Item};
 use super::mesh::check_count;
-use super::shape::{Form, Point, Shape};
+use super::shape::{Figure, Form, ModelPoint};
 use crate::error::{Error, Result};
 use crate::input::text::quote;
 use serde::Deserialize;
@@ -59,7 +59,7 @@ pub(super) fn collect(text: &str, catalogue: &mut Catalogue) -> Result<()> {
         };
         let axes = markup.axes().map_err(place)?;
         let scale = axes.component_div(first_axes.get_or_insert(axes));
-        if scale != Point::repeat(1.0) {
+        if scale != ModelPoint::repeat(1.0) {
             catalogue.note("the markups were converted to the axes and units of the first");
         }
         let mut points = markup.points().map_err(place)?;
@@ -67,7 +67,7 @@ pub(super) fn collect(text: &str, catalogue: &mut Catalogue) -> Result<()> {
         let note = (points.len() < markup.control_points.len())
             .then_some("control points that are not placed were left out");
         if points.len() > 1 {
-            let item = Item::new(&markup.name, &markup.kind, Ok(Shape { points, form }));
+            let item = Item::new(&markup.name, &markup.kind, Ok(Figure { points, form }));
             catalogue.add(Item { group: Some(index), note, ..item });
         }
     }
@@ -76,7 +76,7 @@ pub(super) fn collect(text: &str, catalogue: &mut Catalogue) -> Result<()> {
 
 impl Markup {
     /// The factors that turn its coordinates into LPS millimetres.
-    fn axes(&self) -> Result<Point> {
+    fn axes(&self) -> Result<ModelPoint> {
         let unknown = |word, fix| Error::input(format_args!("{} is not known", quote(word)), fix);
         let units = self.coordinate_units.get(0).unwrap_or(&self.coordinate_units);
         let unit = match units.as_str().unwrap_or("mm") {
@@ -85,19 +85,19 @@ impl Markup {
             other => return Err(unknown(other, "give `coordinateUnits` as mm or um")),
         };
         match self.coordinate_system.as_deref().unwrap_or("LPS") {
-            "LPS" => Ok(Point::repeat(unit)),
-            "RAS" => Ok(Point::new(-unit, -unit, unit)),
+            "LPS" => Ok(ModelPoint::repeat(unit)),
+            "RAS" => Ok(ModelPoint::new(-unit, -unit, unit)),
             other => Err(unknown(other, "give `coordinateSystem` as LPS or RAS")),
         }
     }
 
-    fn points(&self) -> Result<Vec<Point>> {
+    fn points(&self) -> Result<Vec<ModelPoint>> {
         check_count(self.control_points.len())?;
         let placed = (1..).zip(&self.control_points).filter(|(_, point): &(usize, _)| {
             !matches!(point.position_status.as_deref(), Some("undefined" | "preview" | "missing"))
         });
         let position = |(number, point): (usize, &ControlPoint)| {
-            <[f64; 3]>::deserialize(&point.position).map(Point::from).map_err(|_| {
+            <[f64; 3]>::deserialize(&point.position).map(ModelPoint::from).map_err(|_| {
                 let cause = format_args!("control point {number} has no position");
                 Error::input(cause, "give it three numbers")
             })

@@ -1,6 +1,7 @@
 //! Exact arithmetic on rational functions, within the limits on degree, digits and work.
 
-use crate::algebra::{IntPoly, Number};
+use crate::algebra::int_poly::IntPoly;
+use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use crate::input::number::too_many_digits;
 use crate::limits;

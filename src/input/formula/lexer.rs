@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::input::text::{point_at, quote};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     Number,
     Name,
     Plus,
@@ -39,7 +39,7 @@ pub(super) enum Gap {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'a> {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub gap: Gap,
     pub text: &'a str,
     pub offset: usize,
@@ -57,7 +57,7 @@ const LAYOUT: [&str; 14] = [
     "displaystyle", "mathrm", "mathbf", "nonumber",
 ];
 
-/// The tokens of `text`, ending with [`Kind::End`].
+/// The tokens of `text`, ending with [`TokenKind::End`].
 pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
     let mut tokens: Vec<Token> = Vec::with_capacity(text.len().min(1 << 10) + 1);
     let (mut offset, mut gap) = (0, Gap::Line);
@@ -72,14 +72,15 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>> {
         (offset, gap) = (offset + length, Gap::None);
     }
     check_fortran_exponents(text, &tokens)?;
-    tokens.push(Token { kind: Kind::End, gap, text: "", offset: text.trim_end().len() });
+    tokens.push(Token { kind: TokenKind::End, gap, text: "", offset: text.trim_end().len() });
     Ok(tokens)
 }
 
 /// `2d+1` is twenty to Fortran and MATLAB, but not to someone who has a `d`.
 fn check_fortran_exponents(text: &str, tokens: &[Token]) -> Result<()> {
     let has_d = tokens.iter().any(|token| matches!(token.text, "d" | "D"));
-    let is_unclear = |token: &&Token| token.kind == Kind::Number && token.text.contains(['d', 'D']);
+    let is_unclear =
+        |token: &&Token| token.kind == TokenKind::Number && token.text.contains(['d', 'D']);
     match has_d.then(|| tokens.iter().find(is_unclear)).flatten() {
         None => Ok(()),
         Some(token) => {
@@ -148,41 +149,41 @@ fn command(text: &str) -> &str {
     &text[..text.bytes().take_while(u8::is_ascii_alphabetic).count()]
 }
 
-fn token(rest: &str) -> Result<(Kind, usize)> {
+fn token(rest: &str) -> Result<(TokenKind, usize)> {
     let first = rest.chars().next().unwrap_or_default();
     let after = &rest[first.len_utf8()..];
     let kind = match (first, after.bytes().next()) {
         ('0'..='9', _) | ('.', Some(b'0'..=b'9')) => {
-            return Ok((Kind::Number, number_length(rest)));
+            return Ok((TokenKind::Number, number_length(rest)));
         }
-        ('*', Some(b'*')) | ('.', Some(b'^')) => return Ok((Kind::Power, 2)),
-        ('.', Some(b'*')) => return Ok((Kind::Times, 2)),
-        ('.', Some(b'/')) => return Ok((Kind::Divide, 2)),
-        (':' | '=', Some(b'=')) => return Ok((Kind::Equals, 2)),
-        ('-', Some(b'>')) => return Ok((Kind::Arrow, 2)),
-        ('+', _) => Kind::Plus,
-        ('-' | '−' | '–', _) => Kind::Minus,
-        ('*' | '×' | '·' | '⋅' | '∗' | '∙' | '\u{2062}', _) => Kind::Times,
-        ('/' | '÷' | '∕' | '⁄', _) => Kind::Divide,
-        ('^' | 'ˆ', _) => Kind::Power,
-        ('(', _) => Kind::Open(')'),
-        ('[', _) => Kind::Open(']'),
-        ('{', _) => Kind::Open('}'),
-        ('<' | '⟨', _) => Kind::Open('>'),
-        (')' | ']' | '}', _) => Kind::Close(first),
-        ('>' | '⟩', _) => Kind::Close('>'),
-        (',', _) => Kind::Comma,
-        (';' | ':', _) => Kind::Stop,
-        ('=' | '≔', _) => Kind::Equals,
-        ('→' | '↦', _) => Kind::Arrow,
-        ('@', _) => Kind::At,
-        ('π' | '√', _) => Kind::Name,
+        ('*', Some(b'*')) | ('.', Some(b'^')) => return Ok((TokenKind::Power, 2)),
+        ('.', Some(b'*')) => return Ok((TokenKind::Times, 2)),
+        ('.', Some(b'/')) => return Ok((TokenKind::Divide, 2)),
+        (':' | '=', Some(b'=')) => return Ok((TokenKind::Equals, 2)),
+        ('-', Some(b'>')) => return Ok((TokenKind::Arrow, 2)),
+        ('+', _) => TokenKind::Plus,
+        ('-' | '−' | '–', _) => TokenKind::Minus,
+        ('*' | '×' | '·' | '⋅' | '∗' | '∙' | '\u{2062}', _) => TokenKind::Times,
+        ('/' | '÷' | '∕' | '⁄', _) => TokenKind::Divide,
+        ('^' | 'ˆ', _) => TokenKind::Power,
+        ('(', _) => TokenKind::Open(')'),
+        ('[', _) => TokenKind::Open(']'),
+        ('{', _) => TokenKind::Open('}'),
+        ('<' | '⟨', _) => TokenKind::Open('>'),
+        (')' | ']' | '}', _) => TokenKind::Close(first),
+        ('>' | '⟩', _) => TokenKind::Close('>'),
+        (',', _) => TokenKind::Comma,
+        (';' | ':', _) => TokenKind::Stop,
+        ('=' | '≔', _) => TokenKind::Equals,
+        ('→' | '↦', _) => TokenKind::Arrow,
+        ('@', _) => TokenKind::At,
+        ('π' | '√', _) => TokenKind::Name,
         ('\\', _) => return backslashed(rest),
         _ if is_raised(first) => {
             let length = rest.len() - rest.trim_start_matches(is_raised).len();
-            return Ok((Kind::Superscript, length));
+            return Ok((TokenKind::Superscript, length));
         }
-        _ if first.is_alphabetic() => return Ok((Kind::Name, name_length(rest))),
+        _ if first.is_alphabetic() => return Ok((TokenKind::Name, name_length(rest))),
         _ => return Err(stray(&rest[..first.len_utf8()])),
     };
     Ok((kind, first.len_utf8()))
@@ -197,18 +198,18 @@ fn stray(text: &str) -> Error {
 }
 
 /// A LaTeX command, or one of Mathematica's named characters such as `\[Pi]`.
-fn backslashed(rest: &str) -> Result<(Kind, usize)> {
+fn backslashed(rest: &str) -> Result<(TokenKind, usize)> {
     let word = command(&rest[1..]);
     let kind = match word {
-        "cdot" | "times" => Kind::Times,
-        "langle" => Kind::Open('>'),
-        "rangle" => Kind::Close('>'),
+        "cdot" | "times" => TokenKind::Times,
+        "langle" => TokenKind::Open('>'),
+        "rangle" => TokenKind::Close('>'),
         "" => {
             let inner = rest.strip_prefix("\\[").map(command).filter(|name| !name.is_empty());
             let closed = inner.filter(|name| rest[2 + name.len()..].starts_with(']'));
-            return closed.map(|name| (Kind::Name, name.len() + 3)).ok_or_else(|| stray("\\"));
+            return closed.map(|name| (TokenKind::Name, name.len() + 3)).ok_or_else(|| stray("\\"));
         }
-        _ => Kind::Name,
+        _ => TokenKind::Name,
     };
     Ok((kind, 1 + word.len()))
 }

@@ -1,6 +1,6 @@
 //! Formulas, expanded exactly into the coefficients of a rational curve.
 
-mod fraction;
+pub(crate) mod fraction;
 mod irrational;
 mod lexer;
 mod parser;
@@ -11,14 +11,14 @@ use super::reading::Reading;
 use super::table::cell::is_number;
 use super::text::{check_size, quote, suggest};
 use super::version::check_format;
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::definition::{Definition, Rational};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 use dashu_ratio::RBig;
-pub(super) use fraction::Arithmetic;
+use fraction::Arithmetic;
 use fraction::Fraction;
-use lexer::{Kind, Token};
+use lexer::{Token, TokenKind};
 use scope::{Scope, Value};
 use statement::Statement;
 use std::cell::LazyCell;
@@ -149,7 +149,7 @@ fn coordinates(scope: &mut Scope) -> Result<Vec<Fraction>> {
     let statements = scope.statements;
     let bodies = statements.iter().flat_map(|statement| statement.tokens.iter().rev().skip(1));
     let mentioned =
-        || bodies.clone().filter(|token| token.kind == Kind::Name).map(|token| token.text);
+        || bodies.clone().filter(|token| token.kind == TokenKind::Name).map(|token| token.text);
     let mentioned: LazyCell<HashSet<_>, _> = LazyCell::new(|| mentioned().collect());
     // After plain x and y come the likes of x_1 and y_1, unless they are constants such as x0.
     let suffixes = statements.iter().filter_map(|statement| {

@@ -1,10 +1,10 @@
 //! The grammar of a formula. Each rule returns its value, so no tree is built.
 
 use super::fraction::Fraction;
-use super::lexer::{Gap, Kind, Token, bare_name, lowered, plain_number};
+use super::lexer::{Gap, Token, TokenKind, bare_name, lowered, plain_number};
 use super::scope::{Progress, Scope, Value, not_rational};
 use super::statement::Statement;
-use crate::algebra::IntPoly;
+use crate::algebra::int_poly::IntPoly;
 use crate::error::{Error, Result};
 use crate::input::{number, text::quote};
 use crate::limits;
@@ -39,8 +39,10 @@ fn evaluate<'a>(scope: &mut Scope<'a>, statement: &'a Statement<'a>) -> Result<V
     let mut parser = Parser { scope, statement, at: 0, open_brackets: 0 };
     let items = parser.items()?;
     match parser.kind() {
-        Kind::End => parser.at_token(0, Value::of_items(items)),
-        Kind::Close(_) => Err(parser.fail("this bracket was never opened", "remove it or open it")),
+        TokenKind::End => parser.at_token(0, Value::of_items(items)),
+        TokenKind::Close(_) => {
+            Err(parser.fail("this bracket was never opened", "remove it or open it"))
+        }
         _ => Err(parser.unexpected("an operator")),
     }
 }
@@ -50,12 +52,12 @@ impl<'a> Parser<'_, 'a> {
         &self.statement.tokens[self.at]
     }
 
-    fn kind_ahead(&self, steps: usize) -> Kind {
+    fn kind_ahead(&self, steps: usize) -> TokenKind {
         let body = &self.statement.tokens[..self.statement.tokens.len() - 1];
-        body.get(self.at + steps).map_or(Kind::End, |token| token.kind)
+        body.get(self.at + steps).map_or(TokenKind::End, |token| token.kind)
     }
 
-    fn kind(&self) -> Kind {
+    fn kind(&self) -> TokenKind {
         self.kind_ahead(0)
     }
 
@@ -69,7 +71,9 @@ impl<'a> Parser<'_, 'a> {
 
     fn unexpected(&self, what: &str) -> Error {
         match self.kind() {
-            Kind::End => self.fail(format_args!("the formula ends before {what}"), "complete it"),
+            TokenKind::End => {
+                self.fail(format_args!("the formula ends before {what}"), "complete it")
+            }
             _ => {
                 let cause = format_args!("expected {what}, found {}", quote(self.token().text));
                 self.fail(cause, "correct the formula here")
@@ -81,7 +85,7 @@ impl<'a> Parser<'_, 'a> {
     fn items(&mut self) -> Result<Vec<Value>> {
         let mut items = vec![self.sum()?];
         let mut separators = Vec::new();
-        while matches!(self.kind(), Kind::Comma | Kind::Stop) {
+        while matches!(self.kind(), TokenKind::Comma | TokenKind::Stop) {
             separators.push(self.at);
             self.check_separators(&separators)?;
             if items.len() == LONGEST_LIST {
@@ -98,10 +102,10 @@ impl<'a> Parser<'_, 'a> {
     fn check_separators(&self, separators: &[usize]) -> Result<()> {
         let tokens = self.statement.tokens;
         let is_tight =
-            |at: usize| tokens[at].kind == Kind::Comma && tokens[at + 1].gap == Gap::None;
+            |at: usize| tokens[at].kind == TokenKind::Comma && tokens[at + 1].gap == Gap::None;
         let joins_digits = |&at: &usize| {
-            let is_digits = |token: &Token| token.kind == Kind::Number;
-            let is_exponent = at >= 2 && tokens[at - 2].kind == Kind::Power;
+            let is_digits = |token: &Token| token.kind == TokenKind::Number;
+            let is_exponent = at >= 2 && tokens[at - 2].kind == TokenKind::Power;
             is_tight(at) && is_digits(&tokens[at - 1]) && is_digits(&tokens[at + 1]) && !is_exponent
         };
         match separators.iter().copied().find(joins_digits) {
@@ -115,11 +119,11 @@ impl<'a> Parser<'_, 'a> {
 
     fn sum(&mut self) -> Result<Value> {
         let mut total = self.product()?;
-        while let sign @ (Kind::Plus | Kind::Minus) = self.kind() {
+        while let sign @ (TokenKind::Plus | TokenKind::Minus) = self.kind() {
             let operator = self.at;
             self.at += 1;
             let term = self.product()?;
-            let term = if sign == Kind::Minus { term.negated() } else { term };
+            let term = if sign == TokenKind::Minus { term.negated() } else { term };
             let sum = self.scope.sum(total, term);
             total = self.at_token(operator, sum)?;
         }
@@ -132,14 +136,16 @@ impl<'a> Parser<'_, 'a> {
         loop {
             let (operator, kind) = (self.at, self.kind());
             let factor = match kind {
-                Kind::Times | Kind::Divide => {
+                TokenKind::Times | TokenKind::Divide => {
                     self.at += 1;
                     self.signed()?
                 }
-                Kind::Number | Kind::Name | Kind::Open(_) => self.implied(follows_division)?,
+                TokenKind::Number | TokenKind::Name | TokenKind::Open(_) => {
+                    self.implied(follows_division)?
+                }
                 _ => return Ok(total),
             };
-            follows_division = kind == Kind::Divide;
+            follows_division = kind == TokenKind::Divide;
             let factor = if follows_division { factor.reciprocal() } else { Ok(factor) };
             let product = factor.and_then(|factor| self.scope.product(total, factor));
             total = self.at_token(operator, product)?;
@@ -152,7 +158,7 @@ impl<'a> Parser<'_, 'a> {
         if token.gap == Gap::Line && self.open_brackets == 0 {
             let fix = "separate coordinates with commas, or start each line with `x =` and so on";
             return Err(self.fail("no operator joins this line to the last", fix));
-        } else if token.kind == Kind::Number {
+        } else if token.kind == TokenKind::Number {
             return Err(self.fail("no operator comes before this number", "insert * or ^"));
         }
         let factor = self.signed()?;
@@ -161,8 +167,8 @@ impl<'a> Parser<'_, 'a> {
         }
         // Mathematica prints t/2 as `1/2 t`, while a paper's `1/2t` may mean 1/(2t).
         let before = &self.statement.tokens[start.saturating_sub(3)..start];
-        if let [above, Token { kind: Kind::Divide, .. }, below] = before
-            && (above.kind, below.kind) == (Kind::Number, Kind::Number)
+        if let [above, Token { kind: TokenKind::Divide, .. }, below] = before
+            && (above.kind, below.kind) == (TokenKind::Number, TokenKind::Number)
             && token.gap != Gap::None
         {
             self.scope.note("a product such as `1/2 t` was read as (1/2)*t");
@@ -187,8 +193,8 @@ impl<'a> Parser<'_, 'a> {
     fn signed(&mut self) -> Result<Value> {
         self.nested(|parser| {
             let mut is_negative = false;
-            while let sign @ (Kind::Plus | Kind::Minus) = parser.kind() {
-                is_negative ^= sign == Kind::Minus;
+            while let sign @ (TokenKind::Plus | TokenKind::Minus) = parser.kind() {
+                is_negative ^= sign == TokenKind::Minus;
                 parser.at += 1;
             }
             parser.power().map(|value| if is_negative { value.negated() } else { value })
@@ -199,14 +205,14 @@ impl<'a> Parser<'_, 'a> {
         let base = self.atom()?;
         let operator = self.at;
         let exponent = match self.kind() {
-            Kind::Superscript => {
+            TokenKind::Superscript => {
                 let exponent = number::ratio(&lowered(self.token().text));
                 self.at += 1;
                 self.at_token(operator, exponent)?.into()
             }
-            Kind::Power => {
+            TokenKind::Power => {
                 self.at += 1;
-                if self.kind_ahead(1) == Kind::Power {
+                if self.kind_ahead(1) == TokenKind::Power {
                     self.scope.note("a^b^c was read as a^(b^c)");
                 }
                 self.signed()?
@@ -219,9 +225,9 @@ impl<'a> Parser<'_, 'a> {
 
     fn atom(&mut self) -> Result<Value> {
         self.nested(|parser| match parser.kind() {
-            Kind::Number => parser.number(),
-            Kind::Name => parser.name(),
-            Kind::Open(_) => {
+            TokenKind::Number => parser.number(),
+            TokenKind::Name => parser.name(),
+            TokenKind::Open(_) => {
                 let start = parser.at;
                 let items = parser.bracketed()?;
                 parser.at_token(start, Value::of_items(items))
@@ -241,17 +247,17 @@ impl<'a> Parser<'_, 'a> {
     }
 
     fn bracketed(&mut self) -> Result<Vec<Value>> {
-        let (start, Kind::Open(closing)) = (self.at, self.kind()) else {
+        let (start, TokenKind::Open(closing)) = (self.at, self.kind()) else {
             return Err(self.unexpected("an opening bracket"));
         };
         self.at += 1;
         self.open_brackets += 1;
         let items = self.items()?;
         self.open_brackets -= 1;
-        if self.kind() == Kind::End {
+        if self.kind() == TokenKind::End {
             let fix = format_args!("close it with `{closing}`");
             return self.at_token(start, Err(Error::input("this bracket is never closed", fix)));
-        } else if self.kind() != Kind::Close(closing) {
+        } else if self.kind() != TokenKind::Close(closing) {
             return Err(self.unexpected(&format!("`{closing}`")));
         }
         self.at += 1;
@@ -268,19 +274,19 @@ impl<'a> Parser<'_, 'a> {
         let value = if Scope::is_function(name) {
             let arguments = self.arguments(start, name)?;
             self.scope.call(name, arguments)
-        } else if name == "S" && self.has_argument(Kind::Number) {
+        } else if name == "S" && self.has_argument(TokenKind::Number) {
             // SymPy's S(1)/3.
             Value::of_items(self.bracketed()?)
         } else {
-            self.scope.symbol(name, matches!(self.kind(), Kind::Open(_)))
+            self.scope.symbol(name, matches!(self.kind(), TokenKind::Open(_)))
         };
         self.at_token(start, value)
     }
 
     /// Whether one token of this kind comes next, in brackets.
-    fn has_argument(&self, kind: Kind) -> bool {
+    fn has_argument(&self, kind: TokenKind) -> bool {
         let shape = [0, 1, 2].map(|steps| self.kind_ahead(steps));
-        matches!(shape, [Kind::Open(_), inner, Kind::Close(_)] if inner == kind)
+        matches!(shape, [TokenKind::Open(_), inner, TokenKind::Close(_)] if inner == kind)
     }
 
     /// A name that another statement defines, with its `(t)` if it has one.
@@ -289,12 +295,12 @@ impl<'a> Parser<'_, 'a> {
         self.at_token(start, entered)?;
         let value = self.scope.value(index)?;
         let is_function = self.scope.statements[index].is_function;
-        let takes_variable = self.has_argument(Kind::Name)
+        let takes_variable = self.has_argument(TokenKind::Name)
             && self.scope.is_variable(bare_name(self.statement.tokens[self.at + 1].text));
         if takes_variable && value.constant().is_none() {
             self.at += 3;
         } else if is_function
-            && matches!(self.kind(), Kind::Open(_))
+            && matches!(self.kind(), TokenKind::Open(_))
             && self.token().gap == Gap::None
         {
             let fix = "substitute the argument into the function's formula";
@@ -304,9 +310,9 @@ impl<'a> Parser<'_, 'a> {
     }
 
     fn arguments(&mut self, start: usize, function: &str) -> Result<Vec<Value>> {
-        let is_square = self.kind() == Kind::Open(']');
+        let is_square = self.kind() == TokenKind::Open(']');
         match function {
-            "frac" | "dfrac" | "tfrac" if self.kind() == Kind::Open('}') => {
+            "frac" | "dfrac" | "tfrac" if self.kind() == TokenKind::Open('}') => {
                 Ok([self.bracketed()?, self.bracketed()?].concat())
             }
             // LaTeX's \sqrt[3]{2}.
@@ -315,11 +321,11 @@ impl<'a> Parser<'_, 'a> {
                 Ok([self.bracketed()?, order].concat())
             }
             // Maple's Vector[column]([...]).
-            "Vector" if is_square && self.kind_ahead(3) == Kind::Open(')') => {
+            "Vector" if is_square && self.kind_ahead(3) == TokenKind::Open(')') => {
                 self.at += 3;
                 self.bracketed()
             }
-            _ if matches!(self.kind(), Kind::Open(_)) => self.bracketed(),
+            _ if matches!(self.kind(), TokenKind::Open(_)) => self.bracketed(),
             "sqrt" | "√" => Ok(vec![self.atom()?]),
             // Without brackets, `cos 2t` would pass for cos(2)*t.
             _ => self.at_token(start, Err(not_rational(function))),

@@ -1,6 +1,6 @@
 //! Splits tokens into named formulas: `x = ...`, `x(t) := ...`, `x := t -> ...` and their kin.
 
-use super::lexer::{Gap, Kind, Token};
+use super::lexer::{Gap, Token, TokenKind};
 use crate::error::{Error, Result};
 use crate::input::text::point_at;
 use crate::limits;
@@ -34,10 +34,10 @@ pub(super) fn split<'a>(source: &'a str, tokens: &'a [Token<'a>]) -> Result<Vec<
     while at < tokens.len() {
         let may_start = at == 0
             || tokens[at].gap == Gap::Line
-            || matches!(tokens[at - 1].kind, Kind::Comma | Kind::Stop)
+            || matches!(tokens[at - 1].kind, TokenKind::Comma | TokenKind::Stop)
             || tokens[at - 1].text == "where";
         let next = if may_start { head(&tokens[at..]) } else { None };
-        if next.is_none() && tokens[at].kind != Kind::End {
+        if next.is_none() && tokens[at].kind != TokenKind::End {
             at += 1;
             continue;
         }
@@ -60,7 +60,7 @@ pub(super) fn split<'a>(source: &'a str, tokens: &'a [Token<'a>]) -> Result<Vec<
 /// Drops the punctuation between a body and the token after it.
 pub(super) fn without_ending<'a>(mut tokens: &'a [Token<'a>]) -> &'a [Token<'a>] {
     while let [.., last, _] = tokens
-        && (matches!(last.kind, Kind::Comma | Kind::Stop) || last.text == "where")
+        && (matches!(last.kind, TokenKind::Comma | TokenKind::Stop) || last.text == "where")
     {
         tokens = &tokens[..tokens.len() - 1];
     }
@@ -69,7 +69,7 @@ pub(super) fn without_ending<'a>(mut tokens: &'a [Token<'a>]) -> &'a [Token<'a>]
 
 /// The length of the head that `tokens` start with, and whether it names an argument.
 fn head(tokens: &[Token]) -> Option<(usize, bool)> {
-    use Kind::{Arrow, At, Close, End, Equals, Name, Open, Stop};
+    use TokenKind::{Arrow, At, Close, End, Equals, Name, Open, Stop};
     let kind = |index: usize| tokens.get(index).map_or(End, |token| token.kind);
     match std::array::from_fn(kind) {
         [Name, Open(_), Name, Close(_), Equals, _] => Some((5, true)),

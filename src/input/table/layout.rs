@@ -33,7 +33,7 @@ pub(super) struct Layout {
 }
 
 /// A line that is not blank.
-struct Sampled<'a> {
+struct SampledLine<'a> {
     index: usize,
     text: &'a str,
     is_comment: bool,
@@ -51,7 +51,7 @@ pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout>
         line.numbers = line.cells.iter().filter(|cell| is_number(cell)).count();
     }
     let width = usual_width(&lines)?;
-    let is_row = |line: &&Sampled| line.numbers >= 2 && line.cells.len() == width;
+    let is_row = |line: &&SampledLine| line.numbers >= 2 && line.cells.len() == width;
     let is_numeric = |column: usize| {
         let rows = lines.iter().filter(is_row);
         2 * rows.clone().filter(|row| is_number(row.cells[column])).count() > rows.count()
@@ -69,7 +69,7 @@ pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout>
     let is_text = |(cell, &numeric): (&&str, &bool)| !numeric && !cell.is_empty();
     survey.has_text = rows.iter().any(|row| row.cells.iter().zip(&numeric).any(is_text));
     check_titles(above)?;
-    let heading = |line: &Sampled<'a>| Heading {
+    let heading = |line: &SampledLine<'a>| Heading {
         index: line.index,
         text: line.text,
         is_comment: line.is_comment,
@@ -95,7 +95,7 @@ pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout>
     Ok(Layout { separator, width, first_row, declared_rows, survey, notes })
 }
 
-fn sample(text: &str) -> Vec<Sampled<'_>> {
+fn sample(text: &str) -> Vec<SampledLine<'_>> {
     let (mut lines, mut run, mut bytes) = (Vec::new(), 0, 0);
     let (mut comments, mut idle) = (0, 0);
     for (index, line) in text.lines().enumerate() {
@@ -114,7 +114,7 @@ fn sample(text: &str) -> Vec<Sampled<'_>> {
         if comments > ENOUGH_ROWS {
             lines.pop();
         }
-        lines.push(Sampled { index, text, is_comment, cells: Vec::new(), numbers: 0 });
+        lines.push(SampledLine { index, text, is_comment, cells: Vec::new(), numbers: 0 });
         if !is_comment {
             let is_numeric = !text.trim_start().starts_with(char::is_alphabetic);
             (run, bytes) = (if is_numeric { run + 1 } else { 0 }, bytes + text.len());
@@ -126,13 +126,13 @@ fn sample(text: &str) -> Vec<Sampled<'_>> {
     lines
 }
 
-fn lone_number(line: &Sampled) -> Option<usize> {
+fn lone_number(line: &SampledLine) -> Option<usize> {
     let [cell] = line.cells[..] else { return None };
     cell.parse().ok()
 }
 
 /// The commonest width among the lines with two numbers or more.
-fn usual_width(lines: &[Sampled]) -> Result<usize> {
+fn usual_width(lines: &[SampledLine]) -> Result<usize> {
     let widths: Vec<_> =
         lines.iter().filter(|line| line.numbers >= 2).map(|line| line.cells.len()).collect();
     let frequency = |width: &&usize| widths.iter().filter(|other| other == width).count();
@@ -149,14 +149,14 @@ fn usual_width(lines: &[Sampled]) -> Result<usize> {
 }
 
 /// The position of the first row. A damaged row counts, so that it is reported and not skipped.
-fn first_row(lines: &[Sampled], numeric: &[bool], separator: Separator) -> usize {
-    let is_whole = |line: &Sampled| {
+fn first_row(lines: &[SampledLine], numeric: &[bool], separator: Separator) -> usize {
+    let is_whole = |line: &SampledLine| {
         line.cells.len() == numeric.len()
             && line.cells.iter().zip(numeric).all(|(cell, &numeric)| !numeric || is_number(cell))
     };
     // pandas calls unnamed columns 0, 1, 2, after an empty name for its index.
-    let is_numbering = |line: &Sampled| matches!(line.cells[..], ["", "0", "1", ..]);
-    let is_damaged = |line: &Sampled| {
+    let is_numbering = |line: &SampledLine| matches!(line.cells[..], ["", "0", "1", ..]);
+    let is_damaged = |line: &SampledLine| {
         let is_value = |cell: &str| is_number(cell) || starts_as_missing(cell);
         let values = line.cells.iter().filter(|cell| is_value(cell)).count();
         let in_place = line.cells.iter().zip(numeric).any(|(cell, &on)| on && is_value(cell));
@@ -175,7 +175,7 @@ fn first_row(lines: &[Sampled], numeric: &[bool], separator: Separator) -> usize
             && !is_numbering(line)
     };
     let whole = lines.iter().position(is_whole).unwrap_or(lines.len());
-    let is_header = |line: &Sampled| {
+    let is_header = |line: &SampledLine| {
         !line.is_comment
             && line.numbers == 0
             && names_two_axes(&header::cells(line.text, separator))
@@ -193,7 +193,7 @@ fn is_idle(line: &str) -> bool {
 }
 
 /// Refuses what would change the meaning of the rows, and was about to be taken for a title.
-fn check_titles(above: &[Sampled]) -> Result<()> {
+fn check_titles(above: &[SampledLine]) -> Result<()> {
     for line in above.iter().filter(|line| !line.is_comment) {
         let text = line.text.trim_end();
         let is_factor = text
@@ -210,7 +210,7 @@ fn check_titles(above: &[Sampled]) -> Result<()> {
 }
 
 /// Refuses rows such as `30,05,2,38`, whose commas both separate numbers and mark their decimals.
-fn check_commas(above: &[Sampled], rows: &[Sampled], width: usize) -> Result<()> {
+fn check_commas(above: &[SampledLine], rows: &[SampledLine], width: usize) -> Result<()> {
     let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
     let is_halved = |pair: &[&str]| matches!(pair, [a, b] if is_digits(a.trim_start_matches('-')) && is_digits(b));
     let pairs = || rows.iter().flat_map(|row| row.cells.chunks(2));
@@ -226,9 +226,9 @@ fn check_commas(above: &[Sampled], rows: &[Sampled], width: usize) -> Result<()>
 }
 
 /// pandas calls unnamed columns 0, 1, 2, which is also a point.
-fn doubt_about_first_row(first: &Sampled, rows: &[Sampled]) -> Option<String> {
+fn doubt_about_first_row(first: &SampledLine, rows: &[SampledLine]) -> Option<String> {
     let is_numbering = matches!(first.cells[..], ["0", "1"] | ["0", "1", "2", ..]);
-    let is_fractional = |row: &Sampled| row.cells.iter().all(|cell| cell.contains('.'));
+    let is_fractional = |row: &SampledLine| row.cells.iter().all(|cell| cell.contains('.'));
     (is_numbering && rows[1..].iter().all(is_fractional)).then(|| {
         format!("line {} was read as a point; remove it if it numbers the columns", first.index + 1)
     })

@@ -14,7 +14,7 @@ mod split;
 
 use super::options::{ReadOptions, Request, checked_sigma};
 use super::reading::Reading;
-use super::rows::{MISSED, Rows, check_point_count};
+use super::rows::{ChosenRows, MISSED, check_point_count};
 use super::text::quote;
 use crate::definition::Definition;
 use crate::error::{Error, Result};
@@ -48,7 +48,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Reading> {
     } else {
         let columns = layout.survey.choose(request, &mut notes)?;
         let (label_columns, mut end, mut count) = (shapes::columns(&layout.survey.names), 0, 0);
-        for Line { number, text, is_filled } in lines(text, &layout) {
+        for RowText { number, text, is_filled } in lines(text, &layout) {
             points.push(if is_filled { reader.point(number, text, &columns)? } else { MISSED });
             if is_filled {
                 (end, count) = (points.len(), count + 1);
@@ -64,7 +64,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Reading> {
         check_declared_count(&layout, count)?;
     }
     notes.extend(reader.check_decimal_mark()?);
-    let rows = Rows { points, dimension, unnamed_third, notes };
+    let rows = ChosenRows { points, dimension, unnamed_third, notes };
     let mut reading = if labels.is_empty() {
         rows.into_reading(request)
     } else {
@@ -83,7 +83,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Reading> {
 }
 
 /// A line that is a row of the table.
-struct Line<'a> {
+struct RowText<'a> {
     /// From 1.
     number: usize,
     text: &'a str,
@@ -92,7 +92,7 @@ struct Line<'a> {
 }
 
 /// Blank lines and comments are no rows.
-fn lines<'a>(text: &'a str, layout: &Layout) -> impl Iterator<Item = Line<'a>> {
+fn lines<'a>(text: &'a str, layout: &Layout) -> impl Iterator<Item = RowText<'a>> {
     let (mut start, separator) = (0, layout.separator);
     let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
     let lines = ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end]);
@@ -106,7 +106,7 @@ fn lines<'a>(text: &'a str, layout: &Layout) -> impl Iterator<Item = Line<'a>> {
             }
             _ => return None,
         };
-        Some(Line { number, text, is_filled })
+        Some(RowText { number, text, is_filled })
     })
 }
 

@@ -13,7 +13,7 @@ pub(super) fn at_line(number: usize, error: Error) -> Error {
 }
 
 /// A cell that shows a decimal mark, and its line.
-type Witness<'a> = Option<(usize, &'a str)>;
+type DecimalWitness<'a> = Option<(usize, &'a str)>;
 
 /// Reads the cells of one row after another, and keeps the evidence on the decimal mark.
 pub(super) struct RowReader<'l, 'a> {
@@ -23,8 +23,8 @@ pub(super) struct RowReader<'l, 'a> {
     values: Vec<f64>,
     /// The row with its decimal commas turned into points.
     respelled: Vec<u8>,
-    point: Witness<'a>,
-    comma: Witness<'a>,
+    point: DecimalWitness<'a>,
+    comma: DecimalWitness<'a>,
     /// Some comma could not have grouped thousands.
     comma_is_certain: bool,
     /// The first unit that followed a number.

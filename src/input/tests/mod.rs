@@ -12,7 +12,7 @@ mod properties;
 mod tables;
 
 use super::*;
-use crate::algebra::Number;
+use crate::algebra::number::Number;
 use crate::definition::{Definition, Points, Rational, Spline};
 
 fn read_with(name: &str, bytes: &[u8], role: Role, options: &ReadOptions) -> Result<Reading> {

@@ -6,7 +6,7 @@ use crate::plot::cloud::{Abscissa, Class, Cloud, Dot};
 use crate::plot::drawing::Drawing;
 use crate::plot::gauge::Profile;
 use crate::plot::lettering::length;
-use crate::plot::page::Cell;
+use crate::plot::page::PanelArea;
 use crate::plot::scale::{Scale, TICK_SPACING};
 use crate::plot::style::{BLACK, CURVE_PENS, Pen, SILVER, Symbol, UNMATCHED, WORST, faded};
 
@@ -24,7 +24,7 @@ pub struct Limit {
     pub value: f64,
 }
 
-pub fn draw(cell: &mut Cell, drawing: &Drawing, limit: Option<Limit>) {
+pub fn draw(cell: &mut PanelArea, drawing: &Drawing, limit: Option<Limit>) {
     let clouds =
         || drawing.curves.iter().enumerate().filter_map(|(k, c)| Some((k, c.cloud.as_ref()?)));
     let profile_of = |curve: usize| drawing.profiles.iter().find(|profile| profile.curve == curve);
@@ -97,7 +97,7 @@ fn vertical(drawing: &Drawing, highest: f64, limit: Option<f64>, room: f64) -> S
     }
 }
 
-fn line(cell: &mut Cell, chart: &Chart, profile: &Profile, pen: Pen) {
+fn line(cell: &mut PanelArea, chart: &Chart, profile: &Profile, pen: Pen) {
     /// A larger step is where a loop passes from the axis's end to its start.
     const SEAM: f64 = 0.5;
     let runs = profile
@@ -112,7 +112,7 @@ fn line(cell: &mut Cell, chart: &Chart, profile: &Profile, pen: Pen) {
 }
 
 fn scatter(
-    cell: &mut Cell,
+    cell: &mut PanelArea,
     chart: &Chart,
     cloud: &Cloud,
     name: &str,

@@ -7,12 +7,12 @@ use crate::curve::Curve;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::plot::chart::Chart;
-use crate::plot::layer::Point;
+use crate::plot::layer::PagePoint;
 use crate::plot::lettering::number;
-use crate::plot::page::Cell;
+use crate::plot::page::PanelArea;
 use crate::plot::scale::Scale;
 use crate::plot::style::{BLUE, GREY, Pen, SKY, Symbol, VERMILION};
-use crate::poly::RootFinder;
+use crate::poly::roots::RootFinder;
 use crate::recognize::Effort;
 use crate::recognize::rays::Fibres;
 use crate::register::candidate::Candidate;
@@ -102,10 +102,10 @@ struct Tracer<'a> {
 }
 
 /// A position on the space curve and one on the image.
-type Root = [f64; 2];
+type FibreRoot = [f64; 2];
 
 impl Tracer<'_> {
-    fn solve(&mut self, fixed: Side, positions: &[Option<f64>]) -> Vec<Vec<Root>> {
+    fn solve(&mut self, fixed: Side, positions: &[Option<f64>]) -> Vec<Vec<FibreRoot>> {
         let mut fibres = Fibres::new(self.scene, fixed);
         let mut solve = |position: f64| {
             let pair =
@@ -115,13 +115,13 @@ impl Tracer<'_> {
         positions.iter().map(|position| position.and_then(&mut solve).unwrap_or_default()).collect()
     }
 
-    fn at(&self, chart: &Chart, [t, s]: &Root) -> Point {
+    fn at(&self, chart: &Chart, [t, s]: &FibreRoot) -> PagePoint {
         chart.at(self.axes[0].place(*t), self.axes[1].place(*s))
     }
 
     /// The roots of one fibre whose rays pass through the candidate's eye.
-    fn owned(&self, roots: &[Root], candidate: &Candidate) -> Vec<Root> {
-        let miss = |&[t, s]: &Root| {
+    fn owned(&self, roots: &[FibreRoot], candidate: &Candidate) -> Vec<FibreRoot> {
+        let miss = |&[t, s]: &FibreRoot| {
             let [a, b] =
                 [candidate.view.matrix() * self.scene.space.at(t), self.scene.image.path.at(s)]
                     .map(|point| point.xy().push(point.w).normalize());
@@ -136,15 +136,22 @@ impl Tracer<'_> {
     }
 
     /// Joins the roots of neighbouring fibres, which are spaced along the page's `axis`.
-    fn draw(&self, cell: &mut Cell, chart: &Chart, fibres: &[Vec<Root>], axis: usize, pen: Pen) {
+    fn draw(
+        &self,
+        cell: &mut PanelArea,
+        chart: &Chart,
+        fibres: &[Vec<FibreRoot>],
+        axis: usize,
+        pen: Pen,
+    ) {
         /// A shorter run is a speck where another branch crosses, or a root's rounding error.
         const SHORTEST: usize = 3;
         let reach = STEEPEST * cell.area.sides().max() / FIBRES as f64;
-        let mut open: Vec<Vec<Point>> = Vec::new();
+        let mut open: Vec<Vec<PagePoint>> = Vec::new();
         for roots in fibres.iter().chain([&Vec::new()]) {
             let mut extended = Vec::with_capacity(roots.len());
             for point in roots.iter().map(|root| self.at(chart, root)) {
-                let step = |run: &Vec<Point>| (run[run.len() - 1] - point)[1 - axis].abs();
+                let step = |run: &Vec<PagePoint>| (run[run.len() - 1] - point)[1 - axis].abs();
                 let steps = open.iter().map(step).enumerate().filter(|(_, step)| *step <= reach);
                 let nearest = steps.min_by(|a, b| a.1.total_cmp(&b.1));
                 let mut run = nearest.map_or(Vec::new(), |(index, _)| open.swap_remove(index));
@@ -160,7 +167,11 @@ impl Tracer<'_> {
     }
 }
 
-pub fn draw(cell: &mut Cell, solution: &Solution, candidate: Option<&Candidate>) -> Result<()> {
+pub fn draw(
+    cell: &mut PanelArea,
+    solution: &Solution,
+    candidate: Option<&Candidate>,
+) -> Result<()> {
     /// Enough to find a parameter's quartiles.
     const SAMPLES: usize = 32;
     let scene = &solution.scene;

@@ -1,9 +1,9 @@
 //! The share of trials accepted, by noise and tolerance.
 
 use crate::plot::chart::Chart;
-use crate::plot::layer::Point;
+use crate::plot::layer::PagePoint;
 use crate::plot::lettering::{Align, SMALL};
-use crate::plot::page::{AXIS_ROOM, Cell};
+use crate::plot::page::{AXIS_ROOM, PanelArea};
 use crate::plot::scale::Scale;
 use crate::plot::style::Color;
 use crate::sweep::{Study, Sweep};
@@ -15,7 +15,7 @@ const OVERLAP: f64 = 1.2;
 /// Shades of the colour bar.
 const SHADES: u8 = 50;
 
-pub fn draw(cell: &mut Cell, sweep: &Sweep, study: &Study) {
+pub fn draw(cell: &mut PanelArea, sweep: &Sweep, study: &Study) {
     let levels: Vec<f64> = study.noise.iter().map(|level| level.noise).collect();
     let (columns, rows) = (cells(&levels), cells(&sweep.tolerances));
     let range = |cells: &[(usize, [f64; 2])]| match (cells.first(), cells.last()) {
@@ -32,7 +32,7 @@ pub fn draw(cell: &mut Cell, sweep: &Sweep, study: &Study) {
             |row: &(usize, [f64; 2])| study.noise[column].accepted_share.get(row.0).copied();
         for run in rows.chunk_by(|a, b| share(a) == share(b)) {
             let [bottom, top] = range(run);
-            let far = chart.at(right, top) + Point::new(OVERLAP, -OVERLAP);
+            let far = chart.at(right, top) + PagePoint::new(OVERLAP, -OVERLAP);
             cell.data().block(chart.at(left, bottom), far, shade(share(&run[0]).unwrap_or(0.0)));
         }
     }
@@ -60,23 +60,23 @@ fn cells(values: &[f64]) -> Vec<(usize, [f64; 2])> {
     logs.iter().enumerate().map(cell).collect()
 }
 
-fn colour_bar(cell: &mut Cell) {
+fn colour_bar(cell: &mut PanelArea) {
     const NAME: &str = "trials accepted";
     let y = cell.area.high.y + AXIS_ROOM + 12.0;
-    cell.layer.text(NAME, Point::new(cell.area.low.x, y), Align::Start, SMALL);
+    cell.layer.text(NAME, PagePoint::new(cell.area.low.x, y), Align::Start, SMALL);
     let (left, right) = (cell.area.low.x + SMALL.width(NAME) + 14.0, cell.area.high.x - 14.0);
     let x = |share: f64| left + share * (right - left);
     for step in 0..SHADES {
         let [start, end] = [step, step + 1].map(|step| f64::from(step) / f64::from(SHADES));
         let color = shade(f64::from(step) / f64::from(SHADES - 1));
         cell.layer.block(
-            Point::new(x(start), y - 5.0),
-            Point::new(x(end) + OVERLAP, y + 5.0),
+            PagePoint::new(x(start), y - 5.0),
+            PagePoint::new(x(end) + OVERLAP, y + 5.0),
             color,
         );
     }
     for percent in [0u8, 25, 50, 75, 100] {
-        let at = Point::new(x(f64::from(percent) / 100.0), y + 16.0);
+        let at = PagePoint::new(x(f64::from(percent) / 100.0), y + 16.0);
         cell.layer.text(&format!("{percent}%"), at, Align::Middle, SMALL);
     }
 }

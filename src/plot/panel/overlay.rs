@@ -1,13 +1,13 @@
 //! The curves on top of each other, with a comb that magnifies the residuals and a ring on the worst.
 
-use crate::distance::Ball;
-use crate::plot::bounds::Bounds;
+use crate::distance::extent::Ball;
+use crate::plot::bounds::BoundingBox;
 use crate::plot::cloud::Class;
 use crate::plot::drawing::{Drawing, Shown, Worst};
 use crate::plot::gauge::Residual;
 use crate::plot::lettering::number;
 use crate::plot::outline::{self, stations};
-use crate::plot::page::Cell;
+use crate::plot::page::PanelArea;
 use crate::plot::stage::{PlaneAxes, Stage};
 use crate::plot::style::{
     BLACK, CURVE_PENS, GREEN, OUTLIER, Pen, SILVER, SKY, Symbol, UNMATCHED, VERMILION, WORST,
@@ -24,7 +24,7 @@ const COMB: Pen = Pen::solid(faded(GREEN, 0.8), 0.7);
 const WINDOW: Pen = Pen::dashed(SILVER, 1.0);
 
 /// The view widens for the second curve by at most `reach` times the size of the first.
-pub fn draw(cell: &mut Cell, drawing: &Drawing, reach: f64) {
+pub fn draw(cell: &mut PanelArea, drawing: &Drawing, reach: f64) {
     let bounds = drawing.bounds(reach);
     let comb = Comb::new(combed(drawing), &bounds);
     let tips = comb.iter().filter(|comb| comb.magnification > 1.0).flat_map(Comb::tips);
@@ -71,14 +71,19 @@ pub fn draw(cell: &mut Cell, drawing: &Drawing, reach: f64) {
 }
 
 /// In the image's own coordinates, over its picture if it has one.
-fn flat_stage(cell: &mut Cell, drawing: &Drawing, bounds: &Bounds<3>, axes: &PlaneAxes) -> Stage {
+fn flat_stage(
+    cell: &mut PanelArea,
+    drawing: &Drawing,
+    bounds: &BoundingBox<3>,
+    axes: &PlaneAxes,
+) -> Stage {
     let photographed = drawing.lens.as_ref().and_then(|lens| {
         let (image, dots) = (&drawing.curves[0], drawing.curves[0].cloud.iter());
         let dots = dots.flat_map(|cloud| &cloud.dots).map(|dot| dot.residual.ends[0]);
         let points =
             outline::points(&image.strands).chain(dots).filter(|point| bounds.holds(point));
         let pixels = points.chain(bounds.rim()).filter_map(|point| through(lens, point.xy()));
-        Bounds::around(pixels.map(|pixel| pixel.push(0.0)))
+        BoundingBox::around(pixels.map(|pixel| pixel.push(0.0)))
     });
     let stage = Stage::flat(cell, &photographed.unwrap_or(*bounds), axes);
     #[cfg(feature = "pictures")]
@@ -117,7 +122,7 @@ pub fn dot_symbol(index: usize, class: Class, count: usize) -> Symbol {
     }
 }
 
-fn dots(cell: &mut Cell, stage: &Stage, curve: &Shown, index: usize) {
+fn dots(cell: &mut PanelArea, stage: &Stage, curve: &Shown, index: usize) {
     let Some(cloud) = &curve.cloud else { return };
     for (class, label) in [
         (Class::Kept, cloud.kept_label(curve.points_name)),
@@ -139,7 +144,7 @@ fn dots(cell: &mut Cell, stage: &Stage, curve: &Shown, index: usize) {
     }
 }
 
-fn worst(cell: &mut Cell, stage: &Stage, worst: &Worst, magnification: f64) {
+fn worst(cell: &mut PanelArea, stage: &Stage, worst: &Worst, magnification: f64) {
     let ends = worst.residual.ends;
     if magnification == 1.0 || worst.runs_on {
         stage.segment(cell, ends, Pen::solid(BLACK, 1.2));
@@ -149,7 +154,7 @@ fn worst(cell: &mut Cell, stage: &Stage, worst: &Worst, magnification: f64) {
     cell.key(WORST, &(worst.label() + remark));
 }
 
-fn window(cell: &mut Cell, stage: &Stage, ball: &Ball) {
+fn window(cell: &mut PanelArea, stage: &Stage, ball: &Ball) {
     const CORNERS: u16 = 360;
     let corner = |degrees: u16| {
         let (y, x) = f64::from(degrees).to_radians().sin_cos();
@@ -169,7 +174,7 @@ struct Comb {
 }
 
 impl Comb {
-    fn new(residuals: Vec<Residual>, view: &Bounds<3>) -> Option<Self> {
+    fn new(residuals: Vec<Residual>, view: &BoundingBox<3>) -> Option<Self> {
         let longest = residuals.iter().map(|residual| residual.length).reduce(f64::max)?;
         let most = (TOOTH * view.size() / longest).max(1.0);
         let decade = 10f64.powf(most.log10().floor());
@@ -187,7 +192,7 @@ impl Comb {
         self.residuals.iter().map(|residual| self.tooth(residual)[1])
     }
 
-    fn draw(&self, cell: &mut Cell, stage: &Stage) {
+    fn draw(&self, cell: &mut PanelArea, stage: &Stage) {
         // Residuals at true scale are long, and would hide the curves if they stood as close.
         let (spacing, pen) = match self.magnification {
             1.0 => (2.0 * TOOTH_SPACING, Pen { color: faded(GREEN, 0.5), ..COMB }),

@@ -1,7 +1,7 @@
 //! Each method's eye error, and its share of wrong eyes, as the noise grows.
 
 use crate::plot::chart::Chart;
-use crate::plot::page::Cell;
+use crate::plot::page::PanelArea;
 use crate::plot::scale::Scale;
 use crate::plot::style::{BLUE, Color, GREY, Pen, Symbol, VERMILION};
 use crate::problem::Method;
@@ -23,7 +23,7 @@ fn noise_scale(sweep: &Sweep) -> Scale {
     Scale::log_around(sweep.studies.iter().flat_map(levels).map(|level| level.noise), "noise")
 }
 
-pub fn draw_error(cell: &mut Cell, sweep: &Sweep) {
+pub fn draw_error(cell: &mut PanelArea, sweep: &Sweep) {
     let errors = sweep.studies.iter().flat_map(levels);
     let errors = errors.flat_map(|level| [level.eye_error_median, level.eye_error_p95]);
     let is_relative = sweep.experiment.as_ref().is_some_and(|experiment| experiment.is_relative);
@@ -57,7 +57,7 @@ pub fn draw_error(cell: &mut Cell, sweep: &Sweep) {
     }
 }
 
-pub fn draw_wrong_eyes(cell: &mut Cell, sweep: &Sweep) {
+pub fn draw_wrong_eyes(cell: &mut PanelArea, sweep: &Sweep) {
     let chart =
         Chart::new(cell, noise_scale(sweep), Scale::linear([-4.0, 104.0], 20.0, "trials (%)"));
     chart.frame(cell);

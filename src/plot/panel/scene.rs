@@ -4,15 +4,15 @@
 //! far plane is moved along the rays, which changes the image's scale but not its shape.
 
 use super::screen::Screen;
-use crate::distance::{Ball, Extent};
+use crate::distance::extent::{Ball, Extent};
 use crate::path::Path;
-use crate::plot::bounds::Bounds;
+use crate::plot::bounds::BoundingBox;
 use crate::plot::cloud::Class;
 use crate::plot::drawing::Drawing;
-use crate::plot::layer::Point;
+use crate::plot::layer::PagePoint;
 use crate::plot::lettering::length;
-use crate::plot::outline::{self, Corner, Strand, outline, stations};
-use crate::plot::page::Cell;
+use crate::plot::outline::{self, OutlinePoint, OutlineRun, outline, stations};
+use crate::plot::page::PanelArea;
 use crate::plot::stage::Stage;
 use crate::plot::style::{BLACK, BLUE, CURVE_PENS, GREY, ORANGE, Pen, SKY, Symbol, WHITE, faded};
 use crate::projection::Eye;
@@ -43,9 +43,9 @@ const EYE: Symbol = Symbol::Dot(BLACK, 4.0);
 
 /// The scene in the world's coordinates.
 pub struct Setting {
-    space: Vec<Strand>,
+    space: Vec<OutlineRun>,
     /// The image, and the projection if it differs visibly.
-    flat: Vec<Vec<Strand>>,
+    flat: Vec<Vec<OutlineRun>>,
     plane: Vec<Vector3<f64>>,
     /// Whether the plane is the base of a camera's frustum.
     is_frustum: bool,
@@ -95,19 +95,22 @@ impl Setting {
         if let Some([width, height]) = near_camera.and(photograph_size(scene.problem)) {
             patch = patch.with([Vector3::zeros(), Vector3::new(width, height, 0.0)]);
         }
-        let lifted = |strand: Strand| {
-            strand.iter().map(|corner| Corner { point: world(&corner.point), ..*corner }).collect()
+        let lifted = |strand: OutlineRun| {
+            strand
+                .iter()
+                .map(|corner| OutlinePoint { point: world(&corner.point), ..*corner })
+                .collect()
         };
         let flat = drawing.curves.iter().take(1 + usize::from(is_apart));
         let ray = |&position: &f64| {
             let (point, shadow) =
                 (path.point(position), drawing.curves.get(1)?.path.point(position));
-            (Bounds::from(ball).holds(&point) && patch.holds(&shadow))
+            (BoundingBox::from(ball).holds(&point) && patch.holds(&shadow))
                 .then(|| [point, world(&shadow)])
         };
         let rays: Vec<_> = positions.iter().filter_map(ray).collect();
         let stride = rays.len().div_ceil(RAYS).max(1);
-        let Bounds { low, high } = patch;
+        let BoundingBox { low, high } = patch;
         let corners = [[low.x, low.y], [high.x, low.y], [high.x, high.y], [low.x, high.y]];
         let mut setting = Self {
             space: outline(path, &ball.into()),
@@ -134,7 +137,7 @@ impl Setting {
     fn eye_if_near(&self) -> Option<Vector3<f64>> {
         let Some(Eye::Point(point)) = self.eye else { return None };
         // A large image leaves room for an eye further out.
-        let curves = Bounds::from(self.ball).with(self.plane.iter().copied());
+        let curves = BoundingBox::from(self.ball).with(self.plane.iter().copied());
         let radius = self.ball.radius.max(curves.size() / 4.0);
         Some(point.into())
             .filter(|eye: &Vector3<f64>| (eye - self.ball.center).norm() <= FAR_EYE * radius)
@@ -154,13 +157,13 @@ impl Setting {
         }
     }
 
-    pub fn draw(&self, cell: &mut Cell) {
+    pub fn draw(&self, cell: &mut PanelArea) {
         let eye = self.near_eye;
         let rays: Vec<[Vector3<f64>; 2]> =
             self.rays.iter().map(|ray| self.span(ray, eye)).collect();
         let edges = self.frustum();
         let ends = rays.iter().chain(&edges).flatten().chain(&self.plane).copied().chain(eye);
-        let bounds = Bounds::around(outline::points(&self.space).chain(ends));
+        let bounds = BoundingBox::around(outline::points(&self.space).chain(ends));
         let bounds = bounds.filter(|bounds| bounds.size() > 0.0).unwrap_or(self.ball.into());
         let shapes = [
             self.rays.iter().map(|ray| ray[0]).collect(),
@@ -229,12 +232,12 @@ impl Setting {
     }
 
     /// Points to an eye that is out of the picture, from among the rays' ends.
-    fn arrow(&self, cell: &mut Cell, stage: &Stage, rays: &[[Vector3<f64>; 2]]) {
+    fn arrow(&self, cell: &mut PanelArea, stage: &Stage, rays: &[[Vector3<f64>; 2]]) {
         const SHAFT: f64 = 30.0;
         let middle = rays.iter().map(|ray| ray[1]).sum::<Vector3<f64>>() / rays.len() as f64;
         let Some(along) = self.towards_eye(&middle).filter(|_| !rays.is_empty()) else { return };
         let (end, ahead) = (stage.at(&middle), stage.at(&(middle + along * self.ball.radius)));
-        let half = (ahead - end).try_normalize(0.0).unwrap_or(-Point::y()) * SHAFT / 2.0;
+        let half = (ahead - end).try_normalize(0.0).unwrap_or(-PagePoint::y()) * SHAFT / 2.0;
         cell.layer.arrow(end - half, end + half, BLACK);
         let text = match self.eye {
             Some(Eye::Point(point)) => {

@@ -1,10 +1,10 @@
 //! Where in space a camera's image is drawn: on a plane across the camera's axis.
 
 use crate::camera::calibration::Pose;
-use crate::camera::frame::by_rows;
-use crate::distance::Ball;
+use crate::distance::extent::Ball;
 use crate::optimize::loss::median;
 use crate::projection::Eye;
+use crate::scene::frame::by_rows;
 use nalgebra::{Matrix4, Vector3};
 
 /// A camera more than this many radii from the space curve's centre would shrink the curve to a dot.

@@ -3,7 +3,7 @@
 use super::robustness::method_style;
 use crate::plot::chart::Chart;
 use crate::plot::lettering::length;
-use crate::plot::page::Cell;
+use crate::plot::page::PanelArea;
 use crate::plot::scale::Scale;
 use crate::plot::style::{BLACK, GREEN, Pen, Symbol, faded};
 use crate::sweep::{Study, Sweep};
@@ -12,7 +12,7 @@ use crate::sweep::{Study, Sweep};
 const MOST_DOTS: usize = 60;
 const RECOMMENDED: Pen = Pen::dashed(BLACK, 1.1);
 
-pub fn draw(cell: &mut Cell, sweep: &Sweep, study: &Study) {
+pub fn draw(cell: &mut PanelArea, sweep: &Sweep, study: &Study) {
     let stable = study.stable;
     let x =
         Scale::log_around(sweep.tolerances.iter().copied().chain(stable.recommended), "tolerance");

@@ -3,7 +3,7 @@
 mod smooth;
 
 use super::Plot;
-use super::layer::{Mark, Point};
+use super::layer::{Graphic, PagePoint};
 use super::lettering::Align;
 use super::style::WHITE;
 use crate::error::{Error, ErrorKind, Result};
@@ -34,7 +34,7 @@ impl Plot {
             let start = if index == 0 { 0 } else { sheet.find('\n').map_or(0, |end| end + 1) };
             document += sheet[start..].trim_end().trim_end_matches(SVG_END);
             #[cfg(feature = "pictures")]
-            if let Some(Mark::Backdrop(raster)) = marks.last() {
+            if let Some(Graphic::Backdrop(raster)) = marks.last() {
                 document += &raster.to_svg(SUBDIVISION).map_err(failed)?;
             }
         }
@@ -57,7 +57,7 @@ impl Plot {
             let bitmap = BitMapBackend::with_buffer(&mut pixels, (width, height));
             Self::paint(marks, index == 0, SmoothBackend::new(bitmap, self.grid()))?;
             #[cfg(feature = "pictures")]
-            if let Some(Mark::Backdrop(raster)) = marks.last() {
+            if let Some(Graphic::Backdrop(raster)) = marks.last() {
                 raster.paint(&mut pixels, width as usize, f64::from(width) / self.size.x);
             }
         }
@@ -79,37 +79,37 @@ impl Plot {
 
     /// The marks up to each backdrop and after the last. Plotters cannot scale a raster, so each
     /// backdrop is painted between two of these.
-    fn sheets(&self) -> impl Iterator<Item = &[Mark]> {
-        let is_backdrop = |mark: &Mark| match mark {
+    fn sheets(&self) -> impl Iterator<Item = &[Graphic]> {
+        let is_backdrop = |mark: &Graphic| match mark {
             #[cfg(feature = "pictures")]
-            Mark::Backdrop(_) => true,
+            Graphic::Backdrop(_) => true,
             _ => false,
         };
         self.marks.split_inclusive(is_backdrop).chain(self.marks.is_empty().then_some(&[][..]))
     }
 
-    fn paint(marks: &[Mark], is_first: bool, backend: impl DrawingBackend) -> Result<()> {
+    fn paint(marks: &[Graphic], is_first: bool, backend: impl DrawingBackend) -> Result<()> {
         let area = backend.into_drawing_area();
         if is_first {
             area.fill(&WHITE).map_err(failed)?;
         }
-        let corners = |points: &[Point]| points.iter().map(on_grid).collect::<Vec<_>>();
+        let corners = |points: &[PagePoint]| points.iter().map(on_grid).collect::<Vec<_>>();
         let steps = |length: f64| (length * SUBDIVISION).round() as u32;
         for mark in marks {
             let drawn = match mark {
                 #[cfg(feature = "pictures")]
-                Mark::Backdrop(_) => Ok(()),
-                Mark::Line { points, color, width } => {
+                Graphic::Backdrop(_) => Ok(()),
+                Graphic::Line { points, color, width } => {
                     area.draw(&PathElement::new(corners(points), color.stroke_width(steps(*width))))
                 }
-                Mark::Fill { points, color } => area.draw(&Polygon::new(corners(points), color)),
-                Mark::Dot { center, radius, color } => {
+                Graphic::Fill { points, color } => area.draw(&Polygon::new(corners(points), color)),
+                Graphic::Dot { center, radius, color } => {
                     area.draw(&Circle::new(on_grid(center), steps(*radius), color.filled()))
                 }
-                Mark::Text { text, at, align, lettering } => {
+                Graphic::Text { text, at, align, lettering } => {
                     let (turn, down) = match lettering.is_turned {
-                        true => (FontTransform::Rotate270, Point::x()),
-                        false => (FontTransform::None, Point::y()),
+                        true => (FontTransform::Rotate270, PagePoint::x()),
+                        false => (FontTransform::None, PagePoint::y()),
                     };
                     let side = match align {
                         Align::Start => HPos::Left,
@@ -132,7 +132,7 @@ impl Plot {
     }
 }
 
-fn on_grid(point: &Point) -> (i32, i32) {
+fn on_grid(point: &PagePoint) -> (i32, i32) {
     ((point.x * SUBDIVISION).round() as i32, (point.y * SUBDIVISION).round() as i32)
 }
 

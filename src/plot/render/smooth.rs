@@ -4,7 +4,7 @@
 //! letters without their side bearings. This one works out how much of each pixel a shape covers.
 
 use super::SIZE_PER_EM;
-use crate::plot::layer::{Point, Rect};
+use crate::plot::layer::{PagePoint, Rect};
 use crate::plot::lettering::{UNITS_PER_EM, font, typeset};
 use ab_glyph::Font;
 use plotters::prelude::{BitMapBackend, DrawingBackend, FontTransform};
@@ -20,8 +20,8 @@ const LONGEST_SEGMENT: f64 = 24.0;
 /// Half the height of DejaVu's small letters, in ems.
 const HALF_X_HEIGHT: f64 = 0.273;
 
-type Failure = <BitMapBackend<'static> as DrawingBackend>::ErrorType;
-type Drawn = Result<(), DrawingErrorKind<Failure>>;
+type BitmapError = <BitMapBackend<'static> as DrawingBackend>::ErrorType;
+type Drawn = Result<(), DrawingErrorKind<BitmapError>>;
 
 pub(super) struct SmoothBackend<'a> {
     bitmap: BitMapBackend<'a>,
@@ -41,8 +41,8 @@ impl<'a> SmoothBackend<'a> {
         Self { bitmap, grid, pixels_per_step, coverage, covered: Vec::new() }
     }
 
-    fn pixel(&self, (x, y): BackendCoord) -> Point {
-        Point::new(x.into(), y.into()) * self.pixels_per_step
+    fn pixel(&self, (x, y): BackendCoord) -> PagePoint {
+        PagePoint::new(x.into(), y.into()) * self.pixels_per_step
     }
 
     fn index(&self, (x, y): BackendCoord) -> Option<usize> {
@@ -60,7 +60,7 @@ impl<'a> SmoothBackend<'a> {
     }
 
     /// Covers all within `radius` of a segment, which gives round ends and joins.
-    fn cover_segment(&mut self, from: Point, to: Point, radius: f64) {
+    fn cover_segment(&mut self, from: PagePoint, to: PagePoint, radius: f64) {
         let along = to - from;
         if along.norm() > LONGEST_SEGMENT {
             self.cover_segment(from, from + along / 2.0, radius);
@@ -71,7 +71,7 @@ impl<'a> SmoothBackend<'a> {
         let inverse = 1.0 / (along.norm_squared() + f64::MIN_POSITIVE);
         for y in low.y..=high.y {
             for x in low.x..=high.x {
-                let offset = Point::new(x.into(), y.into()).add_scalar(0.5) - from;
+                let offset = PagePoint::new(x.into(), y.into()).add_scalar(0.5) - from;
                 let away = (offset - along * (offset.dot(&along) * inverse).clamp(0.0, 1.0)).norm();
                 self.cover((x, y), (radius + 0.5 - away).min(2.0 * radius));
             }
@@ -90,7 +90,7 @@ impl<'a> SmoothBackend<'a> {
 }
 
 impl DrawingBackend for SmoothBackend<'_> {
-    type ErrorType = Failure;
+    type ErrorType = BitmapError;
 
     fn get_size(&self) -> (u32, u32) {
         self.grid
@@ -127,7 +127,7 @@ impl DrawingBackend for SmoothBackend<'_> {
         path: I,
         style: &S,
     ) -> Drawn {
-        let points: Vec<Point> = path.into_iter().map(|corner| self.pixel(corner)).collect();
+        let points: Vec<PagePoint> = path.into_iter().map(|corner| self.pixel(corner)).collect();
         let radius = f64::from(style.stroke_width()) * self.pixels_per_step / 2.0;
         points.windows(2).for_each(|pair| self.cover_segment(pair[0], pair[1], radius));
         self.blend(style.color())
@@ -151,7 +151,8 @@ impl DrawingBackend for SmoothBackend<'_> {
         corners: I,
         style: &S,
     ) -> Drawn {
-        let corners: Vec<Point> = corners.into_iter().map(|corner| self.pixel(corner)).collect();
+        let corners: Vec<PagePoint> =
+            corners.into_iter().map(|corner| self.pixel(corner)).collect();
         let Some(bounds) = Rect::around(corners.iter().copied()) else {
             return Ok(());
         };
@@ -188,7 +189,7 @@ impl DrawingBackend for SmoothBackend<'_> {
         };
         let (at, is_turned) =
             (self.pixel(at), matches!(style.transform(), FontTransform::Rotate270));
-        let at = if is_turned { Point::new(-at.y, at.x) } else { at };
+        let at = if is_turned { PagePoint::new(-at.y, at.x) } else { at };
         let scale = (em / UNITS_PER_EM) as f32 * font().height_unscaled();
         // A baseline between two rows of pixels would blur every letter.
         let baseline = (at.y + HALF_X_HEIGHT * em).round() as f32;
@@ -209,7 +210,7 @@ impl DrawingBackend for SmoothBackend<'_> {
 }
 
 /// Where a polygon's edges cross a level line, from the left.
-fn crossings(corners: &[Point], y: f64) -> Vec<f64> {
+fn crossings(corners: &[PagePoint], y: f64) -> Vec<f64> {
     let edges = corners.iter().zip(corners.iter().cycle().skip(1));
     let crossing = edges.filter(|(a, b)| (a.y <= y) != (b.y <= y));
     let mut found: Vec<f64> =

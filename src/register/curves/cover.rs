@@ -4,7 +4,7 @@ use super::judged::Judged;
 use super::measure::{GLANCE, Measured, PRECISION};
 use super::retrace::{RETRACED, image_index, shadow_index};
 use crate::camera::view::View;
-use crate::distance::Probe;
+use crate::distance::hausdorff::Probe;
 use crate::lanes::{WIDTH, gather, lane_of};
 use crate::path::closest::Accuracy;
 use crate::register::points::agreement::span_of;

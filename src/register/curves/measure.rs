@@ -2,7 +2,8 @@
 
 use super::judged::Judged;
 use crate::camera::view::View;
-use crate::distance::{Directed, Probe, Trace, directed};
+use crate::distance::hausdorff::{Directed, Probe, directed};
+use crate::distance::trace::Trace;
 use crate::error::Result;
 use crate::lanes::{Lanes, WIDTH, gather};
 use crate::pairing::residuals::Residuals;

@@ -1,11 +1,11 @@
 //! How many times a rational curve, or its shadow, runs over itself.
 
-use crate::camera::frame::flat;
 use crate::camera::view::View;
 use crate::curve::Curve;
 use crate::path::length::ArcLength;
 use crate::poly::companion;
 use crate::scene::Scene;
+use crate::scene::frame::flat;
 use nalgebra::{Complex, Matrix4, Vector3, Vector4};
 
 /// Clean curves retrace themselves to within this angle, allowing for the roots' conditioning.

@@ -1,8 +1,7 @@
 //! The raw points of one list as a least-squares problem, with feet that slide on the true curve.
 
-use super::matcher::{Matcher, end_residuals};
+use super::matcher::{MOST_END, Matcher, end_residuals};
 use super::outliers::OUTLIER;
-use super::verdict::MOST_END;
 use crate::camera::view::View;
 use crate::lanes::{Lanes, WIDTH, gather};
 use crate::optimize::descent::Objective;

@@ -9,6 +9,9 @@ use crate::problem::Match;
 use crate::scene::Scene;
 use nalgebra::{Vector3, Vector4};
 
+/// Ends may differ by this share of the length, but not by this share of the diagonal.
+pub(super) const MOST_END: [f64; 2] = [0.03, 0.1];
+
 /// Coarse refinement takes at least this many points, this many for each diagonal of the image's
 /// length, and no more than this many in all.
 const FEWEST_MARKS: f64 = 30.0;

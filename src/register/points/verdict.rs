@@ -1,7 +1,7 @@
 //! With no tolerance, decides as a person would: is this the same curve, and does that prove much?
 
 use super::agreement::Agreement;
-use super::matcher::Matcher;
+use super::matcher::{MOST_END, Matcher};
 use crate::problem::Match;
 
 /// Residuals within this many deviations of the points' noise are that noise.
@@ -15,8 +15,6 @@ const DENT: f64 = 3.5;
 /// A longer track gathers worse glitches. One is no dent below this share of the length, nor can one
 /// pass this share of the diagonal.
 const GLITCH: [f64; 2] = [0.002, 0.012];
-/// Ends may differ by this share of the length, but not by this share of the diagonal.
-pub(super) const MOST_END: [f64; 2] = [0.03, 0.1];
 /// Where each side may hold other things, this share of one of them must match.
 const LEAST_OVERLAP: f64 = 0.5;
 /// A match proves something if the image departs from its best parabola by this many times the

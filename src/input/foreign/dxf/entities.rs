@@ -2,8 +2,8 @@
 
 use super::tags::Record;
 use crate::error::{Error, Result};
-use crate::input::foreign::chain::Chain;
-use crate::input::foreign::shape::{Form, Shape};
+use crate::input::foreign::chain::Composite;
+use crate::input::foreign::shape::{Figure, Form};
 use nalgebra::{Matrix3, Matrix4, Vector3};
 use std::f64::consts::TAU;
 
@@ -23,8 +23,8 @@ pub(super) fn note(record: &Record) -> Option<&'static str> {
 }
 
 /// The entity's curve, if it is one, in its owner's coordinates.
-pub(super) fn read(record: &Record, vertices: &[Record]) -> Option<Result<Shape>> {
-    let in_plane = |shape: Result<Shape>| Ok(shape?.transformed(&object_axes(record)));
+pub(super) fn read(record: &Record, vertices: &[Record]) -> Option<Result<Figure>> {
+    let in_plane = |shape: Result<Figure>| Ok(shape?.transformed(&object_axes(record)));
     Some(match &*record.kind {
         "SPLINE" | "HELIX" if record.point(10).is_some() => spline(record),
         "SPLINE" => through_fit_points(record),
@@ -51,21 +51,21 @@ fn required<T>(value: Option<T>, what: &str) -> Result<T> {
     value.ok_or_else(|| Error::input(format_args!("the entity lacks {what}"), "export it again"))
 }
 
-fn line(record: &Record) -> Result<Shape> {
+fn line(record: &Record) -> Result<Figure> {
     let [start, end] = [10, 11].map(|code| required(record.point(code), "an end"));
-    Ok(Shape::polyline(vec![start?, end?], false))
+    Ok(Figure::polyline(vec![start?, end?], false))
 }
 
-fn spline(record: &Record) -> Result<Shape> {
+fn spline(record: &Record) -> Result<Figure> {
     let degree = required(record.all(71).next(), "a degree")? as usize;
     let form =
         Form::Nurbs { degree, knots: record.all(40).collect(), weights: record.all(41).collect() };
-    Ok(Shape { points: record.points(10), form })
+    Ok(Figure { points: record.points(10), form })
 }
 
-fn through_fit_points(record: &Record) -> Result<Shape> {
+fn through_fit_points(record: &Record) -> Result<Figure> {
     let ends = [12, 13].map(|code| record.point(code).and_then(|end| end.try_normalize(0.0)));
-    let chain = Chain::through(record.points(11), ends, record.has_flag(CLOSED));
+    let chain = Composite::through(record.points(11), ends, record.has_flag(CLOSED));
     required((!chain.is_empty()).then(|| chain.into_shape()), "control points and fit points")
 }
 
@@ -77,24 +77,24 @@ fn sweep(start: f64, end: f64) -> f64 {
     if (WHOLE_TURN_SLACK..TAU - WHOLE_TURN_SLACK).contains(&angle) { angle } else { TAU }
 }
 
-fn ellipse(record: &Record) -> Result<Shape> {
+fn ellipse(record: &Record) -> Result<Figure> {
     let center = required(record.point(10), "a centre")?;
     let major = required(record.point(11), "a major axis")?;
     let ratio = required(record.all(40).next(), "a ratio of its axes")?;
     let minor = object_axes(record).column(2).xyz().cross(&major) * ratio;
     let (start, end) = (record.number(41, 0.0), record.number(42, TAU));
-    Ok(Chain::ellipse(center, [major, minor], start, sweep(start, end)).into_shape())
+    Ok(Composite::ellipse(center, [major, minor], start, sweep(start, end)).into_shape())
 }
 
-fn arc(record: &Record) -> Result<Shape> {
+fn arc(record: &Record) -> Result<Figure> {
     let center = required(record.point(10), "a centre")?;
     let radius = required(record.all(40).next(), "a radius")?;
     let [start, end] = [50, 51].map(|code| record.number(code, 0.0).to_radians());
     let axes = [Vector3::x() * radius, Vector3::y() * radius];
-    Ok(Chain::ellipse(center, axes, start, sweep(start, end)).into_shape())
+    Ok(Composite::ellipse(center, axes, start, sweep(start, end)).into_shape())
 }
 
-fn light_polyline(record: &Record) -> Shape {
+fn light_polyline(record: &Record) -> Figure {
     let mut bulges = Vec::new();
     for &(code, value) in &record.numbers {
         match (code, bulges.last_mut()) {
@@ -108,7 +108,7 @@ fn light_polyline(record: &Record) -> Shape {
     joined(&points.zip(bulges).collect::<Vec<_>>(), record.has_flag(CLOSED))
 }
 
-fn polyline(record: &Record, vertices: &[Record]) -> Result<Shape> {
+fn polyline(record: &Record, vertices: &[Record]) -> Result<Figure> {
     let elevation = record.number(30, 0.0);
     let is_flat = !record.has_flag(POLYLINE_IN_SPACE);
     let corner = |vertex: &Record| {
@@ -124,11 +124,11 @@ fn polyline(record: &Record, vertices: &[Record]) -> Result<Shape> {
 }
 
 /// Joins vertices, each with the bulge of the side that starts at it.
-fn joined(corners: &[(Vector3<f64>, f64)], closed: bool) -> Shape {
+fn joined(corners: &[(Vector3<f64>, f64)], closed: bool) -> Figure {
     if corners.iter().all(|&(_, bulge)| bulge == 0.0) {
-        return Shape::polyline(corners.iter().map(|&(point, _)| point).collect(), closed);
+        return Figure::polyline(corners.iter().map(|&(point, _)| point).collect(), closed);
     }
-    let mut chain = Chain::new(corners[0].0);
+    let mut chain = Composite::new(corners[0].0);
     let ends = corners[1..].iter().chain(corners.first().filter(|_| closed));
     for (&(_, bulge), &(end, _)) in corners.iter().zip(ends) {
         chain.bulge_to(end, bulge);

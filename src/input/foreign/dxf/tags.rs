@@ -65,7 +65,7 @@ impl Record<'_> {
 
 /// How a group code's value is stored in a binary file.
 #[derive(PartialEq)]
-enum Storage {
+enum TagStorage {
     Text,
     Double,
     /// Of this many bytes.
@@ -73,17 +73,17 @@ enum Storage {
     Chunk,
 }
 
-fn storage(code: u16) -> Storage {
+fn storage(code: u16) -> TagStorage {
     match code {
-        10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => Storage::Double,
+        10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => TagStorage::Double,
         60..=79 | 170..=179 | 270..=289 | 370..=389 | 400..=409 | 1060..=1070 => {
-            Storage::Integer(2)
+            TagStorage::Integer(2)
         }
-        90..=99 | 420..=429 | 440..=459 | 1071 => Storage::Integer(4),
-        160..=169 => Storage::Integer(8),
-        290..=299 => Storage::Integer(1),
-        310..=319 | 1004 => Storage::Chunk,
-        _ => Storage::Text,
+        90..=99 | 420..=429 | 440..=459 | 1071 => TagStorage::Integer(4),
+        160..=169 => TagStorage::Integer(8),
+        290..=299 => TagStorage::Integer(1),
+        310..=319 | 1004 => TagStorage::Chunk,
+        _ => TagStorage::Text,
     }
 }
 
@@ -167,14 +167,18 @@ pub(in crate::input::foreign) fn from_binary(mut bytes: &[u8]) -> Result<Vec<Rec
             code = integer(&mut bytes, 2)? as u16;
         }
         match storage(code) {
-            Storage::Text => {
+            TagStorage::Text => {
                 let length = memchr::memchr(0, bytes).ok_or_else(cut_short)?;
                 records.push_text(code, String::from_utf8_lossy(&bytes[..length]), None);
                 bytes = &bytes[length + 1..];
             }
-            Storage::Double => records.push_number(code, f64::from_bits(integer(&mut bytes, 8)?)),
-            Storage::Integer(size) => records.push_number(code, integer(&mut bytes, size)? as f64),
-            Storage::Chunk => {
+            TagStorage::Double => {
+                records.push_number(code, f64::from_bits(integer(&mut bytes, 8)?))
+            }
+            TagStorage::Integer(size) => {
+                records.push_number(code, integer(&mut bytes, size)? as f64)
+            }
+            TagStorage::Chunk => {
                 let length = integer(&mut bytes, 1)? as usize;
                 bytes = bytes.get(length..).ok_or_else(cut_short)?;
             }

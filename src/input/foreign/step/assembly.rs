@@ -4,7 +4,7 @@
 //! part. With a transformation, one is a component of the other.
 
 use super::placement::Units;
-use super::syntax::{Exchange, Fields, Id, damaged};
+use super::syntax::{Attributes, Exchange, Id, damaged};
 use crate::error::Result;
 use nalgebra::Matrix4;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
@@ -39,7 +39,7 @@ impl Assembly {
                 relations.push(id);
             } else if entity.class_names().any(|name| name.ends_with("SHAPE_REPRESENTATION")) {
                 let (items, units) = (
-                    BTreeSet::from_iter(fields.each(1, Fields::reference)?),
+                    BTreeSet::from_iter(fields.each(1, Attributes::reference)?),
                     file.units(fields.reference(2)?)?,
                 );
                 let (product, partners, components) = Default::default();

@@ -2,8 +2,8 @@
 
 use super::syntax::damaged;
 use crate::error::Result;
-use crate::input::foreign::chain::Chain;
-use crate::input::foreign::shape::{Point, Shape, diagonal};
+use crate::input::foreign::chain::Composite;
+use crate::input::foreign::shape::{Figure, ModelPoint, diagonal};
 use std::f64::consts::TAU;
 
 /// Trims within this many radians of each other cut out a whole turn.
@@ -17,43 +17,43 @@ const SEARCHED_CHORDS: usize = 4;
 /// Each step keeps two thirds of the range, so that this many reach full precision.
 const SEARCH_STEPS: usize = 90;
 
-pub(super) enum Basis {
+pub(super) enum BasisCurve {
     /// `origin + u step`.
     Line {
-        origin: Point,
-        step: Point,
+        origin: ModelPoint,
+        step: ModelPoint,
     },
     /// `center + a cos u + b sin u`, for the axes `a` and `b`.
     Ellipse {
-        center: Point,
-        axes: [Point; 2],
+        center: ModelPoint,
+        axes: [ModelPoint; 2],
     },
     /// `center + a cosh u + b sinh u`.
     Hyperbola {
-        center: Point,
-        axes: [Point; 2],
+        center: ModelPoint,
+        axes: [ModelPoint; 2],
     },
     /// `center + a u² + b u`.
     Parabola {
-        center: Point,
-        axes: [Point; 2],
+        center: ModelPoint,
+        axes: [ModelPoint; 2],
     },
-    Bounded(Shape),
+    Bounded(Figure),
 }
 
 /// An end of a stretch, by one of these or both.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Trim {
-    pub point: Option<Point>,
+    pub point: Option<ModelPoint>,
     pub parameter: Option<f64>,
 }
 
-impl Basis {
+impl BasisCurve {
     /// All of the curve, if it has ends or is closed.
-    pub fn whole(self) -> Option<Shape> {
+    pub fn whole(self) -> Option<Figure> {
         match self {
             Self::Ellipse { center, axes } => {
-                Some(Chain::ellipse(center, axes, 0.0, TAU).into_shape())
+                Some(Composite::ellipse(center, axes, 0.0, TAU).into_shape())
             }
             Self::Bounded(shape) => Some(shape),
             _ => None,
@@ -63,18 +63,18 @@ impl Basis {
     /// The stretch from one trim to the other. On a closed curve, `is_forward` says which way round.
     ///
     /// A conic goes by the points where it has them, since files mistake the unit of its angles.
-    pub fn between(&self, trims: [Trim; 2], is_forward: bool) -> Result<Shape> {
-        let parameters = |of_point: &dyn Fn(Point) -> f64| {
+    pub fn between(&self, trims: [Trim; 2], is_forward: bool) -> Result<Figure> {
+        let parameters = |of_point: &dyn Fn(ModelPoint) -> f64| {
             let [from, to] = trims.map(|trim| trim.point.map(of_point).or(trim.parameter));
             from.zip(to).ok_or_else(untrimmed)
         };
-        let along = |axis: Point, offset: Point| axis.dot(&offset) / axis.norm_squared();
+        let along = |axis: ModelPoint, offset: ModelPoint| axis.dot(&offset) / axis.norm_squared();
         let chain = match *self {
             Self::Line { origin, step } => {
                 let ends =
                     trims.map(|trim| trim.point.or(trim.parameter.map(|u| origin + step * u)));
                 let (from, to) = ends[0].zip(ends[1]).ok_or_else(untrimmed)?;
-                return Ok(Shape::polyline(vec![from, to], false));
+                return Ok(Figure::polyline(vec![from, to], false));
             }
             Self::Ellipse { center, axes: [a, b] } => {
                 let (from, to) = parameters(&|p| along(b, p - center).atan2(along(a, p - center)))?;
@@ -82,13 +82,13 @@ impl Basis {
                 let sweep = (sign * (to - from)).rem_euclid(TAU);
                 let sweep =
                     if (WHOLE_TURN..TAU - WHOLE_TURN).contains(&sweep) { sweep } else { TAU };
-                Chain::ellipse(center, [a, b], from, sign * sweep)
+                Composite::ellipse(center, [a, b], from, sign * sweep)
             }
             Self::Hyperbola { center, axes: [a, b] } => {
                 let (from, to) = parameters(&|point| along(b, point - center).asinh())?;
                 let radius = |u: f64| a * u.cosh() + b * u.sinh();
                 let weight = ((to - from) / 2.0).cosh();
-                let mut chain = Chain::new(center + radius(from));
+                let mut chain = Composite::new(center + radius(from));
                 let corner = center * weight + radius(from.midpoint(to));
                 chain.conic_to(corner.push(weight), center + radius(to));
                 chain
@@ -96,7 +96,7 @@ impl Basis {
             Self::Parabola { center, axes: [a, b] } => {
                 let (from, to) = parameters(&|point| along(b, point - center))?;
                 let blossom = |u: f64, v: f64| center + a * u * v + b * u.midpoint(v);
-                let mut chain = Chain::new(blossom(from, from));
+                let mut chain = Composite::new(blossom(from, from));
                 chain.bezier_to(&[blossom(from, to), blossom(to, to)]);
                 chain
             }
@@ -111,11 +111,11 @@ fn untrimmed() -> crate::error::Error {
 }
 
 /// A curve that is used whole keeps its own numbers.
-fn stretch(shape: &Shape, trims: [Trim; 2], is_forward: bool) -> Result<Shape> {
+fn stretch(shape: &Figure, trims: [Trim; 2], is_forward: bool) -> Result<Figure> {
     let parameters = trims.map(|trim| trim.parameter.unwrap_or(f64::NAN));
-    let (chain, positions) = Chain::with_positions(shape, parameters)?;
+    let (chain, positions) = Composite::with_positions(shape, parameters)?;
     let (last, slack) = (chain.last_position(), SAME_POINT * diagonal(&shape.points));
-    let is_at = |a: Point, b: Point| (a - b).norm() <= slack;
+    let is_at = |a: ModelPoint, b: ModelPoint| (a - b).norm() <= slack;
     let position = |end: usize| match trims[end].point {
         _ if positions[end].is_some() => positions[end],
         Some(point) if is_at(point, chain.start()) => Some(0.0),
@@ -143,7 +143,7 @@ fn stretch(shape: &Shape, trims: [Trim; 2], is_forward: bool) -> Result<Shape> {
 }
 
 /// The position on a chain that is nearest to a point on it, or just beside it.
-fn nearest(chain: &Chain, point: Point) -> f64 {
+fn nearest(chain: &Composite, point: ModelPoint) -> f64 {
     let step = 1.0 / CHORDS as f64;
     let distance = |position: f64| (chain.at(position) - point).norm();
     let to_chord = |from: f64| {

@@ -1,11 +1,11 @@
 //! The curves and edges of ISO 10303-42, in the coordinates of their representation.
 
-use super::basis::{Basis, Trim};
+use super::basis::{BasisCurve, Trim};
 use super::placement::Units;
-use super::syntax::{Entity, Exchange, Fields, Id, damaged};
+use super::syntax::{Attributes, Entity, Exchange, Id, damaged};
 use crate::error::{Error, Result};
-use crate::input::foreign::chain::Chain;
-use crate::input::foreign::shape::{Form, Point, Shape};
+use crate::input::foreign::chain::Composite;
+use crate::input::foreign::shape::{Figure, Form, ModelPoint};
 use crate::limits;
 
 /// Curves that are defined by others go this deep at most. A real file has four levels.
@@ -42,7 +42,7 @@ impl<'f> Curves<'f> {
     }
 
     /// An EDGE_CURVE, from its first vertex to its second.
-    pub fn edge(self, edge: &Entity) -> Result<Shape> {
+    pub fn edge(self, edge: &Entity) -> Result<Figure> {
         let vertex = |index| {
             let vertex = self.file.get(edge.own("EDGE").reference(index)?)?;
             let point = self.file.point(vertex.own("VERTEX_POINT").reference(0)?)?;
@@ -54,15 +54,15 @@ impl<'f> Curves<'f> {
     }
 
     /// A curve on its own, unless it has no ends.
-    pub fn whole(self, id: Id) -> Result<Option<Shape>> {
+    pub fn whole(self, id: Id) -> Result<Option<Figure>> {
         Ok(self.basis(id)?.whole())
     }
 
-    fn bounded(self, id: Id) -> Result<Shape> {
+    fn bounded(self, id: Id) -> Result<Figure> {
         self.whole(id)?.ok_or_else(|| damaged(format_args!("#{id} has no ends")))
     }
 
-    fn basis(mut self, id: Id) -> Result<Basis> {
+    fn basis(mut self, id: Id) -> Result<BasisCurve> {
         self.depth += 1;
         if self.depth > DEEPEST_CURVE {
             return Err(damaged(format_args!("the curve #{id} is defined by itself")));
@@ -75,21 +75,21 @@ impl<'f> Curves<'f> {
                 let vector = self.file.get(fields.reference(1)?)?;
                 let vector = vector.own("VECTOR");
                 let step = self.file.direction(vector.reference(0)?)? * vector.number(1)?;
-                Basis::Line { origin: self.file.point(fields.reference(0)?)?, step }
+                BasisCurve::Line { origin: self.file.point(fields.reference(0)?)?, step }
             }
             "CIRCLE" | "ELLIPSE" | "HYPERBOLA" | "PARABOLA" => self.conic(&entity, class)?,
-            "POLYLINE" => Basis::Bounded(Shape::polyline(self.points(fields, 0)?, false)),
+            "POLYLINE" => BasisCurve::Bounded(Figure::polyline(self.points(fields, 0)?, false)),
             "B_SPLINE_CURVE_WITH_KNOTS"
             | "BEZIER_CURVE"
             | "UNIFORM_CURVE"
-            | "QUASI_UNIFORM_CURVE" => Basis::Bounded(self.spline(&entity, class)?),
-            "TRIMMED_CURVE" => Basis::Bounded(self.trimmed(fields)?),
+            | "QUASI_UNIFORM_CURVE" => BasisCurve::Bounded(self.spline(&entity, class)?),
+            "TRIMMED_CURVE" => BasisCurve::Bounded(self.trimmed(fields)?),
             "COMPOSITE_CURVE" | "COMPOSITE_CURVE_ON_SURFACE" => {
-                Basis::Bounded(self.composite(fields)?)
+                BasisCurve::Bounded(self.composite(fields)?)
             }
             "CURVE_REPLICA" => {
                 let placement = self.file.placement(fields.reference(1)?)?;
-                Basis::Bounded(self.bounded(fields.reference(0)?)?.transformed(&placement))
+                BasisCurve::Bounded(self.bounded(fields.reference(0)?)?.transformed(&placement))
             }
             "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE" => {
                 self.basis(fields.reference(0)?)?
@@ -101,24 +101,30 @@ impl<'f> Curves<'f> {
         })
     }
 
-    pub fn points(self, fields: Fields, index: usize) -> Result<Vec<Point>> {
-        fields.each(index, Fields::reference)?.into_iter().map(|id| self.file.point(id)).collect()
+    pub fn points(self, fields: Attributes, index: usize) -> Result<Vec<ModelPoint>> {
+        fields
+            .each(index, Attributes::reference)?
+            .into_iter()
+            .map(|id| self.file.point(id))
+            .collect()
     }
 
-    fn conic(self, entity: &Entity, class: &str) -> Result<Basis> {
+    fn conic(self, entity: &Entity, class: &str) -> Result<BasisCurve> {
         let placement = self.file.placement(entity.own("CONIC").reference(0)?)?;
         let [x, y, center] = [0, 1, 3].map(|column| placement.column(column).xyz());
         let sizes = entity.fields(class, 2);
         let first = sizes.number(0)?;
         Ok(match class {
-            "CIRCLE" => Basis::Ellipse { center, axes: [x * first, y * first] },
-            "ELLIPSE" => Basis::Ellipse { center, axes: [x * first, y * sizes.number(1)?] },
-            "HYPERBOLA" => Basis::Hyperbola { center, axes: [x * first, y * sizes.number(1)?] },
-            _ => Basis::Parabola { center, axes: [x * first, y * 2.0 * first] },
+            "CIRCLE" => BasisCurve::Ellipse { center, axes: [x * first, y * first] },
+            "ELLIPSE" => BasisCurve::Ellipse { center, axes: [x * first, y * sizes.number(1)?] },
+            "HYPERBOLA" => {
+                BasisCurve::Hyperbola { center, axes: [x * first, y * sizes.number(1)?] }
+            }
+            _ => BasisCurve::Parabola { center, axes: [x * first, y * 2.0 * first] },
         })
     }
 
-    fn spline(self, entity: &Entity, class: &str) -> Result<Shape> {
+    fn spline(self, entity: &Entity, class: &str) -> Result<Figure> {
         let fields = entity.own("B_SPLINE_CURVE");
         let (degree, points) = (fields.number(0)? as usize, self.points(fields, 1)?);
         let count = points.len();
@@ -140,8 +146,10 @@ impl<'f> Curves<'f> {
             "BEZIER_CURVE" => indices.map(|i| ((i.clamp(1, count) - 1) / degree) as f64).collect(),
             _ => {
                 let own = entity.fields(class, 6);
-                let runs =
-                    own.each(1, Fields::number)?.into_iter().zip(own.each(0, Fields::number)?);
+                let runs = own
+                    .each(1, Attributes::number)?
+                    .into_iter()
+                    .zip(own.each(0, Attributes::number)?);
                 let all =
                     runs.flat_map(|(knot, repeats)| std::iter::repeat_n(knot, repeats as usize));
                 all.take(count + degree + 2).collect()
@@ -151,13 +159,13 @@ impl<'f> Curves<'f> {
             return Err(mismatch());
         }
         let weights = match entity.is("RATIONAL_B_SPLINE_CURVE") {
-            true => entity.own("RATIONAL_B_SPLINE_CURVE").each(0, Fields::number)?,
+            true => entity.own("RATIONAL_B_SPLINE_CURVE").each(0, Attributes::number)?,
             false => Vec::new(),
         };
-        Ok(Shape { points, form: Form::Nurbs { degree, knots, weights } })
+        Ok(Figure { points, form: Form::Nurbs { degree, knots, weights } })
     }
 
-    fn trimmed(self, fields: Fields) -> Result<Shape> {
+    fn trimmed(self, fields: Attributes) -> Result<Figure> {
         // A trimmed curve has the parameter of its basis, so a second trim goes to that too.
         let (mut id, mut is_forward) = (fields.reference(0)?, fields.word(3) != "F");
         let mut entity = self.file.get(id)?;
@@ -167,7 +175,8 @@ impl<'f> Curves<'f> {
             entity = self.file.get(id)?;
         }
         let basis = self.basis(id)?;
-        let unit = if matches!(basis, Basis::Ellipse { .. }) { self.units.radians } else { 1.0 };
+        let unit =
+            if matches!(basis, BasisCurve::Ellipse { .. }) { self.units.radians } else { 1.0 };
         // The parameter of a composite curve is lost when its segments are joined.
         let has_parameter = !class_of(&entity).is_some_and(|own| own.starts_with("COMPOSITE"));
         let trim = |index| {
@@ -181,15 +190,15 @@ impl<'f> Curves<'f> {
         basis.between([from?, to?], is_forward)
     }
 
-    fn composite(self, fields: Fields) -> Result<Shape> {
-        let mut whole = Chain::new(Point::zeros());
-        for id in fields.each(0, Fields::reference)? {
+    fn composite(self, fields: Attributes) -> Result<Figure> {
+        let mut whole = Composite::new(ModelPoint::zeros());
+        for id in fields.each(0, Attributes::reference)? {
             let segment = self.file.get(id)?;
             let segment = segment.fields("COMPOSITE_CURVE_SEGMENT", 0);
-            let chain = Chain::of(&self.bounded(segment.reference(2)?)?)?;
+            let chain = Composite::of(&self.bounded(segment.reference(2)?)?)?;
             let chain = if segment.word(1) == "F" { chain.reversed() } else { chain };
             // Some writers get the sense wrong. The segments do meet.
-            let gap = |end: Point| (end - whole.end()).norm();
+            let gap = |end: ModelPoint| (end - whole.end()).norm();
             let is_backward = !whole.is_empty() && gap(chain.end()) < gap(chain.start()) / 2.0;
             whole.append(if is_backward { chain.reversed() } else { chain });
         }

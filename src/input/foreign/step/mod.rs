@@ -8,7 +8,7 @@ mod placement;
 mod syntax;
 
 use super::catalogue::{Catalogue, Item};
-use super::shape::Shape;
+use super::shape::Figure;
 use crate::error::{Error, Result};
 use assembly::Assembly;
 use curves::{Curves, class_of};
@@ -26,7 +26,7 @@ const HOLDERS: [&str; 12] = [
 pub(super) fn collect(text: &str, catalogue: &mut Catalogue) -> Result<()> {
     let file = Exchange::index(text)?;
     let assembly = Assembly::read(&file)?;
-    let mut walker = Walker { file: &file, assembly: &assembly, catalogue, instances: 0 };
+    let mut walker = StepWalker { file: &file, assembly: &assembly, catalogue, instances: 0 };
     for root in assembly.roots() {
         walker.part(root, &Matrix4::identity(), "", 0)?;
     }
@@ -40,7 +40,7 @@ pub(super) fn collect(text: &str, catalogue: &mut Catalogue) -> Result<()> {
     Ok(())
 }
 
-struct Walker<'f, 'c> {
+struct StepWalker<'f, 'c> {
     file: &'f Exchange<'f>,
     assembly: &'f Assembly,
     catalogue: &'c mut Catalogue,
@@ -48,7 +48,7 @@ struct Walker<'f, 'c> {
     instances: usize,
 }
 
-impl Walker<'_, '_> {
+impl StepWalker<'_, '_> {
     fn part(&mut self, id: Id, transform: &Matrix4<f64>, outer: &str, depth: usize) -> Result<()> {
         let part: Vec<_> = self.assembly.part(id).iter().map(|id| &self.assembly.0[id]).collect();
         self.catalogue.visit(part.len(), depth)?;
@@ -89,18 +89,18 @@ impl Walker<'_, '_> {
     }
 
     /// What the entity itself draws, each with a word for its kind.
-    fn shapes(&mut self, entity: &Entity, curves: Curves) -> Vec<(&'static str, Result<Shape>)> {
+    fn shapes(&mut self, entity: &Entity, curves: Curves) -> Vec<(&'static str, Result<Figure>)> {
         if entity.is("EDGE_CURVE") {
             vec![("edge", curves.edge(entity))]
         } else if entity.is("POLY_LOOP") {
             // Side by side, so that a side that two faces share is read once.
             let corners = match curves.points(entity.own("POLY_LOOP"), 0) {
-                Ok(corners) => Shape::polyline(corners, true).corners(),
+                Ok(corners) => Figure::polyline(corners, true).corners(),
                 Err(error) => return vec![("edge", Err(error))],
             };
             corners
                 .windows(2)
-                .map(|side| ("edge", Ok(Shape::polyline(side.into(), false))))
+                .map(|side| ("edge", Ok(Figure::polyline(side.into(), false))))
                 .collect()
         } else if let Some(class) = class_of(entity) {
             let shape = curves.whole(entity.id).transpose();

@@ -2,7 +2,7 @@
 
 use super::syntax::{Exchange, Id, damaged};
 use crate::error::Result;
-use crate::input::foreign::shape::Point;
+use crate::input::foreign::shape::ModelPoint;
 use nalgebra::{Matrix3, Matrix4};
 
 /// A foot is defined by inches, and an inch by millimetres. No chain is much longer.
@@ -57,21 +57,21 @@ impl Exchange<'_> {
         Err(damaged(format_args!("the unit #{id} is not known")))
     }
 
-    pub fn point(&self, id: Id) -> Result<Point> {
+    pub fn point(&self, id: Id) -> Result<ModelPoint> {
         self.coordinates(id, "CARTESIAN_POINT")
     }
 
-    pub fn direction(&self, id: Id) -> Result<Point> {
+    pub fn direction(&self, id: Id) -> Result<ModelPoint> {
         let ratios = self.coordinates(id, "DIRECTION")?;
         ratios.try_normalize(0.0).ok_or_else(|| damaged(format_args!("#{id} has no length")))
     }
 
-    fn coordinates(&self, id: Id, class: &str) -> Result<Point> {
+    fn coordinates(&self, id: Id, class: &str) -> Result<ModelPoint> {
         let entity = self.get(id)?;
         if entity.is(class) {
             let list = entity.own(class).list(0)?;
             let z = if list.values.len() > 2 { list.number(2)? } else { 0.0 };
-            return Ok(Point::new(list.number(0)?, list.number(1)?, z));
+            return Ok(ModelPoint::new(list.number(0)?, list.number(1)?, z));
         }
         Err(damaged(format_args!("#{id} is not a {class}")))
     }
@@ -94,9 +94,9 @@ impl Exchange<'_> {
             }
             None => return Err(damaged(format_args!("#{id} is not a placement"))),
         };
-        let z = z.unwrap_or(Point::z());
-        let across = |given: Point| (given - z * z.dot(&given)).try_normalize(PARALLEL);
-        let x = x.and_then(across).or(across(Point::x())).unwrap_or(Point::y());
+        let z = z.unwrap_or(ModelPoint::z());
+        let across = |given: ModelPoint| (given - z * z.dot(&given)).try_normalize(PARALLEL);
+        let x = x.and_then(across).or(across(ModelPoint::x())).unwrap_or(ModelPoint::y());
         let is_mirrored = y.is_some_and(|y| y.dot(&z.cross(&x)) < 0.0);
         let y = if is_mirrored { x.cross(&z) } else { z.cross(&x) };
         let axes = Matrix3::from_columns(&[x, y, z]) * scale;

@@ -17,28 +17,28 @@ const DEEPEST_LIST: usize = 16;
 /// Bytes that are parsed in the time that a drawing's number takes.
 const BYTES_PER_NUMBER: usize = 32;
 
-pub(super) enum Value<'a> {
+pub(super) enum Attribute<'a> {
     Number(f64),
     /// Between its quotes, with its escapes.
     Text(&'a str),
     /// Between its dots, as in `.T.`.
     Word(&'a str),
     Reference(Id),
-    List(Vec<Value<'a>>),
+    List(Vec<Attribute<'a>>),
     Unset,
 }
 
 /// An instance of one class, or of several that each hold their own attributes.
 pub(super) struct Entity<'a> {
     pub id: Id,
-    classes: Vec<(&'a str, Vec<Value<'a>>)>,
+    classes: Vec<(&'a str, Vec<Attribute<'a>>)>,
 }
 
 /// The attributes of a class, or the items of a list. Errors name the entity.
 #[derive(Clone, Copy)]
-pub(super) struct Fields<'e> {
+pub(super) struct Attributes<'e> {
     id: Id,
-    pub values: &'e [Value<'e>],
+    pub values: &'e [Attribute<'e>],
 }
 
 pub(super) struct Exchange<'a> {
@@ -90,7 +90,7 @@ impl<'a> Exchange<'a> {
     pub fn get(&self, id: Id) -> Result<Entity<'a>> {
         let body = self.bodies.get(&id).ok_or_else(|| damaged(format_args!("#{id} is missing")))?;
         self.spend(1 + body.len() / BYTES_PER_NUMBER)?;
-        let mut parser = Parser(body);
+        let mut parser = StepParser(body);
         let classes = parser.classes().filter(|_| skip_blanks(parser.0).is_empty());
         let malformed = || damaged(format_args!("#{id} is malformed at {}", quote(parser.0)));
         Ok(Entity { id, classes: classes.ok_or_else(malformed)? })
@@ -124,9 +124,9 @@ fn statement_length(text: &str) -> Option<usize> {
 }
 
 /// The text that is left.
-struct Parser<'a>(&'a str);
+struct StepParser<'a>(&'a str);
 
-impl<'a> Parser<'a> {
+impl<'a> StepParser<'a> {
     fn eat(&mut self, mark: char) -> bool {
         self.0 = skip_blanks(self.0);
         self.0.strip_prefix(mark).inspect(|rest| self.0 = rest).is_some()
@@ -140,7 +140,7 @@ impl<'a> Parser<'a> {
         Some(token).filter(|token| !token.is_empty())
     }
 
-    fn classes(&mut self) -> Option<Vec<(&'a str, Vec<Value<'a>>)>> {
+    fn classes(&mut self) -> Option<Vec<(&'a str, Vec<Attribute<'a>>)>> {
         let (is_complex, mut classes) = (self.eat('('), Vec::new());
         loop {
             let name = self.token()?;
@@ -152,7 +152,7 @@ impl<'a> Parser<'a> {
     }
 
     /// What follows an opening bracket.
-    fn items(&mut self, depth: usize) -> Option<Vec<Value<'a>>> {
+    fn items(&mut self, depth: usize) -> Option<Vec<Attribute<'a>>> {
         let mut items = Vec::new();
         while !self.eat(')') {
             let is_due = depth < DEEPEST_LIST && (items.is_empty() || self.eat(','));
@@ -161,9 +161,9 @@ impl<'a> Parser<'a> {
         Some(items)
     }
 
-    fn value(&mut self, depth: usize) -> Option<Value<'a>> {
+    fn value(&mut self, depth: usize) -> Option<Attribute<'a>> {
         if self.eat('(') {
-            return self.items(depth).map(Value::List);
+            return self.items(depth).map(Attribute::List);
         } else if self.eat('\'') {
             let mut end = self.0.find('\'')?;
             while let Some(rest) = self.0[end..].strip_prefix("''") {
@@ -171,16 +171,16 @@ impl<'a> Parser<'a> {
             }
             let text = &self.0[..end];
             self.0 = &self.0[end + 1..];
-            return Some(Value::Text(text));
+            return Some(Attribute::Text(text));
         }
         let token = self.token()?;
         match token.as_bytes() {
-            [b'#', ..] => token[1..].parse().ok().map(Value::Reference),
-            [b'$' | b'*' | b'"', ..] => Some(Value::Unset),
-            [b'.', .., b'.'] => Some(Value::Word(token.trim_matches('.'))),
+            [b'#', ..] => token[1..].parse().ok().map(Attribute::Reference),
+            [b'$' | b'*' | b'"', ..] => Some(Attribute::Unset),
+            [b'.', .., b'.'] => Some(Attribute::Word(token.trim_matches('.'))),
             // A value with its type, as in `LENGTH_MEASURE(25.4)`, is that value.
             _ if self.eat('(') => self.items(depth)?.pop(),
-            _ => token.parse().ok().filter(|own: &f64| own.is_finite()).map(Value::Number),
+            _ => token.parse().ok().filter(|own: &f64| own.is_finite()).map(Attribute::Number),
         }
     }
 }
@@ -196,16 +196,16 @@ impl<'a> Entity<'a> {
 
     /// The attributes that `class` declares, and any after them. An instance of a single class
     /// lists them after those that it inherits, of which there are `inherited`.
-    pub fn fields(&self, class: &str, inherited: usize) -> Fields<'_> {
+    pub fn fields(&self, class: &str, inherited: usize) -> Attributes<'_> {
         let values = match &self.classes[..] {
             [(_, all)] => all.get(inherited..),
             several => several.iter().find(|(own, _)| *own == class).map(|(_, own)| &own[..]),
         };
-        Fields { id: self.id, values: values.unwrap_or_default() }
+        Attributes { id: self.id, values: values.unwrap_or_default() }
     }
 
     /// The attributes of a class that inherits only a name.
-    pub fn own(&self, class: &str) -> Fields<'_> {
+    pub fn own(&self, class: &str) -> Attributes<'_> {
         self.fields(class, 1)
     }
 
@@ -213,14 +213,14 @@ impl<'a> Entity<'a> {
     pub fn references(&self) -> Vec<Id> {
         let values = self.classes.iter().flat_map(|(_, values)| values);
         let flat = values.flat_map(|value| match value {
-            Value::List(items) => &items[..],
+            Attribute::List(items) => &items[..],
             single => std::slice::from_ref(single),
         });
-        flat.filter_map(Value::reference).collect()
+        flat.filter_map(Attribute::reference).collect()
     }
 }
 
-impl Value<'_> {
+impl Attribute<'_> {
     pub fn reference(&self) -> Option<Id> {
         if let Self::Reference(id) = self { Some(*id) } else { None }
     }
@@ -230,28 +230,28 @@ impl Value<'_> {
     }
 }
 
-impl<'e> Fields<'e> {
+impl<'e> Attributes<'e> {
     fn get<T>(
         self,
         index: usize,
         what: &str,
-        read: impl Fn(&'e Value<'e>) -> Option<T>,
+        read: impl Fn(&'e Attribute<'e>) -> Option<T>,
     ) -> Result<T> {
         let lacks = || damaged(format_args!("#{} lacks {what} that its class has", self.id));
         self.values.get(index).and_then(read).ok_or_else(lacks)
     }
 
     pub fn reference(self, index: usize) -> Result<Id> {
-        self.get(index, "a reference", Value::reference)
+        self.get(index, "a reference", Attribute::reference)
     }
 
     pub fn number(self, index: usize) -> Result<f64> {
-        self.get(index, "a number", Value::number)
+        self.get(index, "a number", Attribute::number)
     }
 
     pub fn list(self, index: usize) -> Result<Self> {
         self.get(index, "a list", |value| match value {
-            Value::List(values) => Some(Self { id: self.id, values }),
+            Attribute::List(values) => Some(Self { id: self.id, values }),
             _ => None,
         })
     }
@@ -264,12 +264,12 @@ impl<'e> Fields<'e> {
 
     /// A word between dots, or nothing.
     pub fn word(self, index: usize) -> &'e str {
-        if let Some(Value::Word(word)) = self.values.get(index) { word } else { "" }
+        if let Some(Attribute::Word(word)) = self.values.get(index) { word } else { "" }
     }
 
     /// A name with its escapes undone. Writers put `NONE` for none.
     pub fn name(self, index: usize) -> String {
-        let Some(Value::Text(text)) = self.values.get(index) else { return String::new() };
+        let Some(Attribute::Text(text)) = self.values.get(index) else { return String::new() };
         let text = text.replace("''", "'").replace(['\r', '\n'], "");
         let mut parts = text.split(r"\X2\");
         let mut name = parts.next().unwrap_or_default().to_owned();

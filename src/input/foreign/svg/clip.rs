@@ -5,8 +5,8 @@
 
 use crate::error::Result;
 use crate::input::foreign::catalogue::Catalogue;
-use crate::input::foreign::chain::{Chain, affine};
-use crate::input::foreign::shape::{Point, Shape, bounds};
+use crate::input::foreign::chain::{Composite, affine};
+use crate::input::foreign::shape::{Figure, ModelPoint, bounds};
 use crate::poly::bernstein;
 use nalgebra::Vector4;
 use std::rc::Rc;
@@ -21,24 +21,24 @@ const MOST_HALVINGS: usize = 48;
 /// Edges that are tested in the time that reading one number takes.
 const EDGES_PER_NUMBER: usize = 16;
 
-type Edge = [Point; 2];
+type ClipEdge = [ModelPoint; 2];
 
 /// The union of some filled outlines.
 #[derive(Default)]
 pub(super) struct Region {
     /// Each area's edges, and whether it is filled by the even-odd rule.
-    areas: Vec<(Vec<Edge>, bool)>,
+    areas: Vec<(Vec<ClipEdge>, bool)>,
 }
 
 impl Region {
     pub fn add(
         &mut self,
-        outlines: impl Iterator<Item = Shape>,
+        outlines: impl Iterator<Item = Figure>,
         is_even_odd: bool,
         catalogue: &mut Catalogue,
     ) -> Result<()> {
         let mut edges = Vec::new();
-        for chain in outlines.filter_map(|shape| Chain::of(&shape).ok()) {
+        for chain in outlines.filter_map(|shape| Composite::of(&shape).ok()) {
             let chords =
                 if chain.pieces().iter().all(|piece| piece.len() == 2) { 1 } else { CHORDS };
             let count = chords * chain.pieces().len();
@@ -52,49 +52,49 @@ impl Region {
         Ok(())
     }
 
-    fn edges(&self) -> impl Iterator<Item = &Edge> {
+    fn edges(&self) -> impl Iterator<Item = &ClipEdge> {
         self.areas.iter().flat_map(|(edges, _)| edges)
     }
 
-    fn holds(&self, point: Point) -> bool {
+    fn holds(&self, point: ModelPoint) -> bool {
         let crossing =
-            |edge: &Edge| match (edge.map(|end| end.y <= point.y), side(edge, point) > 0.0) {
+            |edge: &ClipEdge| match (edge.map(|end| end.y <= point.y), side(edge, point) > 0.0) {
                 ([true, false], true) => 1,
                 ([false, true], false) => -1,
                 _ => 0,
             };
-        let is_filled = |(edges, is_even_odd): &(Vec<Edge>, bool)| {
+        let is_filled = |(edges, is_even_odd): &(Vec<ClipEdge>, bool)| {
             let winding: i64 = edges.iter().map(crossing).sum();
             if *is_even_odd { winding % 2 != 0 } else { winding != 0 }
         };
         let is_on =
-            |edge: &Edge| is_near(edge, [point; 2]) && side(edge, point).abs() <= slack(edge);
+            |edge: &ClipEdge| is_near(edge, [point; 2]) && side(edge, point).abs() <= slack(edge);
         self.areas.iter().any(is_filled) || self.edges().any(is_on)
     }
 }
 
 /// The signed distance of a point from an edge's line.
-fn side([start, end]: &Edge, point: Point) -> f64 {
+fn side([start, end]: &ClipEdge, point: ModelPoint) -> f64 {
     (end - start).xy().perp(&(point - start).xy()) / (end - start).norm()
 }
 
-fn slack([start, end]: &Edge) -> f64 {
+fn slack([start, end]: &ClipEdge) -> f64 {
     ON_EDGE * start.amax().max(end.amax())
 }
 
 /// Whether a box touches an edge's box.
-fn is_near(edge: &Edge, [low, high]: [Point; 2]) -> bool {
+fn is_near(edge: &ClipEdge, [low, high]: [ModelPoint; 2]) -> bool {
     let [from, to] = bounds(*edge);
     (from - high).max() <= slack(edge) && (low - to).max() <= slack(edge)
 }
 
 /// The parts of a shape that lie in all the regions, unless it is whole.
 pub(super) fn cut(
-    shape: &Shape,
+    shape: &Figure,
     regions: &[Rc<Region>],
     catalogue: &mut Catalogue,
-) -> Result<Option<Vec<Shape>>> {
-    let chain = (!regions.is_empty()).then(|| Chain::of(shape).ok()).flatten();
+) -> Result<Option<Vec<Figure>>> {
+    let chain = (!regions.is_empty()).then(|| Composite::of(shape).ok()).flatten();
     let Some(chain) = chain else { return Ok(None) };
     let edges: Vec<_> = regions.iter().flat_map(|region| region.edges()).collect();
     let mut visible: Vec<[f64; 2]> = Vec::new();
@@ -121,10 +121,10 @@ pub(super) fn cut(
         return Ok(None);
     }
     let parts = visible.into_iter().map(|[from, to]| chain.between(from, to));
-    Ok(Some(parts.filter(|part| !part.is_empty()).map(Chain::into_shape).collect()))
+    Ok(Some(parts.filter(|part| !part.is_empty()).map(Composite::into_shape).collect()))
 }
 
-fn straddles(piece: &[Vector4<f64>], edges: &[&Edge]) -> bool {
+fn straddles(piece: &[Vector4<f64>], edges: &[&ClipEdge]) -> bool {
     let hull = bounds(piece.iter().map(affine));
     edges.iter().filter(|edge| is_near(edge, hull)).any(|edge| {
         let is_beyond =

@@ -2,8 +2,8 @@
 
 use super::path;
 use crate::error::{Error, Result};
-use crate::input::foreign::chain::Chain;
-use crate::input::foreign::shape::{Point, Shape};
+use crate::input::foreign::chain::Composite;
+use crate::input::foreign::shape::{Figure, ModelPoint};
 use crate::input::text::quote;
 use nalgebra::Matrix4;
 use roxmltree::Node;
@@ -15,11 +15,11 @@ const INCH: f64 = 96.0;
 
 /// The width and the height to which percentages refer, if the root gives them.
 #[derive(Clone, Copy)]
-pub(super) struct Viewport(Option<Point>);
+pub(super) struct Viewport(Option<ModelPoint>);
 
 impl Viewport {
     pub fn of(root: Node) -> Self {
-        let view = view_box(root).map(|view| Point::new(view.w, view.h, 0.0));
+        let view = view_box(root).map(|view| ModelPoint::new(view.w, view.h, 0.0));
         let size = || Self(None).pair(root, ["width", "height"]).ok().filter(|size| size.x > 0.0);
         Self(view.or_else(size))
     }
@@ -50,15 +50,15 @@ impl Viewport {
     }
 
     /// Two attributes, of which one that is absent is zero.
-    pub fn pair(self, node: Node, names: [&str; 2]) -> Result<Point> {
+    pub fn pair(self, node: Node, names: [&str; 2]) -> Result<ModelPoint> {
         let [x, y] = names.map(|name| self.length(node, name));
-        Ok(Point::new(x?.unwrap_or(0.0), y?.unwrap_or(0.0), 0.0))
+        Ok(ModelPoint::new(x?.unwrap_or(0.0), y?.unwrap_or(0.0), 0.0))
     }
 
     /// `rx` and `ry`, of which one that is absent equals the other.
-    fn radii(self, node: Node) -> Result<Point> {
+    fn radii(self, node: Node) -> Result<ModelPoint> {
         let (x, y) = (self.length(node, "rx")?, self.length(node, "ry")?);
-        Ok(Point::new(x.or(y).unwrap_or(0.0), y.or(x).unwrap_or(0.0), 0.0))
+        Ok(ModelPoint::new(x.or(y).unwrap_or(0.0), y.or(x).unwrap_or(0.0), 0.0))
     }
 
     /// The map from an element's coordinates to its parent's, as its attributes give it.
@@ -74,13 +74,13 @@ impl Viewport {
         })?;
         let rows = [[a, c, 0.0, e], [b, d, 0.0, f], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
         let is_offset = is_inner_viewport || kind == "use";
-        let offset = if is_offset { self.pair(node, ["x", "y"])? } else { Point::zeros() };
+        let offset = if is_offset { self.pair(node, ["x", "y"])? } else { ModelPoint::zeros() };
         Ok(Matrix4::from(rows).transpose() * Matrix4::new_translation(&offset))
     }
 
     /// The outlines of an element, if it is one that has any.
-    pub fn shapes(self, node: Node) -> Option<Result<Vec<Shape>>> {
-        let radius = || Ok(Point::repeat(self.length(node, "r")?.unwrap_or(0.0)));
+    pub fn shapes(self, node: Node) -> Option<Result<Vec<Figure>>> {
+        let radius = || Ok(ModelPoint::repeat(self.length(node, "r")?.unwrap_or(0.0)));
         Some(match node.tag_name().name() {
             "path" => path::subpaths(node.attribute("d").unwrap_or_default()),
             kind @ ("polyline" | "polygon") => polyline(node, kind == "polygon"),
@@ -92,23 +92,23 @@ impl Viewport {
         })
     }
 
-    fn line(self, node: Node) -> Result<Vec<Shape>> {
+    fn line(self, node: Node) -> Result<Vec<Figure>> {
         let ends = vec![self.pair(node, ["x1", "y1"])?, self.pair(node, ["x2", "y2"])?];
-        Ok(vec![Shape::polyline(ends, false)])
+        Ok(vec![Figure::polyline(ends, false)])
     }
 
     /// With a radius of zero, nothing is drawn.
-    fn ellipse(self, node: Node, radii: Point) -> Result<Vec<Shape>> {
-        let whole = Chain::ellipse(self.pair(node, ["cx", "cy"])?, axes(radii), 0.0, TAU);
+    fn ellipse(self, node: Node, radii: ModelPoint) -> Result<Vec<Figure>> {
+        let whole = Composite::ellipse(self.pair(node, ["cx", "cy"])?, axes(radii), 0.0, TAU);
         Ok((radii.xy().min() > 0.0).then(|| whole.into_shape()).into_iter().collect())
     }
 
-    fn rectangle(self, node: Node) -> Result<Vec<Shape>> {
+    fn rectangle(self, node: Node) -> Result<Vec<Figure>> {
         let (low, size) = (self.pair(node, ["x", "y"])?, self.pair(node, ["width", "height"])?);
         let radii = self.radii(node)?.inf(&(size / 2.0));
-        let radii = if radii.xy().min() > 0.0 { radii } else { Point::zeros() };
+        let radii = if radii.xy().min() > 0.0 { radii } else { ModelPoint::zeros() };
         let center =
-            |x, y| low + radii + (size - radii * 2.0).component_mul(&Point::new(x, y, 0.0));
+            |x, y| low + radii + (size - radii * 2.0).component_mul(&ModelPoint::new(x, y, 0.0));
         let [across, down] = axes(radii);
         // Each corner's centre, and the radii to where its arc starts and ends.
         let corners = [
@@ -117,7 +117,7 @@ impl Viewport {
             (center(1.0, 1.0), [across, down]),
             (center(0.0, 1.0), [down, -across]),
         ];
-        let mut chain = Chain::new(corners[0].0 - across);
+        let mut chain = Composite::new(corners[0].0 - across);
         for (center, radii) in corners {
             chain.bezier_to(&[center + radii[0]]);
             if radii[0] != radii[1] {
@@ -129,18 +129,21 @@ impl Viewport {
     }
 }
 
-fn axes(radii: Point) -> [Point; 2] {
-    [Point::x() * radii.x, Point::y() * radii.y]
+fn axes(radii: ModelPoint) -> [ModelPoint; 2] {
+    [ModelPoint::x() * radii.x, ModelPoint::y() * radii.y]
 }
 
-fn polyline(node: Node, closed: bool) -> Result<Vec<Shape>> {
+fn polyline(node: Node, closed: bool) -> Result<Vec<Figure>> {
     let text = node.attribute("points").unwrap_or_default();
     let numbers: Option<Vec<f64>> =
         NumberListParser::from(text).map(|number| number.ok()).collect();
     let Some((pairs, [])) = numbers.as_ref().map(|numbers| numbers.as_chunks::<2>()) else {
         return Err(Error::input("`points` is not a list of pairs of numbers", "correct it"));
     };
-    Ok(vec![Shape::polyline(pairs.iter().map(|&[x, y]| Point::new(x, y, 0.0)).collect(), closed)])
+    Ok(vec![Figure::polyline(
+        pairs.iter().map(|&[x, y]| ModelPoint::new(x, y, 0.0)).collect(),
+        closed,
+    )])
 }
 
 /// An element's `href`, in either namespace.

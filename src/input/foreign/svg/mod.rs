@@ -7,7 +7,7 @@ mod picture;
 mod style;
 
 use super::catalogue::{Catalogue, Item, Purpose};
-use super::shape::Shape;
+use super::shape::Figure;
 use crate::error::{Error, Result};
 use crate::input::text::{check_size, quote};
 use crate::limits;
@@ -201,7 +201,7 @@ impl<'a> Walker<'a, '_> {
             "line" | "rect" => Purpose::Frame,
             _ => Purpose::Curve,
         };
-        let item = |shape: Result<Shape>, note| {
+        let item = |shape: Result<Figure>, note| {
             let place = format!("the {kind} at byte {}", node.range().start + 1);
             let shape = shape.map_err(|error| error.at(place));
             Item { group: Some(group), purpose, note, ..Item::new(own.name, kind, shape) }

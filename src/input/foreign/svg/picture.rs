@@ -4,7 +4,7 @@ use super::geometry::{Viewport, link};
 use crate::error::Result;
 use crate::input::foreign::backdrop::Backdrop;
 use crate::input::foreign::base64;
-use crate::input::foreign::shape::Point;
+use crate::input::foreign::shape::ModelPoint;
 use crate::input::watch::announce_input;
 use imagesize::ImageSize;
 use nalgebra::Matrix4;
@@ -38,7 +38,7 @@ pub(super) fn backdrop(
     folder: Option<&Path>,
 ) -> Result<Option<Backdrop>> {
     let pixels = link(node).map(|link| size_of_picture(link, folder)).transpose()?.flatten();
-    let pixels = pixels.map(|size| Point::new(size.width as f64, size.height as f64, 0.0));
+    let pixels = pixels.map(|size| ModelPoint::new(size.width as f64, size.height as f64, 0.0));
     let placed = placement(node, viewport, pixels).zip(transform.as_ref().ok());
     let Some(((own, size), outer)) = placed else { return Ok(None) };
     let to_drawing = outer * own;
@@ -65,17 +65,17 @@ pub(super) fn backdrop(
 fn placement(
     node: Node,
     viewport: Viewport,
-    pixels: Option<Point>,
-) -> Option<(Matrix4<f64>, Point)> {
+    pixels: Option<ModelPoint>,
+) -> Option<(Matrix4<f64>, ModelPoint)> {
     let corner = viewport.pair(node, ["x", "y"]).ok()?;
     let [width, height] = ["width", "height"].map(|name| viewport.length(node, name).ok());
     let frame = match (width?, height?) {
-        (Some(width), Some(height)) => Point::new(width, height, 0.0),
+        (Some(width), Some(height)) => ModelPoint::new(width, height, 0.0),
         (Some(width), None) => pixels? * width / pixels?.x,
         (None, Some(height)) => pixels? * height / pixels?.y,
         (None, None) => pixels?,
     };
-    let fits = |size: Point| (size.x * frame.y / (size.y * frame.x) - 1.0).abs() < SAME_SHAPE;
+    let fits = |size: ModelPoint| (size.x * frame.y / (size.y * frame.x) - 1.0).abs() < SAME_SHAPE;
     let size = pixels.unwrap_or(frame);
     let aspect: AspectRatio =
         node.attribute("preserveAspectRatio").and_then(|own| own.parse().ok()).unwrap_or_default();
@@ -83,8 +83,11 @@ fn placement(
     let size = if !fits(size) && fits(size.yxz()) { size.yxz() } else { size };
     let stretch = frame.xy().component_div(&size.xy());
     let even = if aspect.slice { stretch.max() } else { stretch.min() };
-    let scale =
-        if aspect.align == Align::None { stretch.push(1.0) } else { Point::new(even, even, 1.0) };
+    let scale = if aspect.align == Align::None {
+        stretch.push(1.0)
+    } else {
+        ModelPoint::new(even, even, 1.0)
+    };
     let across = match aspect.align {
         Align::XMinYMin | Align::XMinYMid | Align::XMinYMax => 0.0,
         Align::XMaxYMin | Align::XMaxYMid | Align::XMaxYMax => 1.0,
@@ -96,7 +99,7 @@ fn placement(
         _ => 0.5,
     };
     let spare = frame - size.component_mul(&scale);
-    let offset = corner + spare.component_mul(&Point::new(across, down, 0.0));
+    let offset = corner + spare.component_mul(&ModelPoint::new(across, down, 0.0));
     Some((Matrix4::new_translation(&offset) * Matrix4::new_nonuniform_scaling(&scale), size))
 }
 

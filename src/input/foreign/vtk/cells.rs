@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::input::foreign::mesh::{Mesh, check_count};
 use crate::input::foreign::scanner::{Scalar, Scanner, damaged};
-use crate::input::foreign::shape::Point;
+use crate::input::foreign::shape::ModelPoint;
 use crate::input::text::quote;
 
 const POLY_VERTEX: usize = 2;
@@ -49,10 +49,14 @@ pub(super) fn indices(scanner: &mut Scanner, scalar: Scalar, count: usize) -> Re
     (0..count).map(|_| scanner.whole(scalar)).collect()
 }
 
-pub(super) fn points(scanner: &mut Scanner, scalar: Scalar, count: usize) -> Result<Vec<Point>> {
+pub(super) fn points(
+    scanner: &mut Scanner,
+    scalar: Scalar,
+    count: usize,
+) -> Result<Vec<ModelPoint>> {
     check_count(count)?;
     let mut next = || scanner.number(scalar);
-    (0..count).map(|_| Ok(Point::new(next()?, next()?, next()?))).collect()
+    (0..count).map(|_| Ok(ModelPoint::new(next()?, next()?, next()?))).collect()
 }
 
 pub(super) fn no_lines(kind: &str) -> Error {

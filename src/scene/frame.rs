@@ -8,10 +8,10 @@
 //! Where the camera's orientation is sought there is no such plane, and space is only centred and
 //! scaled.
 
-use super::calibration::Camera;
-use super::view::{Model, Optics, View};
-use crate::algebra::Number;
-use crate::distance::{Ball, Extent};
+use crate::algebra::number::Number;
+use crate::camera::calibration::Camera;
+use crate::camera::view::{Model, Optics, View};
+use crate::distance::extent::{Ball, Extent};
 use crate::error::{Error, ErrorKind, Result};
 use crate::problem::Placing;
 use crate::projection::{Eye, Plane, canonical};
