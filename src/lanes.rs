@@ -1,9 +1,18 @@
 //! Eight doubles treated as one number.
 //!
-//! Inside a function marked `#[multiversion]` these loops compile to the widest vector instructions
+//! Inside a function marked `#[apply(vectorized!)]` these loops compile to the widest vector instructions
 //! that the processor has. No operation is fused, so every processor gives the same bits.
 
 use std::ops::{Add, Div, Mul, Sub};
+
+/// Compiles a function for each of these instruction sets and the baseline, and chooses at run time.
+macro_rules! vectorized {
+    ($($function:tt)*) => {
+        #[multiversion::multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+        $($function)*
+    };
+}
+pub(crate) use vectorized;
 
 /// How many samples are handled at once: one AVX-512 register.
 pub(crate) const WIDTH: usize = 8;

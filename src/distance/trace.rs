@@ -4,12 +4,12 @@
 
 use super::extent::Ball;
 use crate::error::{Error, ErrorKind, Result};
-use crate::lanes::{Block, WIDTH};
+use crate::lanes::{Block, WIDTH, vectorized};
 use crate::path::Path;
 use crate::path::closest::{self, Accuracy, Feet};
 use crate::path::polyline::{Chord, Polyline};
 use crate::poly::bernstein;
-use multiversion::multiversion;
+use macro_rules_attribute::apply;
 use nalgebra::{Vector3, Vector4};
 
 /// A control polygon may stray this share of its chord's length, so a chord turns by 40° at most.
@@ -122,7 +122,7 @@ impl Trace {
 }
 
 /// Adds the chords within `reach`, and says whether any stretch lay beyond it.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn subdivide(
     path: &Path,
     is_flat: bool,

@@ -3,7 +3,8 @@
 use super::bspline::{KnotSpan, solve};
 use super::samples::{Point, off_segment};
 use super::track::PreparedList;
-use multiversion::multiversion;
+use crate::lanes::vectorized;
+use macro_rules_attribute::apply;
 
 /// A span starts out halved if a cubic's error on a circular arc like it is this share of sigma.
 const FIRST_ERROR: f64 = 0.08;
@@ -31,7 +32,7 @@ pub(super) struct Smoothed<'a, const N: usize> {
     pub is_capped: bool,
 }
 
-#[multiversion(targets("x86_64+avx2"))]
+#[apply(vectorized!)]
 pub(super) fn smooth<const N: usize>(track: &PreparedList) -> Smoothed<'_, N> {
     let mut fixed = vec![0, track.samples.len() - 1];
     fixed.extend(track.guesses.iter().flat_map(|guess| [guess.0, guess.0 + 1]));

@@ -5,8 +5,8 @@
 //! none is worse.
 
 use super::quadratic::{MOST_UNKNOWNS, Quadratic, Rows, Step, Sums};
-use crate::lanes::{Lanes, WIDTH};
-use multiversion::multiversion;
+use crate::lanes::{Lanes, WIDTH, vectorized};
+use macro_rules_attribute::apply;
 use nalgebra::SVector;
 
 /// About three exchanges for each unknown are usual.
@@ -124,7 +124,7 @@ fn first_edges(squares: &Quadratic, count: usize) -> Option<[Vertex; MOST_UNKNOW
     }))
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn worst_index(table: &Table, step: &Step) -> usize {
     let (mut most, mut winner) = (Lanes::default(), Lanes::default());
     let mut index = Lanes::from_fn(|lane| lane as f64);

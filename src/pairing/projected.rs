@@ -2,9 +2,9 @@
 
 use super::track::{Corner, Track};
 use crate::camera::view::View;
-use crate::lanes::{Block, Lanes, WIDTH};
+use crate::lanes::{Block, Lanes, WIDTH, vectorized};
 use crate::path::polyline::{Chord, Polyline};
-use multiversion::multiversion;
+use macro_rules_attribute::apply;
 use nalgebra::Vector3;
 use std::ops::Range;
 
@@ -216,7 +216,7 @@ impl Minima {
 }
 
 /// For each of eight points, the local minima of its distance that lie within `reach`.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 pub(crate) fn local_minima(
     projected: &Projected,
     points: &Block,

@@ -1,11 +1,11 @@
 //! Residuals between the projection and the image, eight at a time, as linear functions of a step.
 
 use crate::camera::view::View;
-use crate::lanes::{Block, Lanes};
+use crate::lanes::{Block, Lanes, vectorized};
 use crate::optimize::loss::Loss;
 use crate::optimize::minimax::Table;
 use crate::optimize::quadratic::{Quadratic, Rows, Step, Sums};
-use multiversion::multiversion;
+use macro_rules_attribute::apply;
 
 /// A foot whose offset runs along the curve by more than this sine is held by an end or a corner.
 const PINNED: f64 = 0.2;
@@ -99,7 +99,7 @@ impl Residuals {
 
 /// The sum of the losses, and the least-squares problem in the leading `unknowns` of the view that
 /// shares its gradient.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 pub(crate) fn linearize(
     blocks: &[Residuals],
     view: &View,
@@ -120,7 +120,7 @@ pub(crate) fn linearize(
 
 /// Adds residuals to a minimax table. They belong to `view`, which is the step `taken` away from
 /// the table's own.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 pub(crate) fn tabulate(table: &mut Table, blocks: &[Residuals], view: &View, taken: &Step) {
     for block in blocks {
         match block.is_any_pinned() {

@@ -5,8 +5,8 @@
 
 use super::polyline::Polyline;
 use super::{Path, Places};
-use crate::lanes::{Block, Lanes, WIDTH, block, dot};
-use multiversion::multiversion;
+use crate::lanes::{Block, Lanes, WIDTH, block, dot, vectorized};
+use macro_rules_attribute::apply;
 
 /// Two or three steps are usual. Beside a cusp each only shortens the way by a third.
 const MAX_STEPS: usize = 40;
@@ -54,7 +54,7 @@ pub(crate) fn feet<const D: usize>(
     feet_from::<D>(path, polyline, points, nearest_chords::<D>(polyline, points, hint), accuracy)
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn nearest_chords<const D: usize>(
     polyline: &Polyline,
     points: &Block,
@@ -64,7 +64,7 @@ fn nearest_chords<const D: usize>(
 }
 
 /// The feet reached by going downhill from the given chords, however near other strands are.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 pub(crate) fn feet_from<const D: usize>(
     path: &Path,
     polyline: &Polyline,
@@ -77,7 +77,7 @@ pub(crate) fn feet_from<const D: usize>(
 }
 
 /// The feet in two dimensions that are reached by going downhill from the given positions.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 pub(crate) fn feet_near(
     path: &Path,
     points: &Block,

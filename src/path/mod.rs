@@ -4,9 +4,9 @@ pub(crate) mod closest;
 pub(crate) mod length;
 pub(crate) mod polyline;
 
-use crate::lanes::{Block, Lanes, WIDTH, block, lane_of};
+use crate::lanes::{Block, Lanes, WIDTH, block, lane_of, vectorized};
 use crate::poly::bernstein;
-use multiversion::multiversion;
+use macro_rules_attribute::apply;
 use nalgebra::{Matrix4, Vector3, Vector4};
 use std::sync::Arc;
 
@@ -273,7 +273,7 @@ impl Path {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn points_of(path: &Path, positions: &[f64]) -> Block {
     path.jets(&path.places(positions, |&position| position)).point
 }

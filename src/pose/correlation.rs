@@ -3,8 +3,8 @@
 //! With points as complex numbers, the best turn and scale of a run z onto the centred signature w
 //! is Σ z̄ w over Σ |z − mean|². The score is the share of w's variance that this explains.
 
-use crate::lanes::{Lanes, WIDTH};
-use multiversion::multiversion;
+use crate::lanes::{Lanes, WIDTH, vectorized};
+use macro_rules_attribute::apply;
 use nalgebra::{Complex, Vector3};
 
 /// Points of the plane, padded so that eight runs can be read at once.
@@ -101,7 +101,7 @@ impl Template {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn correlate(template: &Template, sequence: &mut Sequence, starts: usize) {
     let [forwards, backwards] = &template.ways;
     sequence.scores.iter_mut().for_each(Vec::clear);

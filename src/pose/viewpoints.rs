@@ -1,10 +1,10 @@
 //! Trial viewpoints, and a route as one of them sees it.
 
 use super::correlation::Sequence;
-use crate::lanes::{Block, Lanes, WIDTH, gather};
+use crate::lanes::{Block, Lanes, WIDTH, gather, vectorized};
 use crate::pairing::by_length::Route;
 use crate::pairing::track::even_steps;
-use multiversion::multiversion;
+use macro_rules_attribute::apply;
 use nalgebra::{Matrix3, Vector3};
 
 /// Evenly spread rotations whose last row is the line of sight. They cover the sphere from its top
@@ -93,7 +93,7 @@ impl<'a> Sight<'a> {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn project(sight: &mut Sight, axes: &Matrix3<f64>, nearness: f64) {
     let ([x, y], count) = (&mut sight.seen, sight.route.corners.len());
     x.clear();

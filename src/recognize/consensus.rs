@@ -2,11 +2,11 @@
 
 use super::candidates::Meet;
 use super::rays::Rays;
-use crate::lanes::{Lanes, WIDTH, block, dot, gather};
+use crate::lanes::{Lanes, WIDTH, block, dot, gather, vectorized};
 use crate::limits;
 use crate::pairing::landmarks::{Landmarks, Sighting};
 use crate::scene::Scene;
-use multiversion::multiversion;
+use macro_rules_attribute::apply;
 use nalgebra::Vector3;
 
 /// A fibre that misses by more than this angle says no, however wide the miss. That keeps a few
@@ -66,7 +66,7 @@ pub(crate) fn best_seeds(scene: &Scene, rays: &Rays, meets: &[Meet], count: usiz
     seeds.into_iter().map(|(seed, _)| seed).collect()
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn vote(rays: &Rays, meets: &[Meet]) -> Vec<Seed> {
     let mut seeds = Vec::with_capacity(meets.len());
     for chunk in meets.chunks(WIDTH) {

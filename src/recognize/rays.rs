@@ -4,12 +4,13 @@
 //! tangent pierces the image plane lies on Y's tangent L(s). That is the paper's N(t, s) = T·L = 0.
 //! Fixing one parameter leaves a *fibre*: a combination of three polynomials in the other.
 
+use crate::lanes::vectorized;
 use crate::path::Path;
 use crate::poly::bernstein;
 use crate::poly::roots::RootFinder;
 use crate::scene::frame::flat;
 use crate::scene::{Scene, Side};
-use multiversion::multiversion;
+use macro_rules_attribute::apply;
 use nalgebra::{Vector3, Vector4};
 
 /// A point this near the plane, or a tangent this short, relative to the terms that make it, is
@@ -148,7 +149,7 @@ impl<'a> Fibres<'a> {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn solve_fibre(fibres: &mut Fibres, weights: &Vector3<f64>, finder: &mut RootFinder) {
     let [x, y, w] = &fibres.pencil;
     for (sum, ((x, y), w)) in fibres.combination.iter_mut().zip(x.iter().zip(y).zip(w)) {
@@ -161,7 +162,7 @@ fn solve_fibre(fibres: &mut Fibres, weights: &Vector3<f64>, finder: &mut RootFin
 
 /// A piece's tangent is spanned by the curves of its first n and its last n control points, so T and
 /// L are products of two polynomials of degree n − 1.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn pencil(path: &Path, side: Side) -> [Vec<f64>; 3] {
     let degree = path.degree();
     let (short, long) = (bernstein::binomials(degree - 1), bernstein::binomials(2 * degree - 2));

@@ -1,5 +1,6 @@
 use super::*;
 use crate::error::ErrorKind;
+use crate::input::constant::parse_number;
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 

@@ -1,4 +1,5 @@
 use super::*;
+use crate::input::constant::parse_number;
 use crate::output::curve::{CurveFormat, write_curve};
 use dashu_ratio::RBig;
 use proptest::collection::vec;

@@ -1,4 +1,5 @@
 use super::*;
+use crate::input::options::DecimalMark;
 
 const CLEAN: [[f64; 3]; 5] = [
     [1.5, -2.25, 3.0],

@@ -5,11 +5,11 @@ use crate::camera::view::View;
 use crate::distance::hausdorff::{Directed, Probe, directed};
 use crate::distance::trace::Trace;
 use crate::error::Result;
-use crate::lanes::{Lanes, WIDTH, gather};
+use crate::lanes::{Lanes, WIDTH, gather, vectorized};
 use crate::pairing::residuals::Residuals;
 use crate::path::closest::Accuracy;
 use crate::scene::Scene;
-use multiversion::multiversion;
+use macro_rules_attribute::apply;
 
 /// Peaks are climbed until they could rise by less than this share, which leaves a smooth one
 /// correct to about four digits.
@@ -107,7 +107,7 @@ impl Measured {
 }
 
 /// Of probes from the shadow to the image, and from the image to the shadow.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn residuals(sides: [&[Probe]; 2]) -> Vec<Residuals> {
     let mut all = Vec::with_capacity((sides[0].len() + sides[1].len()) / WIDTH + 2);
     for (side, sign) in [(0, 1.0), (1, -1.0)] {

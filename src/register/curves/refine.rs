@@ -5,7 +5,7 @@
 
 use super::judged::Judged;
 use crate::camera::view::View;
-use crate::lanes::{Block, Lanes, WIDTH, block, gather};
+use crate::lanes::{Block, Lanes, WIDTH, block, gather, vectorized};
 use crate::optimize::descent::Objective;
 use crate::optimize::loss::Loss;
 use crate::optimize::quadratic::{Quadratic, Step};
@@ -15,7 +15,7 @@ use crate::path::closest::{Accuracy, feet};
 use crate::path::length::ArcLength;
 use crate::path::polyline::{Chord, Polyline};
 use crate::scene::Scene;
-use multiversion::multiversion;
+use macro_rules_attribute::apply;
 use nalgebra::{Vector3, Vector4};
 use std::cell::OnceCell;
 
@@ -137,7 +137,7 @@ fn grid(space: &Path) -> Vec<(f64, Vector4<f64>)> {
 }
 
 /// Those of the space curve's samples, and then of the image's.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[apply(vectorized!)]
 fn residuals(refiner: &mut Refiner, samples: &Samples, view: &View) -> Vec<Residuals> {
     let (scene, matrix) = (refiner.scene, view.matrix());
     let accuracy = Accuracy { relative: FOOT_ERROR, absolute: scene.rounding };

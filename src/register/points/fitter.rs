@@ -3,7 +3,7 @@
 use super::matcher::{MOST_END, Matcher, end_residuals};
 use super::outliers::OUTLIER;
 use crate::camera::view::View;
-use crate::lanes::{Lanes, WIDTH, gather};
+use crate::lanes::{Lanes, WIDTH, gather, vectorized};
 use crate::optimize::descent::Objective;
 use crate::optimize::loss::Loss;
 use crate::optimize::quadratic::{Quadratic, Step};
@@ -13,7 +13,7 @@ use crate::pairing::viterbi::Pair;
 use crate::path::Path;
 use crate::path::closest::{Accuracy, feet_near};
 use crate::scene::Side;
-use multiversion::multiversion;
+use macro_rules_attribute::apply;
 use nalgebra::{Vector3, Vector4};
 use rayon::prelude::*;
 
@@ -205,7 +205,7 @@ impl<'a> Fitter<'a> {
 }
 
 /// Moves the feet of the points from `first` on, and gives the weighted residuals of those that are kept.
-#[multiversion(targets("x86_64+avx2"))]
+#[apply(vectorized!)]
 fn kept_residuals(
     fitter: &Fitter,
     view: &View,
