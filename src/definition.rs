@@ -1,6 +1,7 @@
 //! A curve as the user gave it, before it is checked and cut into pieces.
 
 use crate::algebra::number::Number;
+use crate::error::{Error, Result};
 
 /// One of the ways to give a curve. In each, a 2D curve has z = 0.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,4 +63,14 @@ impl Definition {
             Self::Several(parts) => parts.iter().map(Self::dimension).max().unwrap_or(2),
         }
     }
+}
+
+pub(crate) fn checked_sigma(sigma: f64) -> Result<f64> {
+    if sigma >= 0.0 && sigma.is_finite() {
+        return Ok(sigma);
+    }
+    Err(Error::input(
+        format_args!("sigma is {sigma}"),
+        "give the noise's standard deviation, which is zero or more",
+    ))
 }

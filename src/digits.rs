@@ -96,6 +96,15 @@ pub(crate) fn plane(plane: &crate::projection::Plane, scale: f64) -> String {
     format!("{equation} = {}", at_place(constant, order(constant.abs().max(scale)) - DECIMALS))
 }
 
+/// Whole percents, which read 0 or 100 only when that is exact.
+pub(crate) fn percent(share: f64) -> String {
+    match (100.0 * share).round() {
+        0.0 if share > 0.0 => "<1%".into(),
+        100.0 if share < 1.0 => ">99%".into(),
+        rounded => format!("{rounded}%"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -27,10 +27,13 @@ pub enum ErrorKind {
     GaveUp,
     /// A file could not be read or written.
     Io,
+    /// A [`Monitor`](crate::Monitor) stopped the work.
+    Cancelled,
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, cause: impl Display, fix: impl Display) -> Self {
+    /// An error in this crate's form, for a front end that has checks of its own.
+    pub fn new(kind: ErrorKind, cause: impl Display, fix: impl Display) -> Self {
         Self { kind, message: format!("{cause}; {fix}") }
     }
 
@@ -52,7 +55,7 @@ impl Error {
     }
 
     /// Names the place. Callers add places from the inside out: key, then line, then file.
-    pub(crate) fn at(self, place: impl Display) -> Self {
+    pub fn at(self, place: impl Display) -> Self {
         Self { kind: self.kind, message: format!("{place}: {}", self.message) }
     }
 

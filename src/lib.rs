@@ -36,10 +36,15 @@
 //!
 //! All are on by default.
 
-// Some crate-internal items serve only the command line.
+// Some crate-internal items serve only one feature.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+// The command line imports the library by its name, as any other crate would.
+#[cfg(feature = "cli")]
+extern crate self as eyepoint;
+
 mod algebra;
+mod batch;
 mod camera;
 #[cfg(feature = "cli")]
 mod cli;
@@ -50,10 +55,16 @@ mod digits;
 mod distance;
 mod error;
 mod exact;
+mod exact_number;
+mod files;
 mod fit;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod input;
 mod lanes;
 mod limits;
+mod monitor;
+mod names;
 mod optimize;
 mod output;
 mod pairing;
@@ -70,23 +81,49 @@ mod report;
 mod scene;
 mod solve;
 mod sweep;
+mod warning;
 
-pub use camera::calibration::{Camera, Pose};
+pub use {nalgebra, ndarray};
+
+pub use batch::{batch, find_many};
+pub use camera::calibration::Pose;
+pub use camera::known::{Camera, ToMatrix};
 #[cfg(feature = "cli")]
-pub use cli::run_command_line;
+pub use cli::{run_command_line, run_command_line_on};
+pub use contour::tracing::{LineKind, Polarity, TraceOptions};
 pub use curve::Curve;
+pub use curve::data::CurveData;
 pub use error::{Error, ErrorKind, Result};
-#[cfg(fuzzing)]
-pub use input::fuzzing;
+pub use exact_number::ExactNumber;
+pub use files::atomic::OutputFile;
+pub use files::ledger::{InputProtection, protect_inputs};
+pub use input::options::{DecimalMark, ReadOptions, Role};
+#[cfg(feature = "pictures")]
+pub use input::picture::{trace_array, trace_file};
+pub use monitor::{Monitor, Progress};
+pub use output::camera::CameraFormat;
+pub use output::format::CurveFormat;
 #[cfg(feature = "plot")]
-pub use plot::{Panel, Plot, PlotOptions, plot};
+pub use plot::{
+    Plot, PlotFormat,
+    find::plot,
+    options::{Panel, PlotOptions, PlotSubject},
+};
 pub use poly::roots::RootSolver;
 pub use problem::{Match, Method, Placement, Problem, Window};
 pub use projection::project::project;
+pub use projection::simulate::{ProjectOptions, project_with};
 pub use projection::{Eye, Plane};
-pub use report::{Distance, Fibre, Misfit, PartSeen, Projection, Report, Status, Support, Verdict};
+pub use report::sweep::{Experiment, NoiseLevel, Perturb, StableRange, Study, Sweep};
+pub use report::{
+    Distance, Fibre, FitReport, Misfit, PartSeen, Projection, Report, Status, Support, TraceReport,
+    Verdict,
+};
 pub use solve::compare::{distance, distance_with_bounds};
-pub use solve::find;
+pub use solve::fitting::{FitOptions, fit};
 #[cfg(feature = "stages")]
 pub use solve::stages::for_each_stage;
-pub use sweep::{NoiseLevel, Perturb, StableRange, Study, Sweep, SweepOptions, sweep};
+pub use solve::{find, judge};
+pub use sweep::options::{SweepOptions, log_spaced};
+pub use sweep::sweep;
+pub use warning::WarningCode;

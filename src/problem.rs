@@ -1,12 +1,19 @@
 //! The question: two curves, where the image lies, and how close is close enough.
 
 use crate::algebra::number::Number;
-use crate::camera::calibration::Camera;
+use crate::camera::calibration::Calibration;
+use crate::camera::known::Camera;
 use crate::curve::Curve;
 use crate::distance::extent::Ball;
 use crate::error::{Error, Result};
+use crate::exact_number::{ExactNumber, numbers};
 use crate::limits::check_magnitude;
+use crate::monitor::Monitor;
+use crate::names::{named, unknown};
 use crate::poly::roots::RootSolver;
+use crate::warning::{WarningCode, Warnings};
+use std::fmt::{self, Display, Formatter};
+use std::str::FromStr;
 
 /// Is `image` a projection of `space`, and from where?
 #[derive(Clone, Debug)]
@@ -34,8 +41,10 @@ pub struct Problem {
     pub verify: bool,
     /// Enclose each distance between guaranteed bounds.
     pub bound: bool,
-    /// The problem file's `id`, as JSON text.
-    pub(crate) id: Option<String>,
+    /// Any JSON value, as text. It is copied into the report.
+    pub id: Option<String>,
+    /// Follows a search, a proof or a sweep of this problem, and can cancel it. No file holds it.
+    pub monitor: Monitor,
 }
 
 impl Problem {
@@ -53,7 +62,21 @@ impl Problem {
             verify: false,
             bound: false,
             id: None,
+            monitor: Monitor::default(),
         }
+    }
+
+    /// Makes this camera the placement. What its reader had to guess will be among the warnings.
+    ///
+    /// # Errors
+    ///
+    /// The camera contradicts itself.
+    pub fn set_camera(&mut self, mut camera: Camera) -> Result<()> {
+        camera.check()?;
+        let notes = Warnings::of(WarningCode::Reading, std::mem::take(&mut camera.notes));
+        self.image = self.image.clone().with_warnings(&notes);
+        self.placement = Some(camera.into());
+        Ok(())
     }
 }
 
@@ -72,6 +95,16 @@ pub enum Match {
     Overlap,
 }
 
+named!(
+    Match,
+    "a way to match",
+    Both = "both",
+    ImageInProjection = "image-in-projection",
+    ProjectionInImage = "projection-in-image",
+    Overlap = "overlap"
+);
+named!(RootSolver, "a root solver", Sturm = "sturm", Companion = "companion");
+
 /// How candidate eyes are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -85,8 +118,33 @@ pub enum Method {
     PaperAt(f64, f64),
 }
 
+impl Method {
+    /// The parameters of the two fibres, if they were chosen.
+    pub(crate) fn fibres(self) -> Option<[f64; 2]> {
+        if let Self::PaperAt(first, second) = self { Some([first, second]) } else { None }
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(word: &str) -> Result<Self> {
+        match word {
+            "consensus" => Ok(Self::Consensus),
+            "paper" => Ok(Self::Paper),
+            _ => Err(unknown("a method", &["consensus", "paper"])),
+        }
+    }
+}
+
+impl Display for Method {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        out.pad(if *self == Self::Consensus { "consensus" } else { "paper" })
+    }
+}
+
 /// A ball in the image's coordinates. Distances are measured from the part of each curve inside it.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Window {
     /// As many coordinates as the image has.
@@ -141,7 +199,7 @@ pub(crate) enum Placing {
         rotation: Box<[[Number; 3]; 3]>,
     },
     /// A camera with a lens, or with more unknowns than its eye.
-    Photograph(Box<Camera>),
+    Photograph(Box<Calibration>),
 }
 
 impl Placement {
@@ -151,21 +209,36 @@ impl Placement {
         Self(Placing::Frame { origin, u, v })
     }
 
+    /// [`Self::frame`] from nine doubles or [`ExactNumber`]s: the origin, then u, then v.
+    ///
+    /// # Errors
+    ///
+    /// There are not nine.
+    pub fn frame_of(list: &[impl Clone + Into<ExactNumber>]) -> Result<Self> {
+        let numbers = numbers(list);
+        let ([origin, u, v], []) = numbers.as_chunks::<3>() else {
+            let cause = format_args!("the list has a length of {}", list.len());
+            return Err(Error::input(cause, "give 9 numbers: the origin, then u, then v"));
+        };
+        Ok(Self(Placing::Frame { origin: origin.clone(), u: u.clone(), v: v.clone() }))
+    }
+
     /// A camera of known orientation: (a, b, 1) is a positive multiple of K R (X − eye). Both
     /// matrices are given by rows.
     pub fn camera(intrinsics: [[f64; 3]; 3], rotation: [[f64; 3]; 3]) -> Self {
-        let exact = |rows: [[f64; 3]; 3]| Box::new(rows.map(|row| row.map(Number::from)));
-        Self(Placing::Camera { intrinsics: exact(intrinsics), rotation: exact(rotation) })
+        Camera::new(intrinsics).with_rotation(rotation).into()
     }
 }
 
+/// A camera whose eye alone is sought keeps its exact numbers, for proofs.
 impl From<Camera> for Placement {
     fn from(camera: Camera) -> Self {
-        match (camera.intrinsics, camera.rotation) {
-            (Some(intrinsics), Some(rotation)) if camera.distortion == [0.0; 8] => {
-                Self::camera(intrinsics, rotation)
+        let known = camera.calibration();
+        Self(match (camera.intrinsics, camera.rotation) {
+            (Some(intrinsics), Some(rotation)) if known.distortion == [0.0; 8] => {
+                Placing::Camera { intrinsics, rotation }
             }
-            _ => Self(Placing::Photograph(Box::new(camera))),
-        }
+            _ => Placing::Photograph(Box::new(known)),
+        })
     }
 }

@@ -2,5 +2,6 @@
 //! derivatives.
 
 pub(crate) mod calibration;
+pub(crate) mod known;
 pub(crate) mod lens;
 pub(crate) mod view;

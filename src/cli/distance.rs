@@ -1,14 +1,12 @@
 //! `distance`.
 
-use super::flags::{self, ReadFlags};
-use super::output::{print, warn};
-use super::plot::PlotFlags;
-use super::{Exit, Outcome};
-use crate::input::options::Role;
-use crate::plot::{self, Subject};
-use crate::problem::Window;
-use crate::solve::compare::Comparison;
+use super::flags::plot::PlotFlags;
+use super::flags::read::ReadFlags;
+use super::flags::values;
+use super::messages::{error_with_flags, warnings_with_flags};
+use super::output::{Ending, Exit, print, warn};
 use clap::Args;
+use eyepoint::{PlotSubject, Role, Window, distance, distance_with_bounds};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +21,7 @@ pub(super) struct DistanceCommand {
     /// Another
     b: String,
     /// Measure only from within this ball: its centre and radius
-    #[arg(long, value_name = "X,Y[,Z],R", allow_hyphen_values = true, value_parser = flags::window)]
+    #[arg(long, value_name = "X,Y[,Z],R", allow_hyphen_values = true, value_parser = values::window)]
     window: Option<Window>,
     /// Enclose the distance between guaranteed bounds
     #[arg(long)]
@@ -44,21 +42,18 @@ pub(super) struct DistanceCommand {
 }
 
 impl DistanceCommand {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> Ending {
         let picture =
-            self.plot.reserve(Subject::Curves, &format!("A: {}; B: {}", self.a, self.b))?;
+            self.plot.reserve(PlotSubject::Curves, &format!("A: {}; B: {}", self.a, self.b))?;
         let mut options = self.read.options();
-        let a = flags::curve(&self.a, Role::Any, &options)?;
+        let a = values::curve(&self.a, Role::Any, &options)?;
         options.columns = self.b_columns.or(options.columns);
         options.curve = self.b_curve.or(options.curve);
-        let b = flags::curve(&self.b, Role::Any, &options)?;
-        let mut comparison = Comparison::new(&a, &b, self.window.as_ref())?;
-        if self.bound {
-            comparison.enclose([&a, &b]);
-        }
-        let drawn =
-            picture.write(|options| plot::curves::of_comparison(&comparison, [&a, &b], options));
-        let distance = &comparison.summary;
+        let b = values::curve(&self.b, Role::Any, &options)?;
+        let measure = if self.bound { distance_with_bounds } else { distance };
+        let mut distance = measure(&a, &b, self.window.as_ref()).map_err(error_with_flags)?;
+        distance.warnings = warnings_with_flags(&distance.warnings, &distance.warning_codes);
+        let drawn = picture.write(|options| distance.plot(&a, &b, options));
         print(if self.json { distance.to_json() + "\n" } else { distance.to_string() })?;
         warn(&distance.warnings);
         drawn?;

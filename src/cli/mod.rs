@@ -1,22 +1,26 @@
 //! The command line: flags to typed options, and a file for each command.
+//!
+//! It imports the library as any other crate would, and `tests/interface` compiles it as one.
+
+// Options are non-exhaustive, so another crate cannot build them in the way that this lint asks for.
+#![allow(clippy::field_reassign_with_default)]
 
 mod batch;
-mod camera;
 mod distance;
 mod find;
 mod fit;
-#[cfg(test)]
-mod flag_tests;
 mod flags;
-mod ledger;
+mod messages;
 mod output;
-mod plot;
+mod progress;
 mod project;
 mod sweep;
 mod trace;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use output::Failure;
+use eyepoint::{Error, ErrorKind, Result};
+use output::{Ending, Exit, Failure};
+use std::ffi::OsString;
 use std::num::NonZeroU16;
 use std::process::ExitCode;
 
@@ -65,28 +69,29 @@ enum Command {
     },
 }
 
-/// How a command ended, numbered as `grep` does.
-#[derive(Clone, Copy)]
-enum Exit {
-    Done = 0,
-    NoProjection = 1,
-    BadInput = 2,
-}
-
-type Outcome = Result<Exit, Failure>;
-
 /// Runs the `eyepoint` command on this process's arguments.
 pub fn run_command_line() -> ExitCode {
-    let cli = Cli::parse_from(std::env::args_os().map(flags::shield_formulas));
-    keep_freed_memory();
-    let exit = run(cli).unwrap_or_else(|failure| match failure {
-        Failure::ClosedPipe => Exit::Done,
-        Failure::Error(error) => {
+    ExitCode::from(run_command_line_on(std::env::args_os()))
+}
+
+/// Runs the `eyepoint` command on these arguments, the program's name first, and gives its exit
+/// status. The number of threads can be set only once in a process.
+pub fn run_command_line_on(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let arguments = arguments.into_iter().map(|it| flags::values::shield_formulas(it.into()));
+    let exit = match Cli::try_parse_from(arguments).map(run) {
+        Ok(Ok(exit)) => exit,
+        Ok(Err(Failure::ClosedPipe)) => Exit::Done,
+        Ok(Err(Failure::Error(error))) => {
             output::remark("error", error);
             Exit::BadInput
         }
-    });
-    ExitCode::from(exit as u8)
+        Err(usage) => {
+            // If its stream is closed there is nobody left to tell.
+            let _ = usage.print();
+            if usage.use_stderr() { Exit::BadInput } else { Exit::Done }
+        }
+    };
+    exit as u8
 }
 
 /// glibc returns free memory to the system beyond twice the largest block freed so far. Freeing one
@@ -97,10 +102,11 @@ fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(BYTES)));
 }
 
-fn run(cli: Cli) -> Outcome {
-    ledger::open();
+fn run(cli: Cli) -> Ending {
+    keep_freed_memory();
+    let _protection = eyepoint::protect_inputs();
     if let Some(jobs) = cli.jobs {
-        flags::limit_threads(jobs.get().into())?;
+        limit_threads(jobs.get().into())?;
     }
     match cli.command {
         Command::Find(command) => command.run(),
@@ -114,8 +120,19 @@ fn run(cli: Cli) -> Outcome {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "eyepoint", &mut script);
-            output::print(String::from_utf8_lossy(&script))?;
+            output::print(script)?;
             Ok(Exit::Done)
         }
     }
+}
+
+fn limit_threads(count: usize) -> Result<()> {
+    /// More threads than this only cost memory.
+    const MOST_THREADS: usize = 1024;
+    if count > MOST_THREADS {
+        let cause = format_args!("--jobs is past the limit of {MOST_THREADS}");
+        return Err(Error::new(ErrorKind::Limit, cause, "give at most one for each core"));
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).use_current_thread();
+    pool.build_global().map_err(|error| Error::new(ErrorKind::Io, error, "give fewer --jobs"))
 }

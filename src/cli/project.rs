@@ -1,21 +1,12 @@
 //! `project`.
 
-use super::camera::CameraFlags;
-use super::flags::{self, EyeFlags, ReadFlags};
-use super::output::{CurveOutput, remark, warn};
-use super::{Exit, Outcome};
-use crate::algebra::number::Number;
-use crate::curve::Curve;
-use crate::definition::Definition;
-use crate::distance::extent::Extent;
-use crate::error::{Error, Result};
-use crate::input::calibration::known::Calibration;
-use crate::input::options::Role;
-use crate::projection::photograph::{Shot, Stand, distort, looking_along};
-use crate::projection::project::project_exactly;
-use crate::projection::sample::Sampling;
+use super::flags::camera::CameraFlags;
+use super::flags::read::ReadFlags;
+use super::flags::values::{self, EyeFlags};
+use super::messages::{error_with_flags, warnings_with_flags};
+use super::output::{CurveOutput, Ending, Exit, warn};
 use clap::Args;
-use nalgebra::{Matrix3, Vector3};
+use eyepoint::{CurveFormat, ExactNumber, ProjectOptions, Role, project_with};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -40,14 +31,14 @@ pub(super) struct ProjectCommand {
     #[command(flatten)]
     eye: EyeFlags,
     /// The plane Ax + By + Cz + D = 0
-    #[arg(long, value_name = "A,B,C,D", allow_hyphen_values = true, value_parser = flags::numbers::<4>)]
-    plane: Option<[Number; 4]>,
+    #[arg(long, value_name = "A,B,C,D", allow_hyphen_values = true, value_parser = values::numbers::<4>)]
+    plane: Option<[ExactNumber; 4]>,
     /// Write this many points, evenly spaced along the curve. Without a plane or a camera they are
     /// points of the curve itself
     #[arg(long, value_name = "N")]
     points: Option<usize>,
     /// Add Gaussian noise of this standard deviation to each point, within the plane or in pixels
-    #[arg(long, value_name = "S", requires = "points", allow_hyphen_values = true, value_parser = flags::number)]
+    #[arg(long, value_name = "S", requires = "points", allow_hyphen_values = true, value_parser = values::number)]
     noise: Option<f64>,
     /// The seed of the noise
     #[arg(long, value_name = "K", default_value_t = 1)]
@@ -65,103 +56,20 @@ pub(super) struct ProjectCommand {
 }
 
 impl ProjectCommand {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> Ending {
         let output = CurveOutput::reserve(self.output.as_deref())?;
-        let curve = flags::curve(&self.source, Role::Any, &self.read.options())?;
-        warn(curve.notes());
-        let (eye, camera) = (self.eye.homogeneous(), self.camera.calibration()?);
-        let mut lens = None;
-        let mut result = match (eye, &self.plane, &camera) {
-            (eye, None, Some(camera)) => {
-                warn(&camera.notes);
-                let shot = shot(camera, eye, &curve)?;
-                lens = camera.distortion.and_then(|terms| shot.lens(terms));
-                shot.of(&curve)?
-            }
-            (_, Some(_), Some(_)) => {
-                return Err(Error::input("a camera takes the place of --plane", "keep one").into());
-            }
-            (Some(eye), Some(plane), None) => project_exactly(curve.definition(), &eye, plane)?,
-            (None, None, None) if self.points.is_some() => curve.definition().clone(),
-            _ => {
-                let fix = "give --plane or --camera, and --eye or --direction";
-                return Err(Error::input("a projection needs an eye and a plane", fix).into());
-            }
-        };
-        let normal = self.plane.map(|plane| [0, 1, 2].map(|axis| plane[axis].value()));
-        let noise = self.noise.unwrap_or(0.0);
-        let sampling = self.points.map(|count| Sampling { count, noise, seed: self.seed, normal });
-        if let Some(sampling) = &sampling {
-            result = sampling.spaced(&Curve::new(result)?)?;
-        }
-        if let Some(lens) = &lens {
-            distort(&mut result, lens)?;
-        }
-        sampling.inspect(|sampling| sampling.shake(&mut result));
-        if let Some(size @ [width, height]) = camera.and_then(|camera| camera.size)
-            && let count @ 1.. = points_outside(&result, size)
-        {
-            let text =
-                format_args!("points outside the picture of {width} × {height} pixels: {count}");
-            remark("warning", text);
-        }
-        output.write(&result, self.json)?;
+        let curve = values::curve(&self.source, Role::Any, &self.read.options())?;
+        let mut options = ProjectOptions::default();
+        (options.eye, options.plane) = (self.eye.homogeneous(), self.plane);
+        (options.camera, options.points) = (self.camera.camera()?, self.points);
+        (options.noise, options.seed) = (self.noise.unwrap_or(0.0), self.seed);
+        // A reader's guess may be what makes the projection fail.
+        let explained = |_: &_| warn(&warnings_with_flags(curve.warnings(), curve.warning_codes()));
+        let result =
+            project_with(&curve, &options).inspect_err(explained).map_err(error_with_flags)?;
+        warn(&warnings_with_flags(result.warnings(), result.warning_codes()));
+        let is_table = !self.json && result.points().is_some();
+        output.write(&result, if is_table { CurveFormat::Csv } else { CurveFormat::Json })?;
         Ok(Exit::Done)
-    }
-}
-
-/// The whole camera. `typed` is the eye or the direction of the flags.
-fn shot(camera: &Calibration, typed: Option<[Number; 4]>, curve: &Curve) -> Result<Shot> {
-    let exact = |rows: [[f64; 3]; 3]| rows.map(|row| row.map(Number::from));
-    let doubles = |numbers: &[Number; 3]| Vector3::from(numbers.each_ref().map(Number::value));
-    let typed = typed.map(|[x, y, z, weight]| ([x, y, z], weight.value() != 0.0));
-    let mut rotation = camera.rotation.as_deref().cloned();
-    let (intrinsics, stand, forward) = match (camera.is_orthographic == Some(true), typed) {
-        (true, Some((_, true))) => {
-            return Err(Error::input("an orthographic view has no eye", "give --direction"));
-        }
-        (false, Some((_, false))) => {
-            return Err(Error::input(
-                "a pinhole has no direction",
-                "give --eye, or --orthographic",
-            ));
-        }
-        (true, direction) => {
-            let unscaled = (Matrix3::identity().into(), [0.0; 3]);
-            let (scale, offset) = camera.scale_and_offset.unwrap_or(unscaled);
-            if direction.is_some() && rotation.take().is_some() {
-                remark("warning", "--direction replaces the camera's rotation");
-            }
-            let forward = direction.map(|(direction, _)| doubles(&direction));
-            (exact(scale), Stand::Offset(offset.map(Number::from)), forward)
-        }
-        (false, eye) => {
-            let missing =
-                |what: &str, fix| Error::input(format_args!("the camera has no {what}"), fix);
-            let intrinsics = camera.intrinsics.as_deref().cloned();
-            let intrinsics =
-                intrinsics.ok_or_else(|| missing("intrinsics", "give --intrinsics or --camera"))?;
-            let eye = eye.map(|(eye, _)| eye).or(camera.eye.map(|eye| eye.map(Number::from)));
-            let eye = eye.ok_or_else(|| missing("position", "give --eye"))?;
-            let forward = Extent::of(curve.path()).ball.center - doubles(&eye);
-            (intrinsics, Stand::Eye(eye), Some(forward))
-        }
-    };
-    let aimed = || Some(exact(looking_along(forward?)?.transpose().into()));
-    let rotation = rotation.or_else(aimed).ok_or_else(|| {
-        Error::input("nothing says which way the camera looks", "give --rotation")
-    })?;
-    Ok(Shot { intrinsics, rotation, stand })
-}
-
-fn points_outside(curve: &Definition, size: [f64; 2]) -> usize {
-    let is_outside =
-        |point: &&[f64; 3]| (0..2).any(|axis| !(-0.5..=size[axis] - 0.5).contains(&point[axis]));
-    match curve {
-        Definition::Several(parts) => parts.iter().map(|part| points_outside(part, size)).sum(),
-        Definition::Points(list) | Definition::Loose(list) => {
-            list.points.iter().filter(is_outside).count()
-        }
-        Definition::Rational(_) | Definition::Spline(_) => 0,
     }
 }

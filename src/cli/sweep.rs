@@ -1,14 +1,16 @@
 //! `sweep`.
 
-use super::flags::{self, MethodName, ProblemFlags};
-use super::output::{OutputFile, print, warn};
-use super::plot::PlotFlags;
-use super::{Exit, Outcome};
-use crate::error::{Error, Result};
-use crate::plot::Subject;
-use crate::sweep::{Perturb, SweepOptions, check_steps, log_spaced, sweep_with_progress};
+use super::flags::plot::PlotFlags;
+use super::flags::problem::ProblemFlags;
+use super::flags::solve::MethodName;
+use super::flags::values;
+use super::messages::{misuse, warnings_with_flags};
+use super::output::{Ending, Exit, print, warn};
+use super::progress;
 use clap::{Args, ValueEnum};
-use indicatif::{ProgressBar, ProgressStyle};
+use eyepoint::{
+    CurveFormat, OutputFile, Perturb, PlotSubject, Result, SweepOptions, log_spaced, sweep,
+};
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
@@ -38,13 +40,8 @@ pub(super) struct SweepCommand {
     /// Which curves get the noise
     #[arg(long, value_name = "CURVE", requires = "noise", default_value = "image")]
     perturb: PerturbName,
-    /// One method, or both to compare them on the same trials
-    #[arg(
-        long,
-        value_name = "METHOD[,METHOD]",
-        value_delimiter = ',',
-        default_value = "consensus"
-    )]
+    /// One method, or both to compare them on the same trials [default: consensus]
+    #[arg(long, value_name = "METHOD[,METHOD]", value_delimiter = ',')]
     method: Vec<MethodName>,
     /// Print JSON
     #[arg(long, conflicts_with = "csv")]
@@ -78,49 +75,44 @@ fn steps(text: &str) -> Result<Steps> {
     let fix = "give first:last:count, such as 1e-6:1e-1:21, or values separated by commas";
     let parts: Vec<&str> = text.split(':').collect();
     let [first, last, count] = match parts[..] {
-        [list] => return list.split(',').map(flags::number).collect::<Result<_>>().map(Steps),
+        [list] => return list.split(',').map(values::number).collect::<Result<_>>().map(Steps),
         [first, last, count] => {
-            [flags::number(first)?, flags::number(last)?, flags::number(count)?]
+            [values::number(first)?, values::number(last)?, values::number(count)?]
         }
         _ => {
-            return Err(Error::input(format!("a range has three parts, not {}", parts.len()), fix));
+            return Err(misuse(format!("a range has three parts, not {}", parts.len()), fix));
         }
     };
-    if ![first, last].iter().all(|end| end.is_normal() && *end > 0.0) {
-        let cause = "a range is logarithmic, so its ends must be positive and finite";
-        return Err(Error::input(cause, "to include 0, give values separated by commas"));
+    if count.fract() != 0.0 || count < 0.0 {
+        return Err(misuse(format!("a range cannot have {count} steps"), fix));
     }
-    if count.fract() != 0.0 || count < if first == last { 1.0 } else { 2.0 } {
-        return Err(Error::input(format!("a range cannot have {count} steps"), fix));
-    }
-    check_steps(count as usize)?;
-    Ok(Steps(log_spaced(first, last, count as usize)))
+    log_spaced(first, last, count as usize).map(Steps)
 }
 
 impl SweepCommand {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> Ending {
         let options = self.options()?;
-        let subject = if options.noise.is_empty() { Subject::Tolerances } else { Subject::Noise };
+        let (subject, template) = match options.noise.is_empty() {
+            true => (PlotSubject::Tolerances, progress::SEARCH),
+            false => (PlotSubject::Noise, progress::TRIALS),
+        };
         let path = self.output.as_deref().filter(|path| *path != Path::new("-"));
-        path.map(crate::output::format::check_report_name).transpose()?;
-        let (file, plot) = (
-            path.map(OutputFile::reserve).transpose()?,
-            self.plot.reserve(subject, &self.problem.name())?,
-        );
-        let problem = self.problem.read()?;
+        let named = path.map(text_format).transpose()?;
+        let file = path.map(OutputFile::reserve).transpose()?;
+        let plot = self.plot.reserve(subject, &self.problem.name())?;
+        let mut problem = self.problem.read()?;
 
-        let progress = progress_bar(options.noise.len() * options.trials);
-        let sweep = sweep_with_progress(&problem, &options, &|| progress.inc(1));
-        progress.finish_and_clear();
-        let sweep = sweep.map_err(|error| self.problem.blame(error))?;
+        let sweep = progress::shown(template, |monitor| {
+            problem.monitor = monitor;
+            sweep(&problem, &options)
+        });
+        let mut sweep = sweep.map_err(|error| self.problem.blame(error))?;
+        sweep.warnings = warnings_with_flags(&sweep.warnings, &sweep.warning_codes);
 
         let drawn = plot.write(|options| sweep.plot(options));
-        let is_named = |extension: &str| {
-            path.and_then(Path::extension).is_some_and(|end| end.eq_ignore_ascii_case(extension))
-        };
-        let text = match (self.json, self.csv) {
-            (json, false) if json || is_named("json") => sweep.to_json() + "\n",
-            (_, csv) if csv || is_named("csv") => sweep.to_csv(),
+        let text = match (self.json, self.csv, named) {
+            (true, ..) | (_, false, Some(CurveFormat::Json)) => sweep.to_json() + "\n",
+            (_, true, _) | (.., Some(CurveFormat::Csv)) => sweep.to_csv(),
             _ => sweep.to_string(),
         };
         match file {
@@ -137,26 +129,26 @@ impl SweepCommand {
         let is_new = |(index, name): &(usize, &MethodName)| !self.method[..*index].contains(name);
         let names: Vec<_> =
             self.method.iter().enumerate().filter(is_new).map(|new| *new.1).collect();
-        let options = SweepOptions {
-            tolerances: list(&self.tolerances),
-            noise: list(&self.noise),
-            trials: self.trials,
-            seed: self.seed,
-            perturb: match self.perturb {
-                PerturbName::Image => Perturb::Image,
-                PerturbName::Space => Perturb::Space,
-                PerturbName::Both => Perturb::Both,
-            },
-            methods: self.problem.solve.methods(&names)?,
+        let mut options = SweepOptions::default();
+        (options.tolerances, options.noise) = (list(&self.tolerances), list(&self.noise));
+        (options.trials, options.seed) = (self.trials, self.seed);
+        options.perturb = match self.perturb {
+            PerturbName::Image => Perturb::Image,
+            PerturbName::Space => Perturb::Space,
+            PerturbName::Both => Perturb::Both,
         };
-        options.checked()
+        options.methods = self.problem.solve.methods(&names)?;
+        options.check().map(|()| options)
     }
 }
 
-/// It draws on standard error, and only if that is a terminal.
-fn progress_bar(trials: usize) -> ProgressBar {
-    match ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} trials, {eta} left") {
-        Ok(style) if trials > 0 => ProgressBar::new(trials as u64).with_style(style),
-        _ => ProgressBar::hidden(),
-    }
+/// Refuses a name that promises something other than JSON, CSV or plain text.
+fn text_format(path: &Path) -> Result<CurveFormat> {
+    use CurveFormat::{Csv, Json, Text, Toml, Tsv};
+    let format = CurveFormat::of(path).ok().filter(|it| [Json, Toml, Text, Csv, Tsv].contains(it));
+    format.ok_or_else(|| {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let cause = format!("this cannot be written as a .{} file", extension.display());
+        misuse(cause, "end the name in .json, .csv or .txt").at(path.display())
+    })
 }

@@ -1,17 +1,10 @@
 //! `trace`.
 
-use super::flags::PictureFlags;
-use super::output::{CurveOutput, print, remark};
-use super::plot::PlotFlags;
-use super::{Exit, Outcome};
-use crate::contour::picture::Picture;
-use crate::contour::traced::Traced;
-use crate::contour::tracing::Polarity;
-use crate::input::picture::{read_picture, traced_curves};
-use crate::plot::{self, Subject};
-use crate::report::json::{FORMAT, to_line};
+use super::flags::plot::PlotFlags;
+use super::flags::read::PictureFlags;
+use super::output::{CurveOutput, Ending, Exit};
 use clap::Args;
-use std::fmt::{self, Display, Formatter};
+use eyepoint::{PlotSubject, trace_file};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -37,88 +30,15 @@ pub(super) struct TraceCommand {
     plot: PlotFlags,
 }
 
-/// What was found in the picture, and how it was read.
-#[derive(serde::Serialize)]
-struct Summary {
-    format: u32,
-    size: [u32; 2],
-    curves: usize,
-    closed: usize,
-    outlines: usize,
-    points: usize,
-    /// Absent if every curve is an outline.
-    stroke_width: Option<f64>,
-    polarity: &'static str,
-    threshold: f64,
-    #[serde(skip)]
-    is_threshold_given: bool,
-}
-
 impl TraceCommand {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> Ending {
         let output = CurveOutput::reserve(self.output.as_deref())?;
-        let figure = self.plot.reserve(Subject::Trace, &self.picture.to_string_lossy())?;
-        let tracing = self.read.tracing();
-        let (picture, traced) = read_picture(&self.picture, &tracing)?;
-        let drawn = figure.write(|options| Ok(plot::trace::of_picture(&picture, &traced, options)));
-        let summary = Summary::new(&picture, &traced, tracing.threshold.is_some());
-        let summary = if self.json { to_line(&summary) } else { summary.to_string() };
-        let is_file = output.is_file();
-        output.write(&traced_curves(&traced.chains), true)?;
-        if is_file {
-            print(summary + "\n")?
-        } else {
-            remark("trace", summary)
-        }
+        let figure = self.plot.reserve(PlotSubject::Trace, &self.picture.to_string_lossy())?;
+        let (curves, report) = trace_file(&self.picture, &self.read.options())?;
+        let drawn = figure.write(|options| report.plot(&curves, options));
+        let summary = if self.json { report.to_json() } else { report.to_string() };
+        output.write_with_summary(&curves, "trace", &summary)?;
         drawn?;
         Ok(Exit::Done)
-    }
-}
-
-impl Summary {
-    fn new(picture: &Picture, traced: &Traced, is_threshold_given: bool) -> Self {
-        let Traced { chains, outlines, .. } = traced;
-        Self {
-            format: FORMAT,
-            size: picture.size(),
-            curves: chains.len(),
-            closed: chains.iter().filter(|chain| chain.is_closed).count(),
-            outlines: *outlines,
-            points: chains.iter().map(|chain| chain.points.len()).sum(),
-            stroke_width: (chains.len() > *outlines).then_some(traced.width),
-            polarity: if traced.polarity == Polarity::Dark { "dark" } else { "light" },
-            threshold: traced.threshold,
-            is_threshold_given,
-        }
-    }
-}
-
-impl Display for Summary {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        let Self { size: [width, height], curves, closed, outlines, points, polarity, .. } = self;
-        let plural = if *curves == 1 { "" } else { "s" };
-        writeln!(
-            out,
-            "{curves} curve{plural} ({closed} closed) with {points} points, in {width} × {height} pixels"
-        )?;
-        if let Some(stroke) = self.stroke_width {
-            writeln!(
-                out,
-                "  centre lines  {}, of strokes about {stroke:.1} pixels wide",
-                curves - outlines
-            )?;
-        }
-        if *outlines > 0 {
-            writeln!(out, "  outlines      {outlines}")?;
-        }
-        writeln!(out, "  polarity      {polarity} ink")?;
-        match self.is_threshold_given {
-            true => write!(out, "  threshold     {} of 255", self.threshold),
-            false => write!(
-                out,
-                "  threshold     about {:.0} of 255, following the light",
-                self.threshold
-            ),
-        }
     }
 }

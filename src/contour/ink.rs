@@ -4,7 +4,7 @@ use super::field::Field;
 use super::mask::Pixel;
 use super::paper::{BEYOND_GRAIN, LEAST_CONTRAST, Paper, Tile};
 use super::statistics::median;
-use super::tracing::{Polarity, Tracing, checked_threshold};
+use super::tracing::{Polarity, TraceOptions, checked_threshold};
 use crate::error::{Error, Result};
 use image::GrayImage;
 
@@ -50,7 +50,7 @@ pub(super) fn texture() -> Error {
 }
 
 impl Ink {
-    pub fn of(grey: &GrayImage, tracing: &Tracing) -> Result<Self> {
+    pub fn of(grey: &GrayImage, tracing: &TraceOptions) -> Result<Self> {
         let mut paper = Paper::of(grey, tracing.polarity);
         if let Some(threshold) = tracing.threshold {
             let is_light = median(paper.blocks.iter().map(|block| block.paper)) > threshold;

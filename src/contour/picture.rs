@@ -1,13 +1,15 @@
 //! Decodes a PNG, JPEG or TIFF file to upright grey levels.
 
-use super::levels::{eight_bits, grey_of};
+use super::levels::{eight_bits, grey_of, spread_reals};
 use super::tiff::Unusual;
 use crate::error::{Error, Result};
 use crate::limits;
 use image::metadata::Orientation;
 use image::{
-    DynamicImage, GrayImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbImage,
+    DynamicImage, GrayImage, ImageBuffer, ImageDecoder, ImageError, ImageFormat, ImageReader,
+    RgbImage,
 };
+use ndarray::ArrayViewD;
 use std::fmt;
 use std::io::Cursor;
 use std::sync::Arc;
@@ -33,6 +35,40 @@ impl fmt::Debug for Picture {
 impl Picture {
     pub fn decode(bytes: &[u8]) -> Result<Self> {
         let (decoded, orientation) = pixels(bytes)?;
+        Self::new(decoded, orientation)
+    }
+
+    /// From rows of pixels, each grey or RGB, with or without an opacity. Whole numbers up to 255
+    /// are levels as they stand, and any others are spread over their own range.
+    pub fn from_array<T: Copy + Into<f64>>(pixels: ArrayViewD<T>) -> Result<Self> {
+        let (height, width, channels) = match *pixels.shape() {
+            [height, width] => (height, width, 1),
+            [height, width, channels @ 1..=4] => (height, width, channels),
+            ref shape => {
+                let cause = format_args!("an array of shape {shape:?} is not a picture");
+                return Err(Error::input(cause, "give height × width, with up to 4 channels last"));
+            }
+        };
+        let [width, height] = [width, height].map(|side| u32::try_from(side).unwrap_or(u32::MAX));
+        if pixels.is_empty() {
+            return Err(Error::input("the array has no pixels", "give a picture"));
+        }
+        check_size((width, height))?;
+        let values = || pixels.iter().map(|&value| value.into());
+        let levels = match values().all(|value: f64| f64::from(value as u8) == value) {
+            true => values().map(|value| value as u8).collect(),
+            false => spread_array(values().map(|value| value as f32).collect(), channels),
+        };
+        let image = match channels {
+            1 => ImageBuffer::from_raw(width, height, levels).map(DynamicImage::ImageLuma8),
+            2 => ImageBuffer::from_raw(width, height, levels).map(DynamicImage::ImageLumaA8),
+            3 => ImageBuffer::from_raw(width, height, levels).map(DynamicImage::ImageRgb8),
+            _ => ImageBuffer::from_raw(width, height, levels).map(DynamicImage::ImageRgba8),
+        };
+        Self::new(image.ok_or_else(truncated)?, Orientation::NoTransforms)
+    }
+
+    fn new(decoded: DynamicImage, orientation: Orientation) -> Result<Self> {
         let upright = |mut image: DynamicImage| {
             image.apply_orientation(orientation);
             image
@@ -67,6 +103,16 @@ impl Picture {
     pub fn preview(&self) -> RgbImage {
         self.colours.clone().unwrap_or_else(|| DynamicImage::from(reduced(&self.grey)).into_rgb8())
     }
+}
+
+/// An array does not say which value is opaque, so the largest that occurs is taken for it.
+fn spread_array(mut values: Vec<f32>, channels: usize) -> Vec<u8> {
+    let has_alpha = channels.is_multiple_of(2);
+    if has_alpha {
+        let opaque = values.chunks(channels).fold(0.0, |most, pixel| pixel[channels - 1].max(most));
+        values.chunks_mut(channels).for_each(|pixel| pixel[channels - 1] /= opaque);
+    }
+    spread_reals(&values, channels, has_alpha)
 }
 
 fn format_of(bytes: &[u8]) -> Option<ImageFormat> {
@@ -160,8 +206,8 @@ fn is_whole_jpeg(bytes: &[u8]) -> bool {
 }
 
 fn reduced<P: image::Pixel<Subpixel = u8> + 'static>(
-    image: &image::ImageBuffer<P, Vec<u8>>,
-) -> image::ImageBuffer<P, Vec<u8>> {
+    image: &ImageBuffer<P, Vec<u8>>,
+) -> ImageBuffer<P, Vec<u8>> {
     let (width, height) = image.dimensions();
     match width.max(height).div_ceil(PREVIEW_SIDE) {
         1 => image.clone(),

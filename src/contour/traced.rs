@@ -7,7 +7,7 @@ use super::outline::outlines;
 use super::picture::Picture;
 use super::regions::{Run, regions};
 use super::strokes::strokes;
-use super::tracing::{Polarity, Tracing};
+use super::tracing::{Polarity, TraceOptions};
 use crate::error::Result;
 
 /// A picture with a region or a junction in every square of this many pixels is texture.
@@ -36,7 +36,7 @@ pub(crate) struct Traced {
 }
 
 /// The centre lines of a picture's strokes and the outlines of its filled shapes.
-pub(crate) fn trace_picture(picture: &Picture, tracing: &Tracing) -> Result<Traced> {
+pub(crate) fn trace_picture(picture: &Picture, tracing: &TraceOptions) -> Result<Traced> {
     let ink = Ink::of(&picture.grey, tracing)?;
     let regions = regions(&ink, tracing.lines)?;
     let most = (ink.amounts.len() / BUSIEST).max(FEW);
@@ -48,7 +48,7 @@ pub(crate) fn trace_picture(picture: &Picture, tracing: &Tracing) -> Result<Trac
     let mask = Mask::new(regions.strokes.iter().flat_map(Run::pixels).collect()).without_pinholes();
     let strokes = strokes(&mask, &ink)?;
     let is_covered =
-        area as f64 > COVERED * ink.amounts.len() as f64 && *tracing == Tracing::default();
+        area as f64 > COVERED * ink.amounts.len() as f64 && *tracing == TraceOptions::default();
     if regions.count + strokes.junctions > if is_covered { FEW / 2 } else { most } {
         return Err(texture());
     }

@@ -51,6 +51,14 @@ impl ParameterMap {
         fraction.x / fraction.y
     }
 
+    /// The weights u and 1 − u of the piece's two ends at `t`, each with its slope. Left undivided
+    /// by their changing sum, both are linear in t.
+    pub fn weights(&self, t: f64) -> [(f64, f64); 2] {
+        let (before, after) = (t * self.start.y - self.start.x, self.end.x - t * self.end.y);
+        let sum = before + after;
+        [(before / sum, self.start.y / sum), (after / sum, -self.end.y / sum)]
+    }
+
     /// Where on the piece the parameter is `t`, if anywhere.
     pub fn locate(&self, t: f64) -> Option<f64> {
         let (before, after) = (t * self.start.y - self.start.x, self.end.x - t * self.end.y);

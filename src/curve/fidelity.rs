@@ -20,7 +20,7 @@ impl Curve {
     pub(crate) fn errors(&self) -> Option<Vec<Vector4<f64>>> {
         let rounding = |piece: &[Vector4<f64>]| sizes(piece.iter().copied()) * f64::EPSILON;
         let path = self.path();
-        match &self.definition {
+        match self.definition() {
             Definition::Rational(curve) => rational::is_faithful(curve)
                 .then(|| path.pieces().map(|p| rounding(p) * ROUNDINGS_IN_CUTTING).collect()),
             Definition::Spline(curve) => spline::errors(curve),

@@ -2,6 +2,8 @@
 
 mod chart;
 mod column;
+pub(crate) mod data;
+mod evaluate;
 mod exact_rows;
 mod fidelity;
 mod parts;
@@ -14,23 +16,24 @@ use crate::definition::{Definition, Points, Rational, Spline};
 use crate::error::Result;
 use crate::fit::spline::{Fit, fit_quickly};
 use crate::path::Path;
+use crate::warning::{WarningCode, Warnings};
 use chart::ParameterMap;
 use nalgebra::Vector4;
 use std::sync::Arc;
 
 /// A curve in space or in the plane: rational, a spline, or fitted to measured points.
 ///
-/// The constructors take `D` = 2 or 3 coordinates.
+/// The constructors take `D` = 2 or 3 coordinates. A clone shares the curve's numbers, and so is cheap.
 #[derive(Clone, Debug)]
 pub struct Curve {
-    definition: Definition,
-    shape: Shape,
+    definition: Arc<Definition>,
+    shape: Arc<Shape>,
     /// One for each piece.
-    charts: Vec<ParameterMap>,
+    charts: Arc<[ParameterMap]>,
     /// What the reader or the fit had to guess. Reports repeat these among their warnings.
-    notes: Vec<String>,
+    warnings: Warnings,
     /// The rows of a point list that held no point, ascending and counted from 0.
-    skipped_rows: Vec<usize>,
+    skipped_rows: Arc<[usize]>,
     /// The picture that the curves were traced in.
     picture: Option<Arc<Picture>>,
     /// The pixels or loose points that they were traced in. Where strokes merge, only these show them.
@@ -97,9 +100,10 @@ impl Curve {
     }
 
     /// Checks a definition and cuts it into pieces, fitting it first if it is a point list.
-    pub(crate) fn new(definition: Definition) -> Result<Self> {
+    pub(crate) fn new(definition: impl Into<Arc<Definition>>) -> Result<Self> {
+        let definition = definition.into();
         let given = |(path, charts)| (Shape::Given(path), charts, Vec::new());
-        let (shape, charts, notes) = match &definition {
+        let (shape, charts, notes) = match &*definition {
             Definition::Rational(curve) => given(rational::pieces(curve)?),
             Definition::Spline(curve) => given(spline::pieces(curve)?),
             Definition::Points(points) => {
@@ -112,11 +116,19 @@ impl Curve {
             Definition::Loose(list) => Self::joined(Self::chained(list)?),
             Definition::Several(definitions) => Self::joined(Self::built(definitions)?),
         };
-        let ink = match &definition {
+        let ink = match &*definition {
             Definition::Loose(list) => Some(list.points.iter().map(|&[x, y, _]| [x, y]).collect()),
             _ => None,
         };
-        Ok(Self { definition, shape, charts, notes, skipped_rows: Vec::new(), picture: None, ink })
+        Ok(Self {
+            definition,
+            shape: Arc::new(shape),
+            charts: charts.into(),
+            warnings: Warnings::of(WarningCode::FitGuessed, notes),
+            skipped_rows: Arc::default(),
+            picture: None,
+            ink,
+        })
     }
 
     /// 2 or 3. A 2D curve lies in z = 0 unless a [`Placement`](crate::Placement) says otherwise.
@@ -131,13 +143,23 @@ impl Curve {
         point.iter().all(|coordinate| coordinate.is_finite()).then(|| point.into())
     }
 
-    pub(crate) fn with_notes(mut self, notes: Vec<String>) -> Self {
-        self.notes.extend(notes);
+    /// What the reader or the fit had to guess. Reports repeat these among their warnings.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings.sentences
+    }
+
+    /// The code of each warning.
+    pub fn warning_codes(&self) -> &[WarningCode] {
+        &self.warnings.codes
+    }
+
+    pub(crate) fn with_warnings(mut self, warnings: &Warnings) -> Self {
+        self.warnings.extend(warnings.iter());
         self
     }
 
     pub(crate) fn with_skipped_rows(self, skipped_rows: Vec<usize>) -> Self {
-        Self { skipped_rows, ..self }
+        Self { skipped_rows: skipped_rows.into(), ..self }
     }
 
     pub(crate) fn with_picture(self, picture: Option<Arc<Picture>>) -> Self {
@@ -164,8 +186,13 @@ impl Curve {
         index + low
     }
 
-    pub(crate) fn notes(&self) -> &[String] {
-        &self.notes
+    /// The index of the point in a row of the user's list. It undoes [`Self::row_of`].
+    pub(crate) fn index_of(&self, row: usize) -> usize {
+        row - self.skipped_rows.partition_point(|&skipped| skipped < row)
+    }
+
+    pub(crate) fn coded_warnings(&self) -> &Warnings {
+        &self.warnings
     }
 
     pub(crate) fn definition(&self) -> &Definition {
@@ -173,7 +200,7 @@ impl Curve {
     }
 
     pub(crate) fn path(&self) -> &Path {
-        match &self.shape {
+        match &*self.shape {
             Shape::Given(path) | Shape::Parts(_, path) => path,
             Shape::Fitted(fit) => &fit.path,
         }
@@ -182,7 +209,7 @@ impl Curve {
     /// Whether a position on the path has points near it, as it has everywhere unless the curve was
     /// measured.
     pub(crate) fn supports(&self, position: f64) -> bool {
-        match &self.shape {
+        match &*self.shape {
             Shape::Given(_) => true,
             Shape::Fitted(fit) => {
                 let next = fit.unsupported.partition_point(|stretch| stretch[1] < position);
@@ -203,24 +230,24 @@ impl Curve {
 
     /// The raw points and their fit, if the curve is one measured list.
     pub(crate) fn measured(&self) -> Option<(&[[f64; 3]], &Fit)> {
-        match (&self.definition, &self.shape) {
+        match (&*self.definition, &*self.shape) {
             (Definition::Points(list), Shape::Fitted(fit)) => Some((&list.points, fit)),
             _ => None,
         }
     }
 
     pub(crate) fn is_rational(&self) -> bool {
-        matches!(self.definition, Definition::Rational(_))
+        matches!(*self.definition, Definition::Rational(_))
     }
 
     /// Whether this is a rational curve on the whole projective line.
     pub(crate) fn is_whole(&self) -> bool {
-        matches!(self.definition, Definition::Rational(Rational { domain: None, .. }))
+        matches!(*self.definition, Definition::Rational(Rational { domain: None, .. }))
     }
 
     /// A rational curve's coefficients in a parameter that is 0, ∞ and 1 at three positions.
     pub(crate) fn powers_through(&self, positions: [f64; 3]) -> Option<Vec<Vector4<f64>>> {
-        let Definition::Rational(curve) = &self.definition else { return None };
+        let Definition::Rational(curve) = &*self.definition else { return None };
         rational::respread(curve, positions.map(|position| self.parameter_at(position)))
     }
 

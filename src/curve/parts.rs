@@ -3,11 +3,12 @@
 use super::chart::ParameterMap;
 use super::{Curve, Shape};
 use crate::contour::loose::chains_of_points;
-use crate::definition::{Definition, Points};
+use crate::definition::{Definition, Points, checked_sigma};
 use crate::error::{Error, Result};
 use crate::fit::order::disorder;
 use crate::optimize::loss::median;
 use crate::path::Path;
+use crate::warning::{WarningCode, Warnings};
 use nalgebra::Vector3;
 
 impl Curve {
@@ -51,7 +52,7 @@ impl Curve {
     ///
     /// The list is empty.
     pub fn from_parts(parts: &[Self]) -> Result<Self> {
-        let definitions = parts.iter().flat_map(Self::parts).map(|part| part.definition.clone());
+        let definitions = parts.iter().flat_map(Self::parts).map(|part| part.definition().clone());
         Self::new(Definition::Several(definitions.collect()))
     }
 
@@ -81,7 +82,9 @@ impl Curve {
             "the points are not in order along a curve ({evidence}), so they were chained by nearness; `ordered: false` says so"
         );
         let chained = Self::new(Definition::Loose(list.clone()));
-        chained.map(|curve| curve.with_notes(vec![note])).or_else(|_| Self::new(definition))
+        chained
+            .map(|curve| curve.with_warnings(&Warnings::of(WarningCode::Rechained, [note])))
+            .or_else(|_| Self::new(definition))
     }
 
     /// The centre line, if this is a contour that runs out and back along a thin stroke.
@@ -90,7 +93,7 @@ impl Curve {
         const THIN: f64 = 0.03;
         const CONTOUR: &str =
             "the points run out and back along a thin stroke, so its centre line was taken";
-        let Definition::Points(list @ Points { dimension: 2, points, .. }) = &self.definition
+        let Definition::Points(list @ Points { dimension: 2, points, .. }) = self.definition()
         else {
             return None;
         };
@@ -121,12 +124,12 @@ impl Curve {
         };
         // A figure of eight has no area either, but it does not run over itself.
         (line.parts().iter().map(own).sum::<f64>() <= 1.25 * length)
-            .then(|| line.with_notes(vec![CONTOUR.into()]))
+            .then(|| line.with_warnings(&Warnings::of(WarningCode::Rechained, [CONTOUR])))
     }
 
     /// The separate curves. A single curve is its own only part.
-    pub(crate) fn parts(&self) -> &[Self] {
-        match &self.shape {
+    pub fn parts(&self) -> &[Self] {
+        match &*self.shape {
             Shape::Parts(parts, _) => parts,
             _ => std::slice::from_ref(self),
         }
@@ -134,20 +137,34 @@ impl Curve {
 
     /// A curve like this one, from a new definition of each of its parts.
     pub(crate) fn with_parts(&self, mut parts: Vec<Definition>) -> Result<Self> {
-        let only = parts.pop_if(|_| !matches!(self.shape, Shape::Parts(..)));
+        let only = parts.pop_if(|_| !matches!(*self.shape, Shape::Parts(..)));
         let curve = Self::new(only.unwrap_or(Definition::Several(parts)))?;
         let (picture, ink) = (self.picture.clone(), self.ink.clone());
         Ok(Self {
             picture,
             ink,
             skipped_rows: self.skipped_rows.clone(),
-            notes: self.notes.clone(),
+            warnings: self.warnings.clone(),
             ..curve
         })
     }
 
+    /// This curve with its points fitted again, for this noise on one coordinate.
+    ///
+    /// # Errors
+    ///
+    /// `sigma` is negative or not finite.
+    pub fn with_sigma(&self, sigma: f64) -> Result<Self> {
+        let (sigma, mut definition) = (checked_sigma(sigma)?, self.definition().clone());
+        set_sigma(&mut definition, sigma);
+        let mut curve = Self::new(definition)?;
+        curve.warnings.extend(self.warnings.iter().filter(|it| it.0 != WarningCode::FitGuessed));
+        let skipped_rows = self.skipped_rows.clone();
+        Ok(Self { skipped_rows, ..curve.with_picture(self.picture.clone()) })
+    }
+
     /// Whether any part is known only at some points.
-    pub(crate) fn is_measured(&self) -> bool {
+    pub fn is_measured(&self) -> bool {
         self.parts().iter().any(|part| part.measured().is_some())
     }
 
@@ -162,7 +179,7 @@ impl Curve {
 
     /// The deviation of a typical point on one coordinate, or zero if nothing was measured.
     pub(crate) fn noise(&self) -> f64 {
-        match &self.shape {
+        match &*self.shape {
             Shape::Given(_) => 0.0,
             Shape::Fitted(fit) => fit.sigma,
             Shape::Parts(parts, _) => median(parts.iter().map(Self::noise)),
@@ -171,7 +188,7 @@ impl Curve {
 
     /// The noise, if the user gave it.
     pub(crate) fn given_sigma(&self) -> Option<f64> {
-        match &self.parts()[0].definition {
+        match self.parts()[0].definition() {
             Definition::Points(list) => list.sigma,
             _ => None,
         }
@@ -179,6 +196,14 @@ impl Curve {
 
     /// Whether this is a point list that the user says is a loop.
     pub(crate) fn is_declared_closed(&self) -> bool {
-        matches!(self.definition, Definition::Points(Points { closed: Some(true), .. }))
+        matches!(*self.definition, Definition::Points(Points { closed: Some(true), .. }))
+    }
+}
+
+fn set_sigma(definition: &mut Definition, sigma: f64) {
+    match definition {
+        Definition::Points(list) | Definition::Loose(list) => list.sigma = Some(sigma),
+        Definition::Several(parts) => parts.iter_mut().for_each(|part| set_sigma(part, sigma)),
+        Definition::Rational(_) | Definition::Spline(_) => {}
     }
 }

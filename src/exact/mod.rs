@@ -68,7 +68,7 @@ pub(crate) fn verify(problem: &Problem, eyes: &[Eye]) -> Proof {
 
 /// [`verify`] with a budget of this many word products.
 pub(crate) fn verify_within(problem: &Problem, eyes: &[Eye], work: u64) -> Proof {
-    let budget = Budget::new(work);
+    let budget = Budget::watched(work, &problem.monitor);
     let all_alike = |verdict: Verdict, obstacle| {
         let verdicts = eyes.iter().map(|&eye| (eye, verdict.clone())).collect();
         Proof { verdicts, missed: Vec::new(), obstacle, verified: None }
@@ -87,7 +87,8 @@ pub(crate) fn verify_within(problem: &Problem, eyes: &[Eye], work: u64) -> Proof
     };
     let none_is_exact = obstacle.is_none() && first_with(Status::Verified).is_none();
 
-    let (yardstick, budget) = (Yardstick::of(problem.space.path()), Budget::new(work));
+    let (yardstick, budget) =
+        (Yardstick::of(problem.space.path()), Budget::watched(work, &problem.monitor));
     let exact = candidates.iter().filter(|c| c.verdict.status == Status::Verified);
     let alphas = exact.map(|candidate| (candidate.eye, candidate.alpha.clone())).collect();
     let claims = claim_nearest(eyes, &mut candidates, &yardstick);
@@ -110,7 +111,7 @@ pub(crate) fn verify_within(problem: &Problem, eyes: &[Eye], work: u64) -> Proof
 
 /// The verdict on a homogeneous eye, exactly as typed.
 pub(crate) fn verify_eye(problem: &Problem, eye: &[Number; 4]) -> Verdict {
-    let budget = Budget::new(BUDGET);
+    let budget = Budget::watched(BUDGET, &problem.monitor);
     let verdict = ExactScene::new(problem, &budget).and_then(|scene| match scene {
         Some(scene) => judge_eye(&scene, &eye.each_ref().map(pieces::exact), &budget),
         None => Ok(text::refuted(NOT_FLAT)),

@@ -6,8 +6,30 @@ use super::number::{exact, finite};
 use super::text::quote;
 use crate::algebra::number::Number;
 use crate::error::{Error, Result};
+use crate::exact_number::ExactNumber;
 use dashu_ratio::RBig;
 use std::collections::BTreeMap;
+use std::str::FromStr;
+
+/// An integer, a decimal, a fraction or any constant formula with a rational value.
+impl FromStr for ExactNumber {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        parse_number(text).map(Self)
+    }
+}
+
+impl ExactNumber {
+    /// Parses a list separated by commas, semicolons or spaces, with or without brackets around it.
+    ///
+    /// # Errors
+    ///
+    /// An item is empty, or is not a rational number.
+    pub fn parse_list(text: &str) -> Result<Vec<Self>> {
+        Ok(parse_numbers(text)?.into_iter().map(Self).collect())
+    }
+}
 
 /// Parses an integer, a decimal, a fraction or any constant formula with a rational value.
 pub(crate) fn parse_number(text: &str) -> Result<Number> {

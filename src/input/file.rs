@@ -2,6 +2,7 @@
 
 use super::text;
 use crate::error::{Error, ErrorKind, Result};
+use crate::files::ledger::enter_input;
 use crate::limits;
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -28,25 +29,30 @@ impl<'a> Source<'a> {
     }
 }
 
+/// A file, or standard input for `-`, with its size if that is known.
+pub(crate) fn open(path: &Path) -> Result<(Box<dyn Read + Send>, usize)> {
+    enter_input(path)?;
+    if is_standard_input(path) {
+        return Ok((Box::new(io::stdin()), 0));
+    }
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    Ok((Box::new(file), usize::try_from(size).unwrap_or(usize::MAX)))
+}
+
+fn unreadable(error: io::Error) -> Error {
+    let fix = match error.kind() {
+        io::ErrorKind::NotFound => "check the name and the folder",
+        io::ErrorKind::IsADirectory => "name a file in it",
+        _ => "check that it is a file that you may read",
+    };
+    Error::new(ErrorKind::Io, format_args!("cannot be read: {error}"), fix)
+}
+
 /// The bytes of a file, or of standard input for `-`.
 pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
-    super::watch::announce_input(path)?;
-    let unreadable = |error: io::Error| {
-        let fix = match error.kind() {
-            io::ErrorKind::NotFound => "check the name and the folder",
-            io::ErrorKind::IsADirectory => "name a file in it",
-            _ => "check that it is a file that you may read",
-        };
-        Error::new(ErrorKind::Io, format_args!("cannot be read: {error}"), fix)
-    };
     let check = |size| text::check_size("the file", size, limits::FILE_BYTES, "thin out the data");
-    let (source, size): (Box<dyn Read>, _) = if is_standard_input(path) {
-        (Box::new(io::stdin()), 0)
-    } else {
-        let file = std::fs::File::open(path).map_err(unreadable)?;
-        let size = file.metadata().map_err(unreadable)?.len();
-        (Box::new(file), usize::try_from(size).unwrap_or(usize::MAX))
-    };
+    let (source, size) = open(path)?;
     check(size)?;
     let mut bytes = Vec::with_capacity(size + 1);
     source.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;

@@ -6,13 +6,12 @@ mod arrays;
 pub(crate) mod calibration;
 mod choice;
 pub(crate) mod constant;
+mod deserialize;
 mod document;
-mod file;
+pub(crate) mod file;
 mod foreign;
 mod format;
 mod formula;
-#[cfg(fuzzing)]
-pub mod fuzzing;
 mod grid;
 pub(crate) mod lines;
 pub(crate) mod number;
@@ -29,125 +28,35 @@ mod text;
 mod tree;
 mod unread;
 pub(crate) mod version;
-pub(crate) mod watch;
 
-use constant::parse_numbers;
-use options::{ReadOptions, Role};
-
-use crate::camera::calibration::Camera;
 use crate::curve::Curve;
 use crate::error::{Error, Result};
-use crate::problem::{Placement, Placing, Problem};
+use crate::exact_number::ExactNumber;
+use crate::problem::{Placement, Problem};
+use crate::warning::{WarningCode, Warnings};
 use document::cursor::Cursor;
-use options::Request;
-use reading::Reading;
+use ndarray::ArrayView2;
+use options::{ReadOptions, Request, Role};
 use std::path::Path;
 
-/// Reads a JSON or TOML problem file; `-` is standard input. The options are `[space, image]`.
-pub(crate) fn read_problem(path: &Path, options: &[ReadOptions; 2]) -> Result<Problem> {
-    let read = || -> Result<Problem> {
-        let bytes = file::load(path)?;
-        let text = text::decode(&bytes, options[0].encoding.as_deref())?;
-        let links = format::links(file::folder(path));
-        let is_guessed = text::is_guessed(&bytes, options[0].encoding.as_deref());
-        let problem =
-            document::read(&text, path, |json| document::problem::problem(json, links, options));
-        let mut problem = problem.map_err(|error| match is_guessed {
-            true => error.at("read as Windows-1252, which the option `encoding` changes"),
-            false => error,
-        })?;
-        if is_guessed && problem.id.as_ref().is_some_and(|id| !id.is_ascii()) {
-            let note =
-                "the `id` was read as Windows-1252; the option `encoding` names another code page";
-            problem.image = problem.image.with_notes(vec![note.into()]);
-        }
-        Ok(problem)
-    };
-    read().map_err(|error| error.at(file::name(path)))
-}
-
-/// Parses a problem from JSON text. Files that it names are relative to `folder`.
-pub(crate) fn parse_problem(
-    json: &str,
-    folder: &Path,
-    options: &[ReadOptions; 2],
-) -> Result<Problem> {
-    Cursor::new(json)
-        .whole(|cursor| document::problem::problem(cursor, format::links(folder), options))
-}
-
-/// Reads a curve file of any format; `-` is standard input.
-pub(crate) fn read_curve(path: &Path, role: Role, options: &ReadOptions) -> Result<Curve> {
-    let reading = format::read_file(path, Request { role, options, chain: 0 })?;
-    reading.into_curve(role, options).map_err(|error| error.at(file::name(path)))
-}
-
-/// Parses a list of formulas, or `x = ...` statements.
-pub(crate) fn parse_formulas(text: &str) -> Result<Curve> {
-    formula::read(text)?.into_curve(Role::Any, &ReadOptions::default())
-}
-
-/// The curve fitted again with this noise. The reader's notes and the rows' numbers are kept.
-pub(crate) fn with_sigma(curve: &Curve, sigma: Option<f64>) -> Result<Curve> {
-    let fitted = curve.measured().map_or(&[][..], |(_, fit)| &fit.warnings);
-    let notes = curve.notes().iter().filter(|note| !fitted.contains(note)).cloned().collect();
-    let mut reading = Reading::new(curve.definition().clone(), notes);
-    let rows = (0..curve.measured().map_or(0, |(points, _)| points.len())).map(|i| curve.row_of(i));
-    let mut next = 0;
-    reading.skipped_rows =
-        rows.flat_map(|row| std::mem::replace(&mut next, row + 1)..row).collect();
-    reading.into_curve(Role::Any, &ReadOptions { sigma, ..ReadOptions::default() })
-}
-
-/// Whether an argument is a list of numbers, rather than a file's name.
-pub(crate) fn is_list(text: &str) -> bool {
-    text.contains([',', ' ', ';'])
-        && !text.ends_with(char::is_alphabetic)
-        && !Path::new(text).exists()
-}
-
-/// Reads a frame from a list of numbers, or from a file of numbers, JSON or TOML.
-pub(crate) fn read_frame(numbers_or_path: &str) -> Result<Placement> {
-    let from_list = |list: &str| match parse_numbers(list)?.as_chunks::<3>() {
-        ([origin, u, v], []) => {
-            Ok(Placement(Placing::Frame { origin: origin.clone(), u: u.clone(), v: v.clone() }))
-        }
-        (whole, rest) => Err(Error::input(
-            format_args!("the list has a length of {}", 3 * whole.len() + rest.len()),
-            "give 9 numbers: the origin, then u, then v",
-        )),
-    };
-    if is_list(numbers_or_path) {
-        return from_list(numbers_or_path);
-    }
-    let path = Path::new(numbers_or_path);
-    let read = || {
-        let bytes = file::load(path)?;
-        let text = text::decode(&bytes, None)?;
-        if text::significant_lines(&text).any(|line| line.contains(['=', ':'])) {
-            document::read(&text, path, document::camera::frame)
-        } else {
-            from_list(&text::significant_lines(&text).collect::<Vec<_>>().join(" "))
-        }
-    };
-    read().map_err(|error| error.at(file::name(path)))
-}
-
-impl Camera {
-    /// Reads a calibration: OpenCV's YAML, XML, JSON or `.npz`, a ROS `camera_info`, COLMAP's
-    /// `cameras.txt`, JSON or TOML with the usual keys, or a bare K.
-    ///
-    /// ```
-    /// let camera = eyepoint::Camera::read("fixtures/calibrations/colmap.txt")?;
-    /// assert_eq!(camera, eyepoint::Camera::read("fixtures/calibrations/opencv.yml")?);
-    /// # Ok::<(), eyepoint::Error>(())
-    /// ```
+impl Placement {
+    /// Reads a frame from a file of nine numbers, or of its keys as JSON or TOML.
     ///
     /// # Errors
     ///
-    /// The file cannot be read, holds no camera or several, or has a lens of another model.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        calibration::read_file(path.as_ref(), None)?.camera()
+    /// The file cannot be read, or holds something else.
+    pub fn read_frame(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let read = || {
+            let bytes = file::load(path)?;
+            let text = text::decode(&bytes, None)?;
+            let lines: Vec<_> = text::significant_lines(&text).collect();
+            match lines.iter().any(|line| line.contains(['=', ':'])) {
+                true => document::read(&text, path, document::camera::frame),
+                false => Self::frame_of(&ExactNumber::parse_list(&lines.join(" "))?),
+            }
+        };
+        read().map_err(|error| error.at(file::name(path)))
     }
 }
 
@@ -164,7 +73,47 @@ impl Problem {
     ///
     /// A file cannot be read, is malformed, ambiguous or past a limit, or holds no valid curve.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        read_problem(path.as_ref(), &Default::default())
+        Self::read_with(path, &Default::default())
+    }
+
+    /// [`Self::read`] with options for the space curve and for the image; `-` is standard input.
+    pub fn read_with(path: impl AsRef<Path>, options: &[ReadOptions; 2]) -> Result<Self> {
+        let (path, encoding) = (path.as_ref(), options[0].encoding.as_deref());
+        let read = || -> Result<Self> {
+            let bytes = file::load(path)?;
+            let (text, links) =
+                (text::decode(&bytes, encoding)?, format::links(file::folder(path)));
+            let is_guessed = text::is_guessed(&bytes, encoding);
+            let problem = document::read(&text, path, |json| {
+                document::problem::problem(json, links, options)
+            });
+            let mut problem = problem.map_err(|error| match is_guessed {
+                true => error.at("read as Windows-1252, which the option `encoding` changes"),
+                false => error,
+            })?;
+            if is_guessed && problem.id.as_ref().is_some_and(|id| !id.is_ascii()) {
+                let note = "the `id` was read as Windows-1252; the option `encoding` names another code page";
+                problem.image =
+                    problem.image.with_warnings(&Warnings::of(WarningCode::Reading, [note]));
+            }
+            Ok(problem)
+        };
+        read().map_err(|error| error.at(file::name(path)))
+    }
+
+    /// [`Self::read_with`] on a file's text. Files that it names are relative to `folder`.
+    pub fn from_text(
+        text: &str,
+        folder: impl AsRef<Path>,
+        options: &[ReadOptions; 2],
+    ) -> Result<Self> {
+        let links = format::links(folder.as_ref());
+        let problem = |keys: &mut Cursor| document::problem::problem(keys, links, options);
+        // A batch's long lines are spared the search for signs of TOML.
+        match text.starts_with('{') {
+            true => Cursor::new(text).whole(problem),
+            false => document::read(text, Path::new(""), problem),
+        }
     }
 
     /// Parses a problem from JSON. Curve files that it names are read from the disk, relative to
@@ -184,12 +133,13 @@ impl Problem {
     ///
     /// As for [`Problem::read`].
     pub fn from_json(json: &str) -> Result<Self> {
-        parse_problem(json, Path::new(""), &Default::default())
+        let links = format::links(Path::new(""));
+        Cursor::new(json).whole(|keys| document::problem::problem(keys, links, &Default::default()))
     }
 }
 
 impl Curve {
-    /// Reads a curve file: JSON, TOML, formulas, a table of points, NumPy, DXF, OBJ or SVG.
+    /// Reads a curve file: JSON, TOML, formulas, a table, an array, a drawing, a model or a picture.
     ///
     /// ```
     /// use eyepoint::Curve;
@@ -203,7 +153,45 @@ impl Curve {
     ///
     /// The file cannot be read, is malformed, ambiguous or past a limit, or holds no valid curve.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        read_curve(path.as_ref(), Role::Any, &ReadOptions::default())
+        Self::read_with(path, Role::Any, &ReadOptions::default())
+    }
+
+    /// [`Self::read`] with options for what the file leaves open; `-` is standard input.
+    pub fn read_with(path: impl AsRef<Path>, role: Role, options: &ReadOptions) -> Result<Self> {
+        let reading = format::read_file(path.as_ref(), Request { role, options, chain: 0 })?;
+        reading.into_curve(role, options).map_err(|error| error.at(file::name(path.as_ref())))
+    }
+
+    /// [`Self::read_with`] on a file's text. Files that it names are relative to the working
+    /// directory.
+    pub fn from_text(text: &str, role: Role, options: &ReadOptions) -> Result<Self> {
+        let options = &ReadOptions { encoding: None, ..options.clone() };
+        let request = Request { role, options, chain: 0 };
+        format::read(text.as_bytes(), Path::new(""), request)?.into_curve(role, options)
+    }
+
+    /// Measured points, one in each row, taken as those of a `.npy` file are: a row of NaN is a
+    /// missed frame, and a long array of two or three rows is transposed, each with a warning.
+    ///
+    /// ```
+    /// use eyepoint::{Curve, ReadOptions, Role, ndarray::Array2};
+    ///
+    /// let cubic = Array2::from_shape_fn((50, 3), |(k, axis)| (k as f64 / 49.0).powi(axis as i32 + 1));
+    /// let curve = Curve::from_array(cubic.view(), Role::Space, &ReadOptions::default())?;
+    /// assert_eq!(curve.points(), Some(cubic.view()));
+    /// # Ok::<(), eyepoint::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The columns are ambiguous, a number is not finite, or the points follow no curve.
+    pub fn from_array(points: ArrayView2<f64>, role: Role, options: &ReadOptions) -> Result<Self> {
+        if points.is_empty() {
+            return Err(Error::input("the array is empty", "put a point in each row"));
+        }
+        let (request, value) =
+            (Request { role, options, chain: 0 }, |row, column| points[[row, column]]);
+        grid::read(Vec::new(), points.dim().into(), &value, request)?.into_curve(role, options)
     }
 
     /// Parses two or three rational functions of one variable, as a list or as `x = ...` lines.
@@ -221,6 +209,6 @@ impl Curve {
     ///
     /// A formula is malformed, ambiguous, not rational or past a limit.
     pub fn from_formulas(formulas: &str) -> Result<Self> {
-        parse_formulas(formulas)
+        formula::read(formulas)?.into_curve(Role::Any, &ReadOptions::default())
     }
 }

@@ -1,13 +1,13 @@
 //! What the caller can say about a file before it is read.
 
-use crate::contour::tracing::Tracing;
-use crate::error::{Error, Result};
-use std::str::FromStr;
+use crate::contour::tracing::TraceOptions;
+use crate::names::named;
 
 /// Settles what a file leaves open. Each is also a key beside `file`, which the option overrides.
 /// One that does not concern the file's format is ignored, so both curves can share them.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct ReadOptions {
+#[non_exhaustive]
+pub struct ReadOptions {
     /// The coordinates' columns, by name or by number from 1, separated by commas.
     pub columns: Option<String>,
     /// One of a file's several curves, by name or by number from 1.
@@ -18,11 +18,12 @@ pub(crate) struct ReadOptions {
     pub closed: Option<bool>,
     /// Whether the points follow the curve.
     pub ordered: Option<bool>,
+    /// The decimal mark of a table.
     pub decimal: Option<DecimalMark>,
     /// A label such as `shift_jis`, for a file with no byte-order mark.
     pub encoding: Option<String>,
     /// The keys `threshold`, `polarity` and `lines`, for a picture.
-    pub tracing: Tracing,
+    pub tracing: TraceOptions,
     /// A frame or a camera places this image, so it has two coordinates.
     pub is_placed: bool,
 }
@@ -46,28 +47,25 @@ impl ReadOptions {
 
 /// The decimal mark of a table. The other mark may then group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DecimalMark {
+pub enum DecimalMark {
+    /// As in 1.5.
     Point,
+    /// As in 1,5.
     Comma,
 }
 
-impl FromStr for DecimalMark {
-    type Err = Error;
-
-    fn from_str(word: &str) -> Result<Self> {
-        match word {
-            "point" | "." => Ok(Self::Point),
-            "comma" | "," => Ok(Self::Comma),
-            _ => Err(Error::input("this is not a decimal mark", "write `point` or `comma`")),
-        }
-    }
-}
+named!(DecimalMark, "a decimal mark", Point = "point" | ".", Comma = "comma" | ",");
 
 /// What a curve is for, which decides how many coordinates it should have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// It needs three, and its points must be in order.
     Space,
+    /// A column of confidences is left out, and points in no order are chained.
     Image,
+    /// It is taken as it stands.
+    #[default]
     Any,
 }
 
@@ -78,14 +76,4 @@ pub(super) struct Request<'a> {
     pub options: &'a ReadOptions,
     /// How many curve files led to this one.
     pub chain: usize,
-}
-
-pub(super) fn checked_sigma(sigma: f64) -> Result<f64> {
-    if sigma >= 0.0 && sigma.is_finite() {
-        return Ok(sigma);
-    }
-    Err(Error::input(
-        format_args!("sigma is {sigma}"),
-        "give the noise's standard deviation, which is zero or more",
-    ))
 }

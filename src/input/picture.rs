@@ -6,9 +6,12 @@ use super::reading::Reading;
 use crate::contour::chain::Chain;
 use crate::contour::picture::Picture;
 use crate::contour::traced::{Traced, trace_picture};
-use crate::contour::tracing::Tracing;
+use crate::contour::tracing::TraceOptions;
+use crate::curve::data::CurveData;
 use crate::definition::{Definition, Points};
 use crate::error::Result;
+use crate::report::TraceReport;
+use ndarray::{ArrayView, Dimension};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -17,23 +20,67 @@ const FRACTIONS: f64 = 1e3;
 
 /// Every curve of the picture, and the picture for its size and for plots.
 pub(super) fn read(bytes: &[u8], request: Request) -> Result<Reading> {
-    let picture = Picture::decode(bytes)?;
-    let Traced { chains, inked, .. } = trace_picture(&picture, &request.options.tracing)?;
-    let picture = Some(Arc::new(picture.with_inked(inked)));
-    Ok(Reading { picture, ..traced_curves(&chains).into() })
+    let (curves, _) = trace(Picture::decode(bytes)?, &request.options.tracing)?;
+    Ok(Reading { picture: curves.picture, ..Arc::unwrap_or_clone(curves.definition).into() })
 }
 
-/// Reads a PNG, JPEG or TIFF file and traces it; `-` is standard input.
-pub(crate) fn read_picture(path: &Path, tracing: &Tracing) -> Result<(Picture, Traced)> {
-    let read = || {
-        let picture = Picture::decode(&file::load(path)?)?;
-        trace_picture(&picture, tracing).map(|traced| (picture, traced))
+/// The curves in a PNG, JPEG or TIFF file, as the `trace` command finds them; `-` is standard input.
+///
+/// # Errors
+///
+/// The file cannot be read, is no such picture, or shows no curves.
+pub fn trace_file(
+    path: impl AsRef<Path>,
+    options: &TraceOptions,
+) -> Result<(CurveData, TraceReport)> {
+    let read = || trace(Picture::decode(&file::load(path.as_ref())?)?, options);
+    read().map_err(|error| error.at(file::name(path.as_ref())))
+}
+
+/// The curves in an array of height × width pixels. A third axis may hold grey and opacity, RGB or
+/// RGBA. Whole numbers up to 255 are grey levels, and any others are spread over their own range.
+///
+/// ```
+/// use eyepoint::{TraceOptions, ndarray::Array2, trace_array};
+///
+/// let is_on_ring = |(y, x)| ((x as f64 - 50.0).hypot(y as f64 - 40.0) - 30.0).abs() < 1.5;
+/// let pixels = Array2::from_shape_fn((80, 100), is_on_ring);
+/// let (curves, report) = trace_array(pixels.view(), &TraceOptions::default())?;
+/// assert_eq!((report.size, report.curves, report.closed), ([100, 80], 1, 1));
+/// assert!(curves.to_curve()?.is_closed());
+/// # Ok::<(), eyepoint::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// The array has another shape, is past the limit on pixels, or shows no curves.
+pub fn trace_array<T: Copy + Into<f64>, D: Dimension>(
+    pixels: ArrayView<T, D>,
+    options: &TraceOptions,
+) -> Result<(CurveData, TraceReport)> {
+    trace(Picture::from_array(pixels.into_dyn())?, options)
+}
+
+fn trace(picture: Picture, options: &TraceOptions) -> Result<(CurveData, TraceReport)> {
+    let Traced { chains, outlines, width, polarity, threshold, inked } =
+        trace_picture(&picture, options)?;
+    let report = TraceReport {
+        size: picture.size(),
+        curves: chains.len(),
+        closed: chains.iter().filter(|chain| chain.is_closed).count(),
+        outlines,
+        points: chains.iter().map(|chain| chain.points.len()).sum(),
+        stroke_width: (chains.len() > outlines).then_some(width),
+        polarity,
+        threshold,
+        is_threshold_given: options.threshold.is_some(),
     };
-    read().map_err(|error| error.at(file::name(path)))
+    let picture = Some(Arc::new(picture.with_inked(inked)));
+    Ok((CurveData { picture, ..CurveData::new(traced_curves(&chains)) }, report))
 }
 
-/// Even one chain is `Several`, since a trace's direction and ends are not the user's word.
-pub(crate) fn traced_curves(chains: &[Chain]) -> Definition {
+/// Even one chain is `Several`, so that nothing relies on a direction or ends that tracing chose.
+fn traced_curves(chains: &[Chain]) -> Definition {
     let rounded = |value: f64| (value * FRACTIONS).round() / FRACTIONS;
     let part = |chain: &Chain| {
         let points = chain.points.iter().map(|&[x, y]| [rounded(x), rounded(y), 0.0]).collect();
@@ -78,7 +125,7 @@ mod tests {
 
         let outlines = r#", "lines": "outline""#;
         assert!(loops(outlines, &usual).unwrap().iter().all(|&is_closed| is_closed));
-        let tracing = Tracing { lines: Some(LineKind::Centre), ..Tracing::default() };
+        let tracing = TraceOptions { lines: Some(LineKind::Centre), ..TraceOptions::default() };
         assert!(
             loops(outlines, &ReadOptions { tracing, ..usual.clone() }).unwrap().contains(&false)
         );

@@ -1,10 +1,12 @@
 //! What every reader returns.
 
-use super::options::{ReadOptions, Role, checked_sigma};
+use super::options::{ReadOptions, Role};
 use crate::contour::picture::Picture;
 use crate::curve::Curve;
+use crate::definition::checked_sigma;
 use crate::definition::{Definition, Points};
 use crate::error::{Error, Result};
+use crate::warning::{WarningCode, Warnings};
 use std::sync::Arc;
 
 /// A definition, and what had to be guessed to read it.
@@ -90,6 +92,9 @@ impl Reading {
         let Self { definition, notes, skipped_rows, picture } = self.settled(role, options)?;
         let curve =
             if role == Role::Image { Curve::of_image(definition) } else { Curve::new(definition) };
-        Ok(curve?.with_notes(notes).with_skipped_rows(skipped_rows).with_picture(picture))
+        Ok(curve?
+            .with_warnings(&Warnings::of(WarningCode::Reading, notes))
+            .with_skipped_rows(skipped_rows)
+            .with_picture(picture))
     }
 }

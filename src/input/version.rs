@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 pub(crate) const FORMAT: u32 = 1;
 
 /// Refuses a `format` that this release cannot read.
-pub(super) fn check_format(version: f64) -> Result<()> {
+pub(crate) fn check_format(version: f64) -> Result<()> {
     if version == f64::from(FORMAT) {
         Ok(())
     } else if version > f64::from(FORMAT) {

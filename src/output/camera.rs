@@ -2,6 +2,10 @@
 
 use crate::camera::calibration::Pose;
 use crate::error::{Error, Result};
+use crate::problem::Problem;
+use crate::projection::Eye;
+use crate::projection::photograph::photograph_size;
+use crate::report::Projection;
 use std::path::Path;
 
 /// OpenCV's usual number of distortion terms, which is written for a camera with no lens.
@@ -14,13 +18,55 @@ enum CameraValue<'a> {
     Matrix(usize, &'a [f64]),
 }
 
-/// The text of a YAML, XML or JSON file, as the extension of `path` asks.
-pub(crate) fn camera_file(
+/// The syntaxes of OpenCV's `FileStorage`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CameraFormat {
+    /// `.yml` or `.yaml`.
+    Yaml,
+    /// `.xml`.
+    Xml,
+    /// `.json`.
+    Json,
+}
+
+impl CameraFormat {
+    /// The format that a file's extension asks for.
+    ///
+    /// # Errors
+    ///
+    /// It is none of these.
+    pub fn of(path: impl AsRef<Path>) -> Result<Self> {
+        match &*path.as_ref().extension().unwrap_or_default().to_string_lossy().to_lowercase() {
+            "yml" | "yaml" => Ok(Self::Yaml),
+            "xml" => Ok(Self::Xml),
+            "json" => Ok(Self::Json),
+            _ => {
+                let (cause, fix) = (
+                    "a camera cannot be written in this format",
+                    "end the name in .yml, .xml or .json",
+                );
+                Err(Error::input(cause, fix).at(path.as_ref().display()))
+            }
+        }
+    }
+}
+
+impl Projection {
+    /// The text of a file that OpenCV and [`Camera::read`](crate::Camera::read) take, if this has a
+    /// camera. The problem gives the picture's size.
+    pub fn camera_file(&self, problem: &Problem, format: CameraFormat) -> Option<String> {
+        let eye = if let Eye::Point(point) = self.eye { Some(point) } else { None };
+        Some(camera_file(self.camera.as_ref()?, eye, photograph_size(problem), format))
+    }
+}
+
+fn camera_file(
     pose: &Pose,
     eye: Option<[f64; 3]>,
     size: Option<[f64; 2]>,
-    path: &Path,
-) -> Result<String> {
+    format: CameraFormat,
+) -> String {
     let model = if pose.orthographic { "orthographic" } else { "pinhole" };
     let lens = if pose.distortion.is_empty() { &[0.0; USUAL_TERMS] } else { &pose.distortion[..] };
     let mut entries = vec![("model", CameraValue::Plain(format!("\"{model}\"")))];
@@ -37,18 +83,14 @@ pub(crate) fn camera_file(
     let all = |entry: fn(&str, &CameraValue) -> String| -> Vec<String> {
         entries.iter().map(|(key, value)| entry(key, value)).collect()
     };
-    match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
+    match format {
         // OpenCV before version 5 insists on this opening, though it is not YAML's own.
-        "yml" | "yaml" => Ok(format!("%YAML:1.0\n---\n{}\n", all(yaml).join("\n"))),
-        "json" => Ok(format!("{{\n{}\n}}\n", all(json).join(",\n"))),
-        "xml" => Ok(format!(
+        CameraFormat::Yaml => format!("%YAML:1.0\n---\n{}\n", all(yaml).join("\n")),
+        CameraFormat::Json => format!("{{\n{}\n}}\n", all(json).join(",\n")),
+        CameraFormat::Xml => format!(
             "<?xml version=\"1.0\"?>\n<opencv_storage>\n{}\n</opencv_storage>\n",
             all(xml).join("\n")
-        )),
-        _ => {
-            let fix = "end the name in .yml, .xml or .json";
-            Err(Error::input("a camera cannot be written in this format", fix).at(path.display()))
-        }
+        ),
     }
 }
 
@@ -97,7 +139,7 @@ fn xml(key: &str, value: &CameraValue) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::camera::calibration::Camera;
+    use crate::camera::known::Camera;
     use crate::input::calibration::read_file;
 
     /// A quarter turn about z, from the eye (1, 2, -30).
@@ -116,7 +158,11 @@ mod tests {
         for name in ["a.yml", "a.XML", "a.json"] {
             let path = folder.path().join(name);
             let read_back = |pose: &Pose, eye, size| {
-                std::fs::write(&path, camera_file(pose, eye, size, &path).unwrap()).unwrap();
+                std::fs::write(
+                    &path,
+                    camera_file(pose, eye, size, CameraFormat::of(&path).unwrap()),
+                )
+                .unwrap();
                 read_file(&path, None).unwrap()
             };
             let lens = pose(r#""distortion": [-0.2, 1e-20, 0, 0, 0.5],"#);
@@ -124,23 +170,17 @@ mod tests {
             let camera = camera.with_distortion(&lens.distortion).unwrap();
             for eye in [None, Some([1.0, 2.0, -30.0])] {
                 let known = read_back(&lens, eye, Some([640.0, 480.0]));
-                assert_eq!(
-                    known.camera().unwrap(),
-                    Camera { size: Some([640.0, 480.0]), ..camera }
-                );
+                assert_eq!(known, Camera { size: Some([640.0, 480.0]), ..camera.clone() });
                 assert_eq!((known.eye, known.notes), (Some([1.0, 2.0, -30.0]), vec![]));
             }
             let view = pose(r#""orthographic": true,"#);
             let known = read_back(&view, None, None);
-            assert_eq!(
-                known.camera().unwrap(),
-                Camera::orthographic().with_rotation(view.rotation)
-            );
+            assert_eq!(known, Camera::orthographic().with_rotation(view.rotation));
             assert_eq!(
                 (known.eye, known.scale_and_offset),
                 (None, Some((view.intrinsics, view.tvec)))
             );
         }
-        assert!(camera_file(&pose(""), None, None, Path::new("a.csv")).is_err());
+        assert!(CameraFormat::of("a.csv").is_err());
     }
 }

@@ -10,7 +10,7 @@ use dashu_ratio::RBig;
 
 /// eyepoint's own forms of a curve file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum CurveFormat {
+pub(crate) enum Syntax {
     Json,
     Toml,
     /// `x = ...` lines, or a table separated by spaces. Other curves have no such form and are TOML.
@@ -30,13 +30,13 @@ impl Curve {
     /// # Ok::<(), eyepoint::Error>(())
     /// ```
     pub fn to_json(&self) -> String {
-        write_curve(self.definition(), CurveFormat::Json)
+        write_curve(self.definition(), Syntax::Json)
     }
 }
 
 /// The text of a curve file. An exact number stays exact, and a double keeps its bits.
-pub(crate) fn write_curve(definition: &Definition, format: CurveFormat) -> String {
-    use CurveFormat::{Csv, Json, Text, Tsv};
+pub(crate) fn write_curve(definition: &Definition, format: Syntax) -> String {
+    use Syntax::{Csv, Json, Text, Tsv};
     let all = || {
         let version = ("format", CurveValue::Plain(FORMAT.to_string()));
         [version].into_iter().chain(entries(definition)).collect::<Vec<_>>()
@@ -157,10 +157,10 @@ fn point_entries(curve: &Points, settings: Vec<SettingLine>) -> Vec<KeyValue> {
     settings.chain([("points", CurveValue::Rows(rows.collect()))]).collect()
 }
 
-fn point_table(curve: &Points, settings: Vec<SettingLine>, format: CurveFormat) -> String {
+fn point_table(curve: &Points, settings: Vec<SettingLine>, format: Syntax) -> String {
     let separator = match format {
-        CurveFormat::Csv => ",",
-        CurveFormat::Tsv => "\t",
+        Syntax::Csv => ",",
+        Syntax::Tsv => "\t",
         _ => " ",
     };
     let settings =
@@ -215,7 +215,7 @@ fn polynomial(row: &[Number]) -> String {
     if text.is_empty() { "0".into() } else { text }
 }
 
-fn list(numbers: &[Number]) -> String {
+pub(super) fn list(numbers: &[Number]) -> String {
     let literal = |number| {
         let text = spelling(number);
         // Other tools' parsers would round or refuse an integer wider than 64 bits.

@@ -1,7 +1,7 @@
 //! Written files, read back and held against the equations of their curves.
 
-use super::curve::{CurveFormat, write_curve};
-use super::format::FileFormat;
+use super::curve::{Syntax, write_curve};
+use super::format::CurveFormat;
 use crate::curve::Curve;
 use crate::definition::{Definition, Points};
 use crate::error::Result;
@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use std::path::Path;
 
 fn encode(curve: &Definition, name: &str) -> Result<Vec<u8>> {
-    FileFormat::of(Path::new(name))?.encode(curve)
+    CurveFormat::of(Path::new(name))?.encode(curve)
 }
 
 fn formulas(text: &str) -> Definition {
@@ -92,7 +92,7 @@ fn a_curve_that_does_not_fit_the_format_is_refused() {
 #[test]
 fn sets_and_loose_points_are_written_whole() {
     let pair = list(vec![[0.0; 3], [1.0, 2.5, 0.0]]);
-    let table = write_curve(&Definition::Loose(pair.clone()), CurveFormat::Csv);
+    let table = write_curve(&Definition::Loose(pair.clone()), Syntax::Csv);
     assert_eq!(table, "# eyepoint: ordered = false\nx,y\n0,0\n1,2.5\n");
     let set = Definition::Several(vec![formulas("t, t^2"), Definition::Loose(pair)]);
     let expected = json!({"format": 1, "curves": [
@@ -100,8 +100,8 @@ fn sets_and_loose_points_are_written_whole() {
         {"ordered": false, "points": [[0, 0], [1, 2.5]]},
     ]});
     let text = |format| write_curve(&set, format);
-    assert_eq!(serde_json::from_str::<Value>(&text(CurveFormat::Json)).unwrap(), expected);
-    for format in [CurveFormat::Toml, CurveFormat::Text] {
+    assert_eq!(serde_json::from_str::<Value>(&text(Syntax::Json)).unwrap(), expected);
+    for format in [Syntax::Toml, Syntax::Text] {
         assert_eq!(toml::from_str::<Value>(&text(format)).unwrap(), expected);
     }
 }

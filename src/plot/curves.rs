@@ -1,18 +1,21 @@
 //! The pictures of `distance` and `fit`, whose curves may lie in the plane or in space.
 
+use super::Plot;
 use super::cloud::{Cloud, outliers_of_fits};
 use super::drawing::Drawing;
 use super::gauge::AxisUnits;
 use super::lettering::{length, number};
+use super::options::{Panel, PlotOptions, PlotSubject};
 use super::page::Page;
 use super::panel::deviation::{self, Limit};
 use super::panel::overlay;
 use super::stage::PlaneAxes;
-use super::{Panel, Plot, PlotOptions, Subject};
 use crate::curve::Curve;
+use crate::curve::data::CurveData;
 use crate::distance::extent::{Ball, Extent};
 use crate::distance::trace::Trace;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::report::{Distance, FitReport};
 use crate::solve::compare::Comparison;
 use nalgebra::{Matrix4, Vector3};
 
@@ -27,7 +30,7 @@ fn page(
     limit: Option<Limit>,
     options: &PlotOptions,
 ) -> Result<Plot> {
-    let panels = options.panels_for(Subject::Curves)?;
+    let panels = options.panels_for(PlotSubject::Curves)?;
     let mut page = Page::new(panels.len(), panels.len(), options);
     for panel in panels {
         match panel {
@@ -38,7 +41,37 @@ fn page(
     Ok(page.finish())
 }
 
-pub(crate) fn of_comparison(
+impl Distance {
+    /// Draws the two curves that were measured, and how far each strays from the other.
+    ///
+    /// # Errors
+    ///
+    /// The options do not suit a distance.
+    pub fn plot(&self, a: &Curve, b: &Curve, options: &PlotOptions) -> Result<Plot> {
+        of_comparison(&Comparison::new(a, b, self.window.as_ref())?, [a, b], options)
+    }
+}
+
+impl FitReport {
+    /// Draws the curve that was `fitted` over its `points`, and their residuals.
+    ///
+    /// # Errors
+    ///
+    /// The options do not suit a fit, or the report is of other points.
+    pub fn plot(&self, points: &Curve, fitted: &CurveData, options: &PlotOptions) -> Result<Plot> {
+        let outliers: Vec<usize> = self.outliers.iter().map(|&row| points.index_of(row)).collect();
+        let is_listed = outliers.is_sorted() && outliers.last() < Some(&self.points);
+        if points.measured().map(|(list, _)| list.len()) != Some(self.points) || !is_listed {
+            return Err(Error::input(
+                "the report is of other points",
+                "give those that were fitted",
+            ));
+        }
+        of_fit(points, &fitted.to_curve()?, &outliers, self.rms, options)
+    }
+}
+
+pub(super) fn of_comparison(
     comparison: &Comparison,
     curves: [&Curve; 2],
     options: &PlotOptions,
@@ -73,18 +106,15 @@ pub(crate) fn of_comparison(
     page(&drawing, [&heading, &note], REACH, None, options)
 }
 
-/// A curve that was fitted to a point list.
-pub(crate) struct FittedCurve<'a> {
-    pub points: &'a Curve,
-    pub curve: &'a Curve,
-    pub outliers: &'a [usize],
-    pub rms: f64,
-}
-
-pub(crate) fn of_fit(fitted: &FittedCurve, options: &PlotOptions) -> Result<Plot> {
+fn of_fit(
+    points: &Curve,
+    curve: &Curve,
+    outliers: &[usize],
+    rms: f64,
+    options: &PlotOptions,
+) -> Result<Plot> {
     /// Outliers further off than this share of the curve's size are out of view.
     const REACH: f64 = 0.5;
-    let FittedCurve { points, curve, outliers, rms } = *fitted;
     let (extent, is_flat) = (Extent::of(curve.path()), curve.dimension() == 2);
     let origin = extent.ball.center;
     let (units, region) =

@@ -4,18 +4,19 @@ use super::cloud::{Cloud, outliers_of_fits};
 use super::drawing::Drawing;
 use super::gauge::AxisUnits;
 use super::lettering::{coordinates, length};
+use super::options::{Panel, PlotOptions, PlotSubject};
 use super::page::Page;
 use super::panel::deviation::{self, Limit};
 use super::panel::scene::Setting;
 use super::panel::{fibres, overlay};
 use super::stage::PlaneAxes;
-use super::{Panel, Plot, PlotOptions, Subject, judged};
+use super::{Plot, judged};
 use crate::error::{Error, Result};
-use crate::problem::Match;
+use crate::problem::{Match, Problem};
 use crate::projection::Eye;
 use crate::register::candidate::{Basis, Candidate};
 use crate::register::points::verdict::SIGMAS;
-use crate::report::{Misfit, Support};
+use crate::report::{Misfit, Report, Support};
 use crate::scene::Scene;
 use crate::solve::Solution;
 use nalgebra::{Matrix4, Vector3};
@@ -25,8 +26,43 @@ const MOST_EYES: usize = 12;
 /// The overlay widens for a projection or an outlier by at most this share of the image's size.
 const REACH: f64 = 1.0;
 
-pub(crate) fn of_solution(solution: &Solution, options: &PlotOptions) -> Result<Plot> {
-    let panels = options.panels_for(Subject::Eyes)?;
+/// Solves a problem and draws the answer. Unlike [`Report::plot`], it can show every miss.
+///
+/// ```
+/// use eyepoint::{Curve, Panel, PlotOptions, Problem, plot};
+///
+/// let cubic = Curve::from_formulas("t, t^2, t^3")?;
+/// let parabola = Curve::from_formulas("s, s^2, 0")?;
+/// let mut options = PlotOptions::default();
+/// options.panels = vec![Panel::Overlay, Panel::Scene];
+///
+/// let picture = plot(&Problem::new(cubic, parabola), &options)?;
+/// assert!(picture.to_svg()?.contains("Accepted direction (0, 0, 1)"));
+/// assert!(picture.to_png()?.starts_with(b"\x89PNG"));
+/// # Ok::<(), eyepoint::Error>(())
+/// ```
+pub fn plot(problem: &Problem, options: &PlotOptions) -> Result<Plot> {
+    options.panels_for(PlotSubject::Eyes)?;
+    of_solution(&Solution::new(problem)?, options)
+}
+
+impl Report {
+    /// Draws this answer to `problem`, which may have been saved and read again. Nothing is searched
+    /// for: the listed eyes are only measured again where they are.
+    ///
+    /// # Errors
+    ///
+    /// The options do not suit a report, or its eyes do not see the problem's curves.
+    pub fn plot(&self, problem: &Problem, options: &PlotOptions) -> Result<Plot> {
+        options.panels_for(PlotSubject::Eyes)?;
+        let usual = self.projections.len().clamp(1, MOST_EYES);
+        let needed = options.candidates.iter().copied().max().unwrap_or(usual);
+        of_solution(&Solution::restored(problem, self, needed)?, options)
+    }
+}
+
+pub(super) fn of_solution(solution: &Solution, options: &PlotOptions) -> Result<Plot> {
+    let panels = options.panels_for(PlotSubject::Eyes)?;
     let ranks = chosen(solution, options)?;
     let count = panels.len() * ranks.len();
     let columns = match (panels.len(), ranks.len()) {
@@ -68,7 +104,7 @@ pub(crate) fn of_solution(solution: &Solution, options: &PlotOptions) -> Result<
 fn chosen(solution: &Solution, options: &PlotOptions) -> Result<Vec<usize>> {
     let count = solution.candidates.len();
     if let Some(rank) = options.candidates.iter().find(|&&rank| rank > count) {
-        let cause = format!("there is no candidate {rank} to plot, as the search found {count}");
+        let cause = format!("there is no candidate {rank} to plot, as there are only {count}");
         return Err(Error::input(cause, "choose a lower number, or none for the best"));
     }
     Ok(match options.candidates.is_empty() {

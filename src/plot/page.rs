@@ -1,10 +1,11 @@
 //! The grid of panels. Each has its heading above its plot and its legend below, so that neither
 //! can cover data.
 
+use super::Plot;
 use super::layer::{Graphic, Layer, PagePoint, Rect, SWATCH};
 use super::lettering::{Align, HEADING, NOTE, SMALL, TITLE};
+use super::options::PlotOptions;
 use super::style::Symbol;
-use super::{Plot, PlotOptions};
 use crate::limits;
 
 /// A panel's least size.

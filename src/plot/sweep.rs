@@ -1,15 +1,17 @@
 //! The picture of a sweep.
 
+use super::Plot;
+use super::options::{Panel, PlotOptions, PlotSubject};
 use super::page::Page;
 use super::panel::{heatmap, robustness, steps};
-use super::{Panel, Plot, PlotOptions, Subject};
 use crate::error::Result;
-use crate::sweep::{Study, Sweep};
+use crate::report::sweep::{Study, Sweep};
 
 impl Sweep {
     /// A step chart of the tolerances or, with noise, a heat map for each method beside their errors.
     pub fn plot(&self, options: &PlotOptions) -> Result<Plot> {
-        let subject = if self.experiment.is_some() { Subject::Noise } else { Subject::Tolerances };
+        let subject =
+            if self.experiment.is_some() { PlotSubject::Noise } else { PlotSubject::Tolerances };
         let panels = options.panels_for(subject)?;
         let is_per_method = |panel: &Panel| matches!(panel, Panel::Steps | Panel::Heatmap);
         let cells = |panel: &Panel| if is_per_method(panel) { self.studies.len() } else { 1 };
@@ -25,7 +27,7 @@ impl Sweep {
         });
         let heading = |what: &str, study: &Study| match self.studies.len() {
             1 => what.into(),
-            _ => format!("{what}: {} method", study.name()),
+            _ => format!("{what}: {} method", study.method),
         };
         for panel in panels {
             match panel {

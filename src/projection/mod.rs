@@ -2,7 +2,8 @@
 
 pub(crate) mod photograph;
 pub(crate) mod project;
-pub(crate) mod sample;
+mod sample;
+pub(crate) mod simulate;
 
 use nalgebra::Vector4;
 

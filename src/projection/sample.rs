@@ -1,6 +1,7 @@
-//! Test data: evenly spaced points of a curve, with seeded noise.
+//! Evenly spaced points of a curve, with seeded noise.
 
 use crate::curve::Curve;
+use crate::curve::data::CurveData;
 use crate::definition::{Definition, Points};
 use crate::distance::extent::Extent;
 use crate::error::{Error, Result};
@@ -8,6 +9,7 @@ use crate::limits;
 use crate::path::Path;
 use crate::path::length::ArcLength;
 use nalgebra::Vector3;
+use ndarray::Array2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
@@ -17,7 +19,23 @@ const CHORDS: usize = 4096;
 /// Each of several curves gets this many points however short it is, so that it can be fitted again.
 const FEWEST_PER_PART: usize = 5;
 
-pub(crate) struct Sampling {
+impl Curve {
+    /// `count` points, one in each row, evenly spaced along the curve from end to end. A loop does
+    /// not repeat its first point, and several curves share the points by length.
+    ///
+    /// # Errors
+    ///
+    /// The curve runs to infinity, or the points are too few or too many.
+    pub fn sample(&self, count: usize) -> Result<Array2<f64>> {
+        let points =
+            CurveData::new(Sampling { count, noise: 0.0, seed: 0, normal: None }.spaced(self)?);
+        let lists = points.point_lists();
+        let rows: Vec<_> = lists.iter().flat_map(|list| list.rows()).collect();
+        Ok(Array2::from_shape_fn((rows.len(), self.dimension()), |(row, axis)| rows[row][axis]))
+    }
+}
+
+pub(super) struct Sampling {
     pub count: usize,
     /// The standard deviation on one coordinate.
     pub noise: f64,

@@ -73,7 +73,7 @@ impl Solver<'_> {
     }
 
     fn given_pair(&mut self, parameters: [f64; 2]) -> Result<[Solved; 2]> {
-        let fix = "choose other values for --at, or leave it out";
+        let fix = "choose other values for `at`, or leave it out";
         if parameters[0] == parameters[1] {
             return Err(Error::input("the two fibres are the same", fix));
         }
@@ -111,7 +111,7 @@ impl Solver<'_> {
         Err(Error::new(
             ErrorKind::GaveUp,
             cause,
-            "choose them with --at, or use the default method",
+            "choose them with `at`, or use the default method",
         ))
     }
 

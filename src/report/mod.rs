@@ -1,13 +1,12 @@
 //! The answer: every eye found, the nearest misses, and what is known about each.
 
-pub(crate) mod json;
-mod sweep_data;
-pub(crate) mod sweep_text;
-mod text;
+pub(crate) mod sweep;
 
 use crate::camera::calibration::Pose;
+use crate::contour::tracing::Polarity;
 use crate::problem::Window;
 use crate::projection::{Eye, Plane};
+use crate::warning::WarningCode;
 
 /// The answer to a [`Problem`](crate::Problem). It prints as the `find` command does.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,18 +24,21 @@ pub struct Report {
     pub rejected: Vec<Projection>,
     /// Anything that should temper trust in the answer.
     pub warnings: Vec<String>,
+    /// The code of each warning.
+    pub warning_codes: Vec<WarningCode>,
     /// After verification: whether it is proved that no exact eye is missing from the list.
     pub complete: Option<bool>,
     /// The two fibres of the paper's method. Empty for the default method.
     pub fibres: Vec<Fibre>,
-    /// The image's size: twice the radius of the window, or of the ball around the image.
-    pub(crate) size: f64,
+    /// The image's size: twice the radius of the window, or of the ball around the image. A report
+    /// that the first release saved has none.
+    pub image_size: Option<f64>,
     /// The problem's `id`, as JSON text.
-    pub(crate) id: Option<String>,
+    pub id: Option<String>,
 }
 
 /// The solutions of N(t, s) = 0 for one t.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fibre {
     /// The parameter of the space curve.
@@ -121,7 +123,9 @@ impl Projection {
 }
 
 /// How much a match proves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Support {
@@ -132,7 +136,7 @@ pub enum Support {
 }
 
 /// What the residuals of measured points look like.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Misfit {
@@ -143,7 +147,7 @@ pub enum Misfit {
 }
 
 /// What the image shows of one of several space curves.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct PartSeen {
     /// The share of its length.
@@ -153,7 +157,7 @@ pub struct PartSeen {
 }
 
 /// What exact arithmetic says about an eye.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Verdict {
     /// Proved, disproved or neither.
@@ -176,7 +180,7 @@ pub struct Verdict {
 }
 
 /// The outcome of exact verification.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
@@ -208,6 +212,58 @@ pub struct Distance {
     pub distance_bounds: Option<[f64; 2]>,
     /// Anything that should temper trust in the answer.
     pub warnings: Vec<String>,
+    /// The code of each warning.
+    pub warning_codes: Vec<WarningCode>,
     /// Of the curves: 2 or 3.
     pub(crate) dimension: usize,
+}
+
+/// How well a [`fit`](crate::fit()) follows its points. It prints as the `fit` command does.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FitReport {
+    /// How many points there are.
+    pub points: usize,
+    /// Whether they form a loop.
+    pub closed: bool,
+    /// The curve's degree.
+    pub degree: usize,
+    /// The spline's spans. A rational curve has none.
+    pub spans: Option<usize>,
+    /// The noise on one coordinate, as given or as estimated.
+    pub sigma: f64,
+    /// The root-mean-square distance from the curve of the points that are not outliers.
+    pub rms: f64,
+    /// The largest such distance.
+    pub largest_residual: f64,
+    /// The rows of the points that were left out, from 0.
+    pub outliers: Vec<usize>,
+    /// Anything that should temper trust in the curve.
+    pub warnings: Vec<String>,
+    /// The code of each warning.
+    pub warning_codes: Vec<WarningCode>,
+}
+
+/// What was found in a picture, and how it was read. It prints as the `trace` command does.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TraceReport {
+    /// The picture's width and height in pixels.
+    pub size: [u32; 2],
+    /// How many curves were found.
+    pub curves: usize,
+    /// How many of them are loops.
+    pub closed: usize,
+    /// How many of them are outlines. The rest are centre lines.
+    pub outlines: usize,
+    /// How many points they have together.
+    pub points: usize,
+    /// The median width of the strokes in pixels, unless every curve is an outline.
+    pub stroke_width: Option<f64>,
+    /// Whether the ink is dark or light.
+    pub polarity: Polarity,
+    /// The grey level between ink and paper.
+    pub threshold: f64,
+    /// Whether that level was given. If not, it follows the light, and is the usual one.
+    pub is_threshold_given: bool,
 }

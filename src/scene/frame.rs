@@ -9,7 +9,7 @@
 //! scaled.
 
 use crate::algebra::number::Number;
-use crate::camera::calibration::Camera;
+use crate::camera::calibration::Calibration;
 use crate::camera::view::{Model, Optics, View};
 use crate::distance::extent::{Ball, Extent};
 use crate::error::{Error, ErrorKind, Result};
@@ -211,7 +211,7 @@ fn check_intrinsics(intrinsics: &Matrix3<f64>) -> Result<()> {
 }
 
 /// The intrinsics for an image that is centred on `origin` and shrunk by `unit`.
-fn optics_of(camera: &Camera, origin: Vector3<f64>, unit: f64) -> Result<Optics> {
+fn optics_of(camera: &Calibration, origin: Vector3<f64>, unit: f64) -> Result<Optics> {
     /// The search for a focal length starts from that of a normal lens, in diagonals of the picture.
     const NORMAL_LENS: f64 = 1.0;
     let has_lens = camera.distortion != [0.0; 8];

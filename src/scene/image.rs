@@ -15,7 +15,7 @@ pub(super) fn center_line(problem: &Problem) -> Option<Curve> {
     let path = problem.space.path();
     let apart = (path.point(0.0) - path.point(path.end_of(path.piece_count() - 1))).norm();
     let is_open = problem.space.parts().len() > 1 || apart > Extent::of(path).ball.radius / 4.0;
-    is_open.then(|| line.with_notes(problem.image.notes().to_vec()))
+    is_open.then(|| line.with_warnings(problem.image.coded_warnings()))
 }
 
 /// The image that a pinhole would have taken. A formula or a spline becomes points.

@@ -6,7 +6,7 @@ mod pose;
 mod shape;
 
 use self::image::{center_line, undistorted};
-use crate::camera::calibration::Camera;
+use crate::camera::calibration::Calibration;
 use crate::camera::lens::Lens;
 use crate::camera::view::View;
 use crate::curve::Curve;
@@ -77,7 +77,7 @@ impl<'a> Scene<'a> {
             let size = camera
                 .size
                 .or(problem.image.picture().map(|picture| picture.size().map(f64::from)));
-            placing = Some(Cow::Owned(Placing::Photograph(Box::new(Camera {
+            placing = Some(Cow::Owned(Placing::Photograph(Box::new(Calibration {
                 size,
                 ..(**camera).clone()
             }))));

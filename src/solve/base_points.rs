@@ -66,7 +66,7 @@ pub(super) fn has_base_point(found: &Candidate) -> bool {
 /// Measures a verified eye on its exact projection, unless that takes too much work.
 pub(super) fn measure_exact(scene: &Scene, proof: &Proof, eye: &Eye) -> Option<Candidate> {
     let view = scene.frame.view(scene.frame.engine_eye(eye)?);
-    let budget = Budget::new(BUDGET);
+    let budget = Budget::watched(BUDGET, &scene.problem.monitor);
     let exact = proof.shadow(eye, &budget)?;
     let path = scene.problem.space.cut_alike(exact.spans, &budget)?;
     let mut shadow = scene.traced(path.transformed(&scene.frame.from_world)).ok()?;

@@ -14,6 +14,7 @@ use crate::register::candidate::{Basis, Candidate};
 use crate::register::curves::judged::Judged;
 use crate::report::Status;
 use crate::scene::Scene;
+use crate::warning::{WarningCode, Warnings};
 use nalgebra::{Matrix4, Vector4};
 
 /// Distances below this share of the curve's radius are not told from zero. It is a thousandth of
@@ -24,6 +25,9 @@ const TOO_FINE: &str = "the bounds say nothing, because a curve has a feature to
                         point: a factor that is nearly common, or two knots that are nearly equal";
 const BY_PROOF: &str = "the bounds are those of the exact eye, which is proved to fit; rounding \
                         hides the projection where the curve passes through the eye";
+const NO_BOUNDS: &str = "an overlap gets no bounds: the points decide which parts match";
+const OF_THE_FITS: &str = "the bounds hold between the fitted curves, without any lens, while the \
+                           distance is that of the points";
 const NEARLY_THROUGH: &str = "the curve passes within rounding of the eye; the distance leaves out \
                               the spike that this casts, and the bounds do not";
 
@@ -33,7 +37,7 @@ pub(super) fn enclose(
     candidates: &mut [Candidate],
     accepted: usize,
     tolerance: f64,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) {
     let (frame, window) = (&scene.frame, scene.window.as_ref());
     let curves = enclosure(&scene.image_curve).zip(enclosure(&scene.problem.space));
@@ -41,7 +45,7 @@ pub(super) fn enclose(
         for candidate in candidates {
             candidate.projection.distance_bounds = Some([0.0, f64::INFINITY]);
         }
-        return warnings.push(TOO_FINE.into());
+        return warnings.push(WarningCode::Bounds, TOO_FINE);
     };
     // A frame or camera is inverted on the way, which magnifies its rounding by its condition.
     let magnitudes = match scene.problem.placement {
@@ -54,7 +58,7 @@ pub(super) fn enclose(
     for (index, candidate) in candidates.iter_mut().enumerate() {
         let (is_on_the_curve, is_exact) = (has_base_point(candidate), candidate.is_exact(scene));
         let Candidate { projection, view, basis, .. } = candidate;
-        if projection.distance.is_infinite() {
+        if projection.distance.is_infinite() || scene.problem.monitor.is_cancelled() {
             continue;
         }
         let mut remarks = Vec::new();
@@ -65,9 +69,7 @@ pub(super) fn enclose(
         let judged = match basis {
             Basis::Curves(measured) => measured.judged,
             Basis::Points(_) if scene.problem.matching == Match::Overlap => {
-                warnings.extend((index == 0).then(|| {
-                    "an overlap gets no bounds: the points decide which parts match".into()
-                }));
+                warnings.extend((index == 0).then_some((WarningCode::Bounds, NO_BOUNDS)));
                 continue;
             }
             Basis::Points(_) => Judged::of(scene),
@@ -86,9 +88,7 @@ pub(super) fn enclose(
         }
         if let Basis::Points(_) = basis {
             projection.distance_bounds = Some([bounds.lower, bounds.upper]);
-            warnings.extend((index == 0).then(|| {
-                "the bounds hold between the fitted curves, without any lens, while the distance is that of the points".into()
-            }));
+            warnings.extend((index == 0).then_some((WarningCode::Bounds, OF_THE_FITS)));
             continue;
         }
         let [lower, upper] = beside(projection.distance, bounds, floor * frame.unit, &mut remarks);
@@ -111,23 +111,30 @@ pub(super) fn enclose(
             true => format!("eye {}: ", index + 1),
             false => format!("miss {}: ", index + 1 - accepted),
         };
-        warnings.extend(remarks.iter().map(|remark| format!("{label}{remark}")));
+        warnings
+            .extend(remarks.iter().map(|remark| (WarningCode::Bounds, format!("{label}{remark}"))));
     }
 }
 
 impl Comparison {
     /// Adds bounds to the summary. The curves are the two that were compared.
     pub fn enclose(&mut self, curves: [&Curve; 2]) {
-        let shift = Matrix4::new_translation(&-self.origin);
-        let [Some(a), Some(b)] = curves.map(|curve| Some(enclosure(curve)?.mapped(&shift))) else {
-            self.summary.distance_bounds = Some([0.0, f64::INFINITY]);
-            return self.summary.warnings.push(TOO_FINE.into());
+        let (shift, mut remarks) = (Matrix4::new_translation(&-self.origin), Vec::new());
+        let bounds = match curves.map(|curve| Some(enclosure(curve)?.mapped(&shift))) {
+            [Some(a), Some(b)] => {
+                let size =
+                    self.window.unwrap_or_else(|| Ball::around(&self.traces[0].polyline)).radius;
+                let bounds = largest([[&a, &b], [&b, &a]], self.window.as_ref(), FLOOR * size);
+                beside(self.summary.distance, bounds, FLOOR * size, &mut remarks)
+            }
+            _ => {
+                remarks.push(TOO_FINE.into());
+                [0.0, f64::INFINITY]
+            }
         };
-        let size = self.window.unwrap_or_else(|| Ball::around(&self.traces[0].polyline)).radius;
-        let bounds = largest([[&a, &b], [&b, &a]], self.window.as_ref(), FLOOR * size);
-        let summary = &mut self.summary;
-        summary.distance_bounds =
-            Some(beside(summary.distance, bounds, FLOOR * size, &mut summary.warnings));
+        self.summary.distance_bounds = Some(bounds);
+        self.summary.warning_codes.extend(remarks.iter().map(|_| WarningCode::Bounds));
+        self.summary.warnings.extend(remarks);
     }
 }
 

@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::path::closest::Accuracy;
 use crate::problem::Window;
 use crate::report::Distance;
+use crate::warning::WarningCode;
 use nalgebra::{Matrix4, Vector3};
 
 /// Peaks are climbed until they could rise by less than this share.
@@ -87,11 +88,11 @@ impl Comparison {
             side.witness
                 .map(|probe| [probe.point, probe.point - probe.offset].map(|p| (p + origin).into()))
         };
-        let mut warnings: Vec<String> = a.notes().iter().chain(b.notes()).cloned().collect();
+        let mut warnings = a.coded_warnings().clone();
+        warnings.extend(b.coded_warnings().iter());
         if directed.iter().any(|side| side.gave_up) {
-            warnings.push(
-                "the distance reached its cap on samples and may be larger; use --bound".into(),
-            );
+            let sentence = "the distance reached its cap on samples and may be larger; use `bound`";
+            warnings.push(WarningCode::Capped, sentence);
         }
         let summary = Distance {
             distance: directed[0].distance.max(directed[1].distance),
@@ -103,7 +104,8 @@ impl Comparison {
                 Window::from_ball(&Ball { center: ball.center + origin, ..ball }, dimension)
             })),
             distance_bounds: None,
-            warnings,
+            warnings: warnings.sentences,
+            warning_codes: warnings.codes,
             dimension,
         };
         Ok(Self { origin, traces, window, directed, summary })

@@ -7,35 +7,37 @@ use crate::register::candidate::{Candidate, Judgement};
 use crate::register::points::accept::AS_GOOD;
 use crate::register::points::verdict::Finding;
 use crate::scene::Scene;
+use crate::warning::{WarningCode, Warnings};
 
 /// So many equally good poses are samples of a continuum, unless the curve is an intricate one.
 const MANY_TWINS: usize = 10;
 /// An image at least this large, with no negative coordinate, is probably in pixels.
 const PIXELS: f64 = 50.0;
 
-/// `accepted` candidates come first.
-pub(super) fn hints(
+/// The first `accepted` of the candidates are within the tolerance.
+pub(super) fn add(
     scene: &Scene,
     candidates: &[Candidate],
     accepted: usize,
     tolerance: f64,
-) -> Vec<String> {
-    let mut hints = Vec::new();
+    warnings: &mut Warnings,
+) {
     for (index, candidate) in candidates[..accepted].iter().enumerate() {
         let which = || if accepted > 1 { format!("eye {}: ", index + 1) } else { String::new() };
-        hints.extend(candidate.doubt.as_ref().map(|doubt| which() + doubt));
+        warnings.extend(
+            candidate.doubt.as_ref().map(|doubt| (WarningCode::UncertainEye, which() + doubt)),
+        );
     }
     if accepted > 0 {
-        hints.extend(ambiguity(scene, candidates));
-    } else {
-        hints.extend(candidates.first().and_then(|best| cause_of_miss(scene, best, tolerance)));
-        hints.extend(is_in_pixels(scene).then(|| {
-            "the image was taken to lie in the plane z = 0; if it is in pixels, give the camera with \
-             --camera or --intrinsics"
-                .into()
-        }));
+        return warnings
+            .extend(ambiguity(scene, candidates).map(|it| (WarningCode::Ambiguous, it)));
     }
-    hints
+    warnings.extend(candidates.first().and_then(|best| cause_of_miss(scene, best, tolerance)));
+    if is_in_pixels(scene) {
+        let sentence = "the image was taken to lie in the plane z = 0; if it is in pixels, give \
+                        its `camera` or `intrinsics`";
+        warnings.push(WarningCode::NeedsCamera, sentence);
+    }
 }
 
 fn ambiguity(scene: &Scene, candidates: &[Candidate]) -> Option<String> {
@@ -62,25 +64,29 @@ fn ambiguity(scene: &Scene, candidates: &[Candidate]) -> Option<String> {
     }
 }
 
-fn cause_of_miss(scene: &Scene, best: &Candidate, tolerance: f64) -> Option<String> {
+fn cause_of_miss(scene: &Scene, best: &Candidate, tolerance: f64) -> Option<(WarningCode, String)> {
     const PARTIAL: &str = "the nearest miss covers the image but runs on beyond it; if the image shows only a \
-                           part of the curve, use --match image-in-projection";
+                           part of the curve, use `match: image-in-projection`";
     const SHORT: &str = "the nearest miss lies on the image, but the image runs on beyond it; if the space \
-                         curve is only a part of what it shows, use --match projection-in-image";
+                         curve is only a part of what it shows, use `match: projection-in-image`";
     let (found, matching) = (&best.projection, scene.problem.matching);
     let Some(Judgement { agreement, finding, .. }) = best.judgement() else {
         let is_within = |distance: f64| matching == Match::Both && distance <= tolerance;
         let cause = (is_within(found.image_to_projection).then_some(PARTIAL))
             .or(is_within(found.projection_to_image).then_some(SHORT));
-        return cause.map(Into::into);
+        return cause.map(|cause| (WarningCode::OtherMatch, cause.into()));
     };
     let [peak, usual] =
         [agreement.beside.distance, agreement.deviation].map(|it| length(it * scene.frame.unit));
-    Some(match finding {
+    let code = match finding {
+        Finding::ProjectionRunsOn | Finding::ImageRunsOn => WarningCode::OtherMatch,
+        _ => WarningCode::NearestMiss,
+    };
+    let sentence = match finding {
         Finding::ProjectionRunsOn if matching == Match::Both => PARTIAL.into(),
         Finding::ImageRunsOn if matching == Match::Both => SHORT.into(),
         Finding::ProjectionRunsOn | Finding::ImageRunsOn => {
-            "the nearest miss fits where the curves overlap, but each may hold what the other lacks; if so, use --match overlap".into()
+            "the nearest miss fits where the curves overlap, but each may hold what the other lacks; if so, use `match: overlap`".into()
         }
         Finding::Dent => format!(
             "the nearest miss fits to about {usual} but for one stretch, which is {peak} off near point {}: the shapes differ there",
@@ -90,7 +96,8 @@ fn cause_of_miss(scene: &Scene, best: &Candidate, tolerance: f64) -> Option<Stri
         Finding::WithinNoise => "the nearest miss is within the noise of the points: the tolerance is tighter than the data".into(),
         Finding::Systematic => format!("the nearest miss has a small systematic misfit of about {usual}, which would pass with no tolerance given"),
         Finding::Different => return None,
-    })
+    };
+    Some((code, sentence))
 }
 
 fn is_in_pixels(scene: &Scene) -> bool {

@@ -47,7 +47,8 @@ impl<'a> Pool<'a> {
 
     /// Refines a view and keeps it, unless a better one of the same basin is there.
     pub fn offer(&mut self, start: View) {
-        if self.is_convincing() && self.aligned[0].is_same(&start) {
+        let is_known = self.is_convincing() && self.aligned[0].is_same(&start);
+        if is_known || self.matcher.scene.problem.monitor.is_cancelled() {
             return;
         }
         let hopeless = self.aligned.first().map_or(f64::INFINITY, |best| HOPELESS * best.misfit);

@@ -6,6 +6,7 @@ use crate::projection::Eye;
 use crate::register::candidate::Candidate;
 use crate::report::{Status, Verdict};
 use crate::scene::Scene;
+use crate::warning::{WarningCode, Warnings};
 
 /// Gives a verdict to each candidate within the tolerance, and moves the exact ones to their exact
 /// places. Returns whether it is proved that every exact eye is now among the candidates.
@@ -13,7 +14,7 @@ pub(super) fn verify(
     scene: &Scene,
     candidates: &mut Vec<Candidate>,
     tolerance: f64,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> bool {
     let eyes: Vec<Eye> = candidates.iter().map(|candidate| candidate.projection.eye).collect();
     let proof = exact::verify(scene.problem, &eyes);
@@ -29,20 +30,25 @@ pub(super) fn verify(
     }
 
     let mut is_complete = proof.obstacle.is_none();
-    warnings
-        .extend(proof.obstacle.iter().map(|why| format!("the list is not proved complete: {why}")));
+    if let Some(why) = &proof.obstacle {
+        warnings.push(WarningCode::Incomplete, format!("the list is not proved complete: {why}"));
+    }
     for (eye, verdict) in &proof.missed {
         let name = name(verdict);
         if let Some(mut candidate) = assess(scene, &proof, eye) {
-            warnings.push(format!(
-                "exact arithmetic found the eye {name}, which floating point missed"
-            ));
+            warnings.push(
+                WarningCode::ExactEye,
+                format!("exact arithmetic found the eye {name}, which floating point missed"),
+            );
             candidate.projection.exact = Some(verdict.clone());
             candidates.push(candidate);
         } else {
-            warnings.push(format!(
-                "the eye {name} is exact, but is not listed: floating point cannot measure it"
-            ));
+            warnings.push(
+                WarningCode::ExactEye,
+                format!(
+                    "the eye {name} is exact, but is not listed: floating point cannot measure it"
+                ),
+            );
             is_complete = false;
         }
     }
@@ -73,7 +79,7 @@ fn in_doubles(scene: &Scene, eye: &Eye) -> Option<Candidate> {
 pub(super) fn accept(
     candidates: &mut [Candidate],
     tolerance: f64,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> usize {
     let is_exact = |verdict: &&Verdict| verdict.status == Status::Verified;
     let passes = |Candidate { projection, .. }: &Candidate| {
@@ -88,7 +94,7 @@ pub(super) fn accept(
         beyond.filter_map(|candidate| candidate.projection.exact.as_ref()).filter(is_exact)
     {
         let name = name(verdict);
-        warnings.push(format!(
+        warnings.push(WarningCode::ExactEye, format!(
             "the eye {name} is listed because it is exact, though its measured distance exceeds \
              the tolerance"
         ));
@@ -114,12 +120,16 @@ mod tests {
     fn an_eye_that_floating_point_missed_is_measured_and_announced() -> Result<()> {
         let problem =
             Problem::new(Curve::from_formulas("t, t^2, 1")?, Curve::from_formulas("2s, 2s^2")?);
-        let (mut candidates, mut warnings) = (Vec::new(), Vec::new());
+        let (mut candidates, mut warnings) = (Vec::new(), Warnings::default());
         assert!(verify(&Scene::new(&problem)?, &mut candidates, 1e-6, &mut warnings));
         assert_eq!(accept(&mut candidates, 1e-6, &mut warnings), 1);
         assert_eq!(candidates[0].projection.eye, Eye::Point([0.0, 0.0, 2.0]));
         assert!(candidates[0].projection.distance < 1e-12);
-        assert!(warnings.len() == 1 && warnings[0].contains("[0 : 0 : 2 : 1]"), "{warnings:?}");
+        assert!(
+            warnings.codes == [WarningCode::ExactEye]
+                && warnings.sentences[0].contains("[0 : 0 : 2 : 1]"),
+            "{warnings:?}"
+        );
         Ok(())
     }
 }

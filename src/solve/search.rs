@@ -41,13 +41,10 @@ const FEWEST_WALKS: usize = 4;
 /// Foreshortening changes a piece's share of the length by no more than this factor.
 const FORESHORTENING: f64 = 2.0;
 
-pub(crate) fn search(
-    scene: &Scene,
-    on_progress: &(dyn Fn(usize, usize) + Sync),
-) -> Result<Findings> {
+pub(crate) fn search(scene: &Scene) -> Result<Findings> {
     let mut finder = RootFinder::new(scene.problem.roots);
     let mut findings = match scene.problem.method {
-        Method::Consensus if scene.is_paired() => by_pairing(scene, &mut finder, on_progress),
+        Method::Consensus if scene.is_paired() => by_pairing(scene, &mut finder),
         Method::Consensus => by_consensus(scene, &mut finder),
         Method::Paper => as_printed(scene, None, &mut finder)?,
         Method::PaperAt(first, second) => as_printed(scene, Some([first, second]), &mut finder)?,
@@ -108,11 +105,7 @@ fn as_printed(scene: &Scene, at: Option<[f64; 2]>, finder: &mut RootFinder) -> R
 }
 
 /// For point lists, sets of curves and sought cameras.
-fn by_pairing(
-    scene: &Scene,
-    finder: &mut RootFinder,
-    on_progress: &(dyn Fn(usize, usize) + Sync),
-) -> Findings {
+fn by_pairing(scene: &Scene, finder: &mut RootFinder) -> Findings {
     let matcher = Matcher::new(scene);
     if !matcher.is_pairable() {
         return Findings::default();
@@ -138,7 +131,7 @@ fn by_pairing(
         search.seeds(&recognize::seeds(scene, side, Effort::WIDE, finder));
     }
     if is_partial || !search.pool.is_convincing() {
-        search.pieces(on_progress);
+        search.pieces();
     }
     if matcher.track.strands.len() > 1 {
         search.walks();
@@ -212,7 +205,7 @@ impl Search<'_> {
         let Matcher { scene, outline, track, .. } = self.matcher;
         let routes = walks::routes(scene, track);
         let signatures = walks::signatures(outline, if routes.is_empty() { 0 } else { WALKS });
-        for (done, walk) in signatures.into_iter().enumerate() {
+        for (done, walk) in scene.problem.monitor.counted(signatures.into_iter().enumerate()) {
             self.pool.offer_for_piece(&match scene.frame.optics {
                 Some(optics) => pose::whole(&routes, &walk, optics, WALK_GUESSES),
                 None => by_stretches(scene, &routes, &walk, [1.0; 2], WALK_GUESSES),
@@ -224,14 +217,13 @@ impl Search<'_> {
     }
 
     /// Slides the most shapely pieces of the image along the space curve.
-    fn pieces(&mut self, on_progress: &(dyn Fn(usize, usize) + Sync)) {
+    fn pieces(&mut self) {
         let Matcher { scene, outline, has_clutter, .. } = self.matcher;
         let pieces = match *has_clutter || outline.chains.len() > 1 {
             true => pieces(outline, 2, PIECES_IN_CLUTTER),
             false => pieces(outline, usize::from(self.matcher.shows_all), PIECES),
         };
-        for (done, piece) in pieces.iter().enumerate() {
-            on_progress(done, pieces.len());
+        for (done, piece) in scene.problem.monitor.counted(pieces.iter().enumerate()) {
             let share = piece.length / outline.length;
             let shares = match self.matcher.is_one_to_one() {
                 true => [share / FORESHORTENING, share * FORESHORTENING],

@@ -5,6 +5,7 @@ use crate::register::candidate::Candidate;
 use crate::register::points::accept::AS_GOOD;
 use crate::register::points::verdict::{Finding, SIGMAS};
 use crate::scene::Scene;
+use crate::warning::{WarningCode, Warnings};
 
 /// The tolerance clears the distances that it accepts by this factor, and stays this far below
 /// those that it rejects, so that it still does both once it is rounded for print.
@@ -21,7 +22,7 @@ pub(crate) fn check(tolerance: f64) -> Result<f64> {
 }
 
 /// For measured curves, one that accepts the candidates that the default verdict does.
-pub(super) fn default(scene: &Scene, candidates: &[Candidate], warnings: &mut Vec<String>) -> f64 {
+pub(super) fn default(scene: &Scene, candidates: &[Candidate], warnings: &mut Warnings) -> f64 {
     let (unit, clean) = (scene.frame.unit, scene.clean_tolerance() * scene.frame.unit);
     if !scene.is_measured() {
         return clean;
@@ -44,7 +45,7 @@ pub(super) fn default(scene: &Scene, candidates: &[Candidate], warnings: &mut Ve
         }
         _ => "the noise, which is",
     };
-    warnings.push(format!(
+    warnings.push(WarningCode::DefaultTolerance, format!(
         "no tolerance was given, so {tolerance:.3e} was derived from {source} {noise:.2e} in the image's units"
     ));
     tolerance

@@ -1,7 +1,6 @@
 //! Noisy copies of a problem. A level is the standard deviation on one coordinate of a curve's
 //! points, its control points, or its displacement.
 
-use super::Perturb;
 use super::shake_rational::Modes;
 use crate::algebra::number::Number;
 use crate::curve::Curve;
@@ -10,6 +9,7 @@ use crate::distance::extent::Extent;
 use crate::error::Result;
 use crate::path::length::ArcLength;
 use crate::problem::Problem;
+use crate::report::sweep::Perturb;
 use crate::solve::Solution;
 use nalgebra::Vector3;
 use rand::SeedableRng;
@@ -80,6 +80,7 @@ impl Perturbation {
             window: problem.window.clone(),
             placement: problem.placement.clone(),
             id: None,
+            monitor: problem.monitor.for_part(),
             ..*problem
         })
     }

@@ -5,6 +5,8 @@ use super::*;
 use crate::curve::Curve;
 use crate::projection::Eye;
 use crate::projection::project::project;
+use crate::report::sweep::Perturb;
+use crate::report::sweep::StableRange;
 use approx::assert_relative_eq;
 use nalgebra::Vector3;
 use proptest::prelude::*;
@@ -76,8 +78,9 @@ fn a_noisy_image_moves_but_stays_in_its_plane_and_stays_closed() {
 
 #[test]
 fn errors_are_lengths_for_points_and_angles_for_directions() {
-    let truth =
-        |problem: &Problem| Truth::new(&Solution::new(problem).unwrap(), &mut vec![]).unwrap();
+    let truth = |problem: &Problem| {
+        Truth::new(&Solution::new(problem).unwrap(), &mut Warnings::default()).unwrap()
+    };
     let point = truth(&seen(closed_quartic()));
     assert_relative_eq!(point.error(&Eye::Point([0.53, -0.96, 9.0])), 0.05, epsilon = 1e-6);
     assert!(!point.is_wrong(&Eye::Point([0.53, -0.96, 9.0])));
@@ -99,7 +102,7 @@ fn the_stable_range_is_the_widest_gap_above_rounding() {
 
 #[test]
 fn decades_are_the_numbers_that_a_user_would_type() {
-    assert_eq!(log_spaced(1e-6, 1e-1, 6), [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1]);
+    assert_eq!(log_spaced(1e-6, 1e-1, 6).unwrap(), [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1]);
 }
 
 proptest! {

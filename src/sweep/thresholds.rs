@@ -1,6 +1,6 @@
 //! The range of tolerances over which the answer holds best, and a tolerance to recommend.
 
-use super::StableRange;
+use crate::report::sweep::StableRange;
 
 /// Unrelated curves often come within a tenth of the image's size of each other, so a candidate
 /// further than this share is no evidence of a projection.

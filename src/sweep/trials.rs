@@ -1,10 +1,11 @@
 //! Solves the noisy copies on all cores, and sums up each level.
 
+use super::options::SweepOptions;
 use super::perturb::Perturbation;
 use super::truth::Truth;
-use super::{NoiseLevel, SweepOptions};
 use crate::error::{ErrorKind, Result};
 use crate::problem::{Method, Problem};
+use crate::report::sweep::NoiseLevel;
 use crate::scene::Scene;
 use crate::solve::search::search;
 use ndarray::{Array3, ArrayView1, Axis};
@@ -49,16 +50,17 @@ impl TrialErrors {
 
 impl Plan<'_> {
     /// For each method, the summary of each level.
-    pub fn run(&self, tolerances: &[f64], on_trial: &(dyn Fn() + Sync)) -> Vec<Vec<NoiseLevel>> {
+    pub fn run(&self, tolerances: &[f64]) -> Result<Vec<Vec<NoiseLevel>>> {
         let SweepOptions { noise: levels, trials, .. } = self.options;
-        // Levels vary fastest, so that the pace of the first trials foretells that of the rest.
+        // Levels vary fastest, so that the time of the first trials foretells that of the rest.
         let shape = (*trials, levels.len(), self.methods.len());
         let mut outcomes = Array3::from_elem(shape, TrialErrors::NOTHING);
         let copies = outcomes.as_slice_mut().unwrap_or_default().par_chunks_mut(shape.2);
-        copies.enumerate().for_each(|(index, outcomes)| {
+        copies.enumerate().try_for_each(|(index, outcomes)| {
             self.try_copy(index / levels.len(), levels[index % levels.len()], outcomes);
-            on_trial();
-        });
+            self.problem.monitor.advance();
+            self.problem.monitor.check()
+        })?;
         let by_level = |of_method: ndarray::ArrayView2<TrialErrors>| {
             let columns = of_method.columns().into_iter().zip(levels);
             columns
@@ -67,7 +69,7 @@ impl Plan<'_> {
                 })
                 .collect()
         };
-        outcomes.axis_iter(Axis(2)).map(by_level).collect()
+        Ok(outcomes.axis_iter(Axis(2)).map(by_level).collect())
     }
 
     fn try_copy(&self, trial: usize, level: f64, outcomes: &mut [TrialErrors]) {
@@ -82,7 +84,7 @@ impl Plan<'_> {
     }
 
     fn solve(&self, copy: &Problem) -> Result<TrialErrors> {
-        let findings = search(&Scene::new(copy)?, &|_, _| {})?;
+        let findings = search(&Scene::new(copy)?)?;
         let found = || findings.candidates.iter().map(|candidate| &candidate.projection);
         let failure = findings.gave_up.then_some(ErrorKind::GaveUp);
         let Some(best) = found().next() else {

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::projection::Eye;
 use crate::report::Projection;
 use crate::solve::Solution;
+use crate::warning::{WarningCode, Warnings};
 use nalgebra::{Matrix3, Vector3, Vector4};
 
 /// An eye this far from every true one, about 6° as seen from the space curve, is another eye and
@@ -22,14 +23,14 @@ pub(super) struct Truth {
 
 impl Truth {
     /// The eyes accepted without noise, or else the nearest miss.
-    pub fn new(solution: &Solution, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn new(solution: &Solution, warnings: &mut Warnings) -> Result<Self> {
         let report = &solution.report;
         let mut eyes: Vec<Eye> = report.projections.iter().map(|found| found.eye).collect();
         if eyes.is_empty() {
             let cause = "the curves as given have no candidate eye to compare the trials with";
             let fix = "start from a curve and its projection, which `project` can make";
             let miss = report.rejected.first().ok_or_else(|| Error::geometry(cause, fix))?;
-            warnings.push(format!(
+            warnings.push(WarningCode::NoTrueEye, format!(
                 "no eye is accepted without noise, so errors are measured from the nearest miss, \
                  whose distance is {}",
                 length(miss.distance)

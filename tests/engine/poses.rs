@@ -132,7 +132,7 @@ fn a_lens_is_undone_when_the_orientation_is_known_too() {
         wire(&mut dice),
         Planted { lens: [-0.25, 0.08, 0.0, 0.0, 0.0], ..Planted::random(&mut dice, 2.5) },
     );
-    let known = Camera::new(K).with_rotation(camera.rotation.matrix().transpose().into());
+    let known = Camera::new(K).with_rotation(camera.rotation);
     let image = camera.trace(&mut dice, &sample(200, &shape), 0.01);
     let problem = posed(
         listed(&sample(300, &shape)),

@@ -18,7 +18,7 @@ fn assert_tight(bounds: Bounds, distance: f64) {
 }
 
 fn formulas(text: &str) -> Curve {
-    crate::input::parse_formulas(text).unwrap()
+    crate::curve::Curve::from_formulas(text).unwrap()
 }
 
 #[test]

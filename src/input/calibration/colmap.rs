@@ -1,7 +1,8 @@
 //! COLMAP's `cameras.txt`: a camera on each line, as ID, MODEL, WIDTH, HEIGHT and parameters.
 
-use super::known::{self, Calibration, typed, unsupported_lens};
+use super::known::{self, typed, unsupported_lens};
 use crate::algebra::number::Number;
+use crate::camera::known::Camera;
 use crate::error::{Error, Result};
 use crate::input::constant::parse_numbers;
 use crate::input::text::significant_lines;
@@ -21,7 +22,7 @@ pub(super) fn cameras(text: &str) -> Vec<(String, &str)> {
     significant_lines(text).map(split).map(|(id, rest)| (id.into(), rest.trim())).collect()
 }
 
-pub(super) fn camera(line: &str) -> Result<Calibration> {
+pub(super) fn camera(line: &str) -> Result<Camera> {
     let (model, list) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
     let (focal_lengths, terms) = match model {
         "SIMPLE_PINHOLE" => (1, 0),
@@ -43,10 +44,10 @@ pub(super) fn camera(line: &str) -> Result<Calibration> {
     let [cx, cy] = [rest[0], rest[1]].map(|center| center - PIXEL_CENTER);
     let mut lens = numbers[expected - terms..].to_vec();
     lens.resize(8, 0.0.into());
-    Ok(Calibration {
+    Ok(Camera {
         intrinsics: Some(typed([[fx, 0.0, cx], [0.0, fy, cy], [0.0, 0.0, 1.0]])),
         distortion: Some(known::distortion(&lens)?),
         size: Some(known::size(&numbers[..2])?),
-        ..Calibration::default()
+        ..Camera::default()
     })
 }

@@ -1,8 +1,9 @@
 //! What the keys of a calibration mean, in the words of OpenCV, ROS, Kalibr, MATLAB and others.
 
 use super::entries::{Entries, FOCAL, MATRIX, is_distortion, plain};
-use super::known::{self, Calibration, Matrix, doubles, is_unsupported, typed, unsupported_lens};
+use super::known::{self, is_unsupported, typed, unsupported_lens};
 use crate::algebra::number::Number;
+use crate::camera::known::{Camera, Matrix, doubles};
 use crate::error::{Error, Result};
 use crate::input::text::quote;
 use nalgebra::{Matrix3, Vector3};
@@ -23,17 +24,17 @@ const ROTATIONS_DIFFER: f64 = 1e-2;
 /// A key this similar to `rotation` or `distortion` may be a slip of the hand.
 const SIMILAR_KEY: f64 = 0.9;
 
-pub(super) fn camera(mut entries: Entries) -> Result<Calibration> {
+pub(super) fn camera(mut entries: Entries) -> Result<Camera> {
     let model = model(&mut entries)?;
     let is_matlab = entries.list.iter().any(|entry| entry.key == "RadialDistortion");
-    let mut known = Calibration {
+    let mut known = Camera {
         intrinsics: intrinsics(&mut entries, is_matlab)?,
         distortion: distortion(&mut entries, model.is_some())?,
         rotation: if is_matlab { None } else { rotation(&mut entries)? },
         size: size(&mut entries, is_matlab)?,
         is_orthographic: model,
         eye: entries.array(&["eye"])?,
-        ..Calibration::default()
+        ..Camera::default()
     };
     let is_own = entries.list.iter().all(|entry| OWN_KEYS.contains(&&*entry.name));
     if known.intrinsics.is_none() && (!is_own || entries.list.is_empty()) {
@@ -48,7 +49,7 @@ pub(super) fn camera(mut entries: Entries) -> Result<Calibration> {
         known.eye = Some((-Matrix3::from(doubles(rotation)) * Vector3::from(offset)).into());
     }
     note_the_unused(&mut entries)?;
-    Ok(Calibration { notes: entries.notes, ..known })
+    Ok(Camera { notes: entries.notes, ..known })
 }
 
 /// Whether the view is orthographic, if the file names a model. One that we lack is refused.

@@ -1,112 +1,59 @@
-//! What files, keys and flags say about a camera, and how those statements combine.
+//! A camera's parts from the lists of numbers that state them.
 
 use crate::algebra::number::Number;
-use crate::camera::calibration::{Camera, MatrixRows};
+use crate::camera::calibration::MatrixRows;
+use crate::camera::known::{Camera, Matrix};
 use crate::error::{Error, Result};
+use crate::exact_number::{ExactNumber, numbers};
 use crate::input::number::exact;
 use crate::input::text::{quote, suggest};
-use crate::problem::{Placement, Placing, Problem};
+use crate::limits::check_magnitude;
+use crate::problem::{Placing, Problem};
 use nalgebra::{Rotation3, Vector3};
 
-/// A 3 × 3 matrix by rows, exactly as typed.
-pub(crate) type Matrix = Box<[[Number; 3]; 3]>;
+/// Each takes doubles or [`ExactNumber`]s, and refuses a list of another length.
+impl Camera {
+    /// This camera with the intrinsics fx, fy, cx, cy, or the nine of K by rows.
+    pub fn with_intrinsics(self, list: &[impl Clone + Into<ExactNumber>]) -> Result<Self> {
+        Ok(Self { intrinsics: Some(intrinsics(&numbers(list))?), ..self })
+    }
 
-/// A camera as far as one source describes it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Calibration {
-    pub intrinsics: Option<Matrix>,
-    pub rotation: Option<Matrix>,
-    pub distortion: Option<[f64; 8]>,
-    pub size: Option<[f64; 2]>,
-    pub is_orthographic: Option<bool>,
-    /// Where a pinhole stands. A search makes no use of it.
-    pub eye: Option<[f64; 3]>,
-    /// The K and the `tvec` of an orthographic view that was found. A search makes no use of them.
-    pub scale_and_offset: Option<(MatrixRows, [f64; 3])>,
-    /// What had to be guessed or left out.
-    pub notes: Vec<String>,
+    /// This camera with a known rotation vector in radians, or the nine of R by rows.
+    pub fn with_orientation(self, list: &[impl Clone + Into<ExactNumber>]) -> Result<Self> {
+        Ok(Self { rotation: Some(rotation(&numbers(list))?), ..self })
+    }
+
+    /// This camera behind a lens of OpenCV's model: k1, k2, p1, p2, then k3, then k4, k5, k6.
+    pub fn with_distortion(self, list: &[impl Clone + Into<ExactNumber>]) -> Result<Self> {
+        Ok(Self { distortion: Some(distortion(&numbers(list))?), ..self })
+    }
+
+    /// This camera with its picture's width and height in pixels.
+    pub fn with_size(self, list: &[impl Clone + Into<ExactNumber>]) -> Result<Self> {
+        Ok(Self { size: Some(size(&numbers(list))?), ..self })
+    }
 }
 
-impl Calibration {
-    /// What a problem already says about its camera. A frame says nothing.
-    pub fn of(placement: &Placement) -> Option<Self> {
-        match placement.0.clone() {
+impl Problem {
+    /// What the problem says about its camera, unless it has a frame or no placement.
+    pub fn camera(&self) -> Option<Camera> {
+        match self.placement.clone()?.0 {
             Placing::Frame { .. } => None,
-            Placing::Camera { intrinsics, rotation } => Some(Self {
+            Placing::Camera { intrinsics, rotation } => Some(Camera {
                 intrinsics: Some(intrinsics),
                 rotation: Some(rotation),
-                ..Self::default()
+                ..Camera::default()
             }),
-            Placing::Photograph(camera) => Some(Self {
-                intrinsics: camera.intrinsics.map(typed),
-                rotation: camera.rotation.map(typed),
-                distortion: Some(camera.distortion),
-                size: camera.size,
-                is_orthographic: Some(camera.is_orthographic),
-                ..Self::default()
+            Placing::Photograph(known) => Some(Camera {
+                intrinsics: known.intrinsics.map(typed),
+                rotation: known.rotation.map(typed),
+                distortion: Some(known.distortion),
+                size: known.size,
+                is_orthographic: Some(known.is_orthographic),
+                ..Camera::default()
             }),
         }
     }
-
-    /// This description, with its gaps filled from `base`.
-    pub fn over(self, base: Self) -> Result<Self> {
-        // Intrinsics count pixels, so they hold for pictures of one size only.
-        if let (Some([w, h]), Some(own @ [own_w, own_h])) = (self.size, base.size)
-            && own != [w, h]
-            && self.intrinsics.is_none()
-            && base.intrinsics.is_some()
-        {
-            let cause =
-                format!("the size is {w} × {h}, but the calibration's is {own_w} × {own_h}");
-            return Err(Error::input(cause, "give the `intrinsics` for this size"));
-        }
-        Ok(Self {
-            intrinsics: self.intrinsics.or(base.intrinsics),
-            rotation: self.rotation.or(base.rotation),
-            distortion: self.distortion.or(base.distortion),
-            size: self.size.or(base.size),
-            is_orthographic: self.is_orthographic.or(base.is_orthographic),
-            eye: self.eye.or(base.eye),
-            scale_and_offset: self.scale_and_offset.or(base.scale_and_offset),
-            notes: [base.notes, self.notes].concat(),
-        })
-    }
-
-    /// The camera in doubles, unless the description contradicts itself.
-    pub fn camera(&self) -> Result<Camera> {
-        let camera = Camera {
-            intrinsics: self.intrinsics.as_ref().map(doubles),
-            rotation: self.rotation.as_ref().map(doubles),
-            distortion: self.distortion.unwrap_or_default(),
-            size: self.size,
-            is_orthographic: self.is_orthographic == Some(true),
-        };
-        let surplus = match camera.is_orthographic {
-            true if camera.intrinsics.is_some() => "intrinsics",
-            true if camera.distortion != [0.0; 8] => "distortion",
-            _ => return Ok(camera),
-        };
-        Err(Error::input(format_args!("an orthographic view has no `{surplus}`"), "keep one"))
-    }
-
-    /// Makes this the problem's camera. One whose eye alone is sought keeps its exact numbers.
-    pub fn place(self, problem: &mut Problem) -> Result<()> {
-        let placement = Placement::from(self.camera()?);
-        problem.placement = Some(match (&placement.0, self.intrinsics, self.rotation) {
-            (Placing::Camera { .. }, Some(intrinsics), Some(rotation)) => {
-                Placement(Placing::Camera { intrinsics, rotation })
-            }
-            _ => placement,
-        });
-        if !self.notes.is_empty() {
-            problem.image = problem.image.clone().with_notes(self.notes);
-        }
-        Ok(())
-    }
-}
-
-pub(super) fn doubles(matrix: &Matrix) -> MatrixRows {
-    matrix.each_ref().map(|row| row.each_ref().map(Number::value))
 }
 
 /// A double as its shortest decimal, which is what was typed.
@@ -129,7 +76,7 @@ pub(super) fn wrong_count(count: usize, fix: &str) -> Error {
 }
 
 /// K from its rows, or from fx, fy, cx, cy.
-pub(crate) fn intrinsics(numbers: &[Number]) -> Result<Matrix> {
+pub(in crate::input) fn intrinsics(numbers: &[Number]) -> Result<Matrix> {
     if let [fx, fy, cx, cy] = numbers {
         let (zero, one) = (&Number::from(0.0), &Number::from(1.0));
         let rows = [[fx, zero, cx], [zero, fy, cy], [zero, zero, one]];
@@ -140,7 +87,7 @@ pub(crate) fn intrinsics(numbers: &[Number]) -> Result<Matrix> {
 }
 
 /// R from its rows, or from a rotation vector in radians.
-pub(crate) fn rotation(numbers: &[Number]) -> Result<Matrix> {
+pub(in crate::input) fn rotation(numbers: &[Number]) -> Result<Matrix> {
     if let [x, y, z] = numbers {
         let vector = Vector3::new(x.value(), y.value(), z.value());
         // Programs give at most one turn, so more than that is angles in degrees.
@@ -155,7 +102,7 @@ pub(crate) fn rotation(numbers: &[Number]) -> Result<Matrix> {
 }
 
 /// OpenCV's terms. Those of its larger models may be there if they are zero.
-pub(crate) fn distortion(numbers: &[Number]) -> Result<[f64; 8]> {
+pub(in crate::input) fn distortion(numbers: &[Number]) -> Result<[f64; 8]> {
     let mut terms: Vec<f64> = numbers.iter().map(Number::value).collect();
     if matches!(terms.len(), 12 | 14) {
         match terms.iter().rposition(|&term| term != 0.0) {
@@ -164,10 +111,12 @@ pub(crate) fn distortion(numbers: &[Number]) -> Result<[f64; 8]> {
             _ => terms.truncate(8),
         }
     }
-    if terms.is_empty() {
-        return Ok([0.0; 8]);
+    if !matches!(terms.len(), 0 | 4 | 5 | 8) {
+        let cause = format!("the distortion has {} terms", terms.len());
+        return Err(Error::input(cause, "give 4, 5 or 8: k1, k2, p1, p2, k3, k4, k5, k6"));
     }
-    Ok(Camera::default().with_distortion(&terms)?.distortion)
+    check_magnitude(terms.iter().copied(), "the distortion")?;
+    Ok(std::array::from_fn(|index| terms.get(index).copied().unwrap_or(0.0)))
 }
 
 pub(super) fn unsupported_lens(name: &str) -> Error {
@@ -179,7 +128,7 @@ pub(super) fn unsupported_lens(name: &str) -> Error {
 }
 
 /// The width and the height of a picture.
-pub(crate) fn size(numbers: &[Number]) -> Result<[f64; 2]> {
+pub(in crate::input) fn size(numbers: &[Number]) -> Result<[f64; 2]> {
     match numbers {
         [w, h] if w.value() > 0.0 && h.value() > 0.0 => Ok([w.value(), h.value()]),
         [_, _] => Err(Error::input("the size is not positive", "give it in pixels")),

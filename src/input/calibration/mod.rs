@@ -14,24 +14,57 @@ use super::text::{check_size, quote, significant_lines};
 use super::tree::Node;
 use super::{document, pasted, unread};
 use crate::algebra::number::Number;
+use crate::camera::known::Camera;
 use crate::error::{Error, Result};
 use crate::limits;
 use entries::Entries;
-use known::Calibration;
 use std::path::Path;
 
 /// Cameras that a message lists.
 const LISTED_CAMERAS: usize = 10;
 
+impl Camera {
+    /// Reads a calibration: OpenCV's YAML, XML, JSON or `.npz`, a ROS `camera_info`, COLMAP's
+    /// `cameras.txt`, JSON or TOML with the usual keys, or a bare K.
+    ///
+    /// ```
+    /// let camera = eyepoint::Camera::read("fixtures/calibrations/colmap.txt")?;
+    /// assert_eq!(camera, eyepoint::Camera::read("fixtures/calibrations/opencv.yml")?);
+    /// # Ok::<(), eyepoint::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The file cannot be read, holds no camera or several, or has a lens of another model.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read_with(path, None)
+    }
+
+    /// [`Self::read`], where `name` chooses one of a file's several cameras.
+    pub fn read_with(path: impl AsRef<Path>, name: Option<&str>) -> Result<Self> {
+        let camera = read_file(path.as_ref(), name)?;
+        camera.check().map(|()| camera)
+    }
+
+    /// [`Self::read_with`] on a file's text, or on a list of 4 or 9 numbers for K, or 18 for K and R.
+    pub fn from_text(text: &str, name: Option<&str>) -> Result<Self> {
+        let camera = match parse_numbers(text) {
+            Ok(list) if !text.contains('\n') => from_numbers(&list)?,
+            _ => read(text.as_bytes(), Path::new(""), name)?,
+        };
+        camera.check().map(|()| camera)
+    }
+}
+
 /// Reads a calibration of any format. `name` chooses one of several cameras.
-pub(crate) fn read_file(path: &Path, name: Option<&str>) -> Result<Calibration> {
+pub(crate) fn read_file(path: &Path, name: Option<&str>) -> Result<Camera> {
     let known = file::load(path).and_then(|bytes| read(&bytes, path, name));
     let mut known = known.map_err(|error| error.at(file::name(path)))?;
     known.notes.iter_mut().for_each(|note| *note = format!("{}: {note}", file::name(path)));
     Ok(known)
 }
 
-pub(super) fn read(bytes: &[u8], path: &Path, name: Option<&str>) -> Result<Calibration> {
+pub(super) fn read(bytes: &[u8], path: &Path, name: Option<&str>) -> Result<Camera> {
     if bytes.starts_with(npy::MAGIC) {
         return from_numbers(&npy::small_array(bytes)?.numbers()?.0);
     }
@@ -79,7 +112,7 @@ fn bare_list(text: &str) -> String {
 }
 
 /// K alone, or K and then R.
-pub(crate) fn from_numbers(numbers: &[Number]) -> Result<Calibration> {
+fn from_numbers(numbers: &[Number]) -> Result<Camera> {
     let (intrinsics, rotation) = match numbers.len() {
         4 | 9 => (numbers, None),
         18 => (&numbers[..9], Some(known::rotation(&numbers[9..])?)),
@@ -89,10 +122,10 @@ pub(crate) fn from_numbers(numbers: &[Number]) -> Result<Calibration> {
         }
     };
     let intrinsics = Some(known::intrinsics(intrinsics)?);
-    Ok(Calibration { intrinsics, rotation, ..Calibration::default() })
+    Ok(Camera { intrinsics, rotation, ..Camera::default() })
 }
 
-fn from_tree(tree: &Node, name: Option<&str>) -> Result<Calibration> {
+fn from_tree(tree: &Node, name: Option<&str>) -> Result<Camera> {
     let cameras = entries::cameras("", tree);
     if cameras.is_empty() {
         return keys::camera(Entries::of(tree.get("camera").unwrap_or(tree)));

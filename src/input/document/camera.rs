@@ -4,8 +4,9 @@ use super::cursor::{Cursor, required};
 use super::curve::Links;
 use super::lists::array;
 use crate::algebra::number::Number;
+use crate::camera::known::Camera;
 use crate::error::{Error, Result};
-use crate::input::calibration::known::{self, Calibration};
+use crate::input::calibration::known;
 use crate::input::calibration::read_file;
 use crate::problem::{Placement, Placing};
 
@@ -37,8 +38,8 @@ pub(in crate::input) fn frame(cursor: &mut Cursor) -> Result<Placement> {
 }
 
 /// Reads a problem's camera. Its keys override those of its `file`.
-pub(super) fn camera(cursor: &mut Cursor, links: Links) -> Result<Calibration> {
-    let (mut own, mut base) = (Calibration::default(), Calibration::default());
+pub(in crate::input) fn camera(cursor: &mut Cursor, links: Links) -> Result<Camera> {
+    let (mut own, mut base) = (Camera::default(), Camera::default());
     let (mut file, mut name, mut vector) = (None, None, None);
     cursor.object(&CAMERA_KEYS, |cursor, key| {
         match key {
@@ -66,10 +67,10 @@ pub(super) fn camera(cursor: &mut Cursor, links: Links) -> Result<Calibration> {
     own.rotation = own.rotation.or(vector);
     match (file, name) {
         (Some(file), name) => {
-            own.over(base)?.over(read_file(&links.path(&file)?, name.as_deref())?)
+            own.filled_from(base)?.filled_from(read_file(&links.path(&file)?, name.as_deref())?)
         }
         (None, Some(_)) => Err(Error::input("`name` goes only with `file`", "remove it")),
-        (None, None) => own.over(base),
+        (None, None) => own.filled_from(base),
     }
 }
 

@@ -339,7 +339,6 @@ pub(super) fn required<T>(value: Option<T>, key: &str) -> Result<T> {
 
 fn unknown_key(key: &str, keys: &[&str]) -> Error {
     let fix = match key {
-        "method" | "roots" | "verify" | "bound" => format!("pass it as the flag --{key}"),
         "space" | "image" => "give a curve here, not a whole problem".into(),
         "x" | "coefficients" | "control_points" | "points" if keys.contains(&"space") => {
             "this looks like one curve, and a problem needs `space` and `image`".into()

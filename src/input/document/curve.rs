@@ -5,11 +5,12 @@ use super::lists::{PointList, array, control_points, numbers, spline_numbers, wh
 use super::{geomdl, records};
 use crate::algebra::number::Number;
 use crate::contour::tracing::checked_threshold;
+use crate::definition::checked_sigma;
 use crate::definition::{Definition, Rational, Spline};
 use crate::error::{Error, Result};
 use crate::input::choice::{Listed, choose, read_chosen, together};
 use crate::input::formula;
-use crate::input::options::{ReadOptions, Request, checked_sigma};
+use crate::input::options::{ReadOptions, Request};
 use crate::input::reading::Reading;
 use crate::input::version::check_format;
 use crate::limits;

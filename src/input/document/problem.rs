@@ -3,17 +3,22 @@
 use super::camera::{camera, frame};
 use super::cursor::{Cursor, required};
 use super::curve::{Links, curve_and_file};
+use super::lists::array;
 use crate::error::{Error, Result};
 use crate::input::formula;
 use crate::input::options::{ReadOptions, Request, Role};
 use crate::input::reading::Reading;
 use crate::input::text::{quote, suggest};
 use crate::input::version::check_format;
-use crate::problem::{Match, Problem, Window};
+use crate::poly::roots::RootSolver;
+use crate::problem::{Match, Method, Problem, Window};
 use std::borrow::Cow;
 
-const KEYS: [&str; 9] =
-    ["space", "image", "tolerance", "id", "match", "window", "frame", "camera", "format"];
+#[rustfmt::skip]
+const KEYS: [&str; 14] = [
+    "space", "image", "tolerance", "id", "match", "window", "frame", "camera", "format",
+    "method", "at", "roots", "verify", "bound",
+];
 
 pub(in crate::input) fn problem(
     cursor: &mut Cursor,
@@ -29,6 +34,8 @@ pub(in crate::input) fn problem(
     let (mut space, mut image, mut placed, mut id) = (None, None, None, None);
     let (mut tolerance, mut matching, mut ball) = (None, Match::default(), None);
     let (mut calibration, mut placement_is_rounded, mut image_start) = (None, false, 0);
+    let (mut method, mut at, mut roots) = (Method::default(), None, RootSolver::default());
+    let (mut verify, mut bound) = (false, false);
     cursor.object(&KEYS, |cursor, key| {
         match key {
             "space" => space = Some(curve_and_file(cursor, links, space_request)?),
@@ -40,6 +47,11 @@ pub(in crate::input) fn problem(
             "id" => id = Some(on_one_line(cursor.raw()?)),
             "match" => matching = cursor.checked(Cursor::string, |word| matching_named(&word))?,
             "window" => ball = Some(window(cursor)?),
+            "method" => method = cursor.checked(Cursor::string, |word| word.parse())?,
+            "at" => at = Some(array(cursor, Cursor::double)?),
+            "roots" => roots = cursor.checked(Cursor::string, |word| word.parse())?,
+            "verify" => verify = cursor.boolean()?,
+            "bound" => bound = cursor.boolean()?,
             "format" => cursor.checked(Cursor::double, check_format)?,
             _ if placed.is_some() || calibration.is_some() => {
                 return Err(Error::input("the problem has both `frame` and `camera`", "keep one"));
@@ -69,8 +81,17 @@ pub(in crate::input) fn problem(
     let mut problem = Problem::new(space, checked(image, "image", image_request)?);
     (problem.tolerance, problem.matching, problem.window) = (tolerance, matching, ball);
     (problem.placement, problem.id) = (placed, id);
+    (problem.roots, problem.verify, problem.bound) = (roots, verify, bound);
+    problem.method = match (method, at) {
+        (_, None) => method,
+        (Method::Paper, Some([first, second])) => Method::PaperAt(first, second),
+        _ => {
+            let cause = "`at` chooses the fibres of the paper's method";
+            return Err(Error::input(cause, "set `method` to `paper`"));
+        }
+    };
     if let Some(calibration) = calibration {
-        calibration.place(&mut problem).map_err(|error| error.at("camera"))?;
+        problem.set_camera(calibration).map_err(|error| error.at("camera"))?;
     }
     Ok(problem)
 }
@@ -83,16 +104,10 @@ fn checked_tolerance(tolerance: f64) -> Result<f64> {
 }
 
 fn matching_named(word: &str) -> Result<Match> {
-    match word {
-        "both" => Ok(Match::Both),
-        "image-in-projection" => Ok(Match::ImageInProjection),
-        "projection-in-image" => Ok(Match::ProjectionInImage),
-        "overlap" => Ok(Match::Overlap),
-        _ => Err(Error::input(
-            format_args!("{} is not a way to match", quote(word)),
-            suggest(word, &["both", "image-in-projection", "projection-in-image", "overlap"]),
-        )),
-    }
+    word.parse().map_err(|_| {
+        let names = ["both", "image-in-projection", "projection-in-image", "overlap"];
+        Error::input(format_args!("{} is not a way to match", quote(word)), suggest(word, &names))
+    })
 }
 
 /// Valid JSON has line breaks only between tokens, where they can go.

@@ -2,7 +2,7 @@
 
 use super::fraction::Fraction;
 use super::lexer::{Gap, Token, TokenKind, bare_name, lowered, plain_number};
-use super::scope::{Progress, Scope, Value, not_rational};
+use super::scope::{Expansion, Scope, Value, not_rational};
 use super::statement::Statement;
 use crate::algebra::int_poly::IntPoly;
 use crate::error::{Error, Result};
@@ -23,13 +23,13 @@ pub(super) struct Parser<'s, 'a> {
 impl Scope<'_> {
     /// The value of a statement, evaluated at most once.
     pub fn value(&mut self, index: usize) -> Result<Value> {
-        if let Progress::Done(value) = &self.progress[index] {
+        if let Expansion::Done(value) = &self.progress[index] {
             return Ok(value.clone());
         }
-        self.progress[index] = Progress::Evaluating;
+        self.progress[index] = Expansion::Evaluating;
         let statements = self.statements;
         let value = evaluate(self, &statements[index])?;
-        self.progress[index] = Progress::Done(value.clone());
+        self.progress[index] = Expansion::Done(value.clone());
         Ok(value)
     }
 }

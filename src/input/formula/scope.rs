@@ -92,7 +92,7 @@ fn callee(name: &str) -> Option<Callee> {
 }
 
 #[derive(Clone)]
-pub(super) enum Progress {
+pub(super) enum Expansion {
     Unused,
     Evaluating,
     Done(Value),
@@ -108,7 +108,7 @@ pub(super) struct Scope<'a> {
     pub notes: Vec<String>,
     variable: Option<&'a str>,
     definitions: HashMap<&'a str, usize>,
-    pub progress: Vec<Progress>,
+    pub progress: Vec<Expansion>,
 }
 
 impl<'a> Scope<'a> {
@@ -138,7 +138,7 @@ impl<'a> Scope<'a> {
             notes: Vec::new(),
             variable: None,
             definitions,
-            progress: vec![Progress::Unused; statements.len()],
+            progress: vec![Expansion::Unused; statements.len()],
         })
     }
 
@@ -153,7 +153,7 @@ impl<'a> Scope<'a> {
     }
 
     pub fn is_used(&self, index: usize) -> bool {
-        !matches!(self.progress[index], Progress::Unused)
+        !matches!(self.progress[index], Expansion::Unused)
     }
 
     pub fn has_variable(&self) -> bool {
@@ -167,15 +167,15 @@ impl<'a> Scope<'a> {
     /// Refuses a reference to a statement from within its own evaluation.
     pub fn enter(&mut self, index: usize) -> Result<()> {
         match &self.progress[index] {
-            Progress::Evaluating => Err(Error::input(
+            Expansion::Evaluating => Err(Error::input(
                 format_args!("{} is defined by itself", quote(self.statements[index].name)),
                 "give the variable another name, such as t",
             )),
-            Progress::Done(Value::Scalar(value)) => self.arithmetic.charge_pass(value),
-            Progress::Done(Value::List(items)) => {
+            Expansion::Done(Value::Scalar(value)) => self.arithmetic.charge_pass(value),
+            Expansion::Done(Value::List(items)) => {
                 items.iter().try_for_each(|item| self.arithmetic.charge_pass(item))
             }
-            Progress::Unused => Ok(()),
+            Expansion::Unused => Ok(()),
         }
     }
 

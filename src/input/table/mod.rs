@@ -12,11 +12,12 @@ mod row;
 mod shapes;
 mod split;
 
-use super::options::{ReadOptions, Request, checked_sigma};
+use super::options::{ReadOptions, Request};
 use super::reading::Reading;
 use super::rows::{ChosenRows, MISSED, check_point_count};
 use super::text::quote;
 use crate::definition::Definition;
+use crate::definition::checked_sigma;
 use crate::error::{Error, Result};
 use crate::limits;
 use columns::{TRANSPOSED_WIDTH, transposed_note};

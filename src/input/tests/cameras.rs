@@ -1,5 +1,6 @@
 use super::*;
-use crate::input::calibration::known::Calibration;
+use crate::camera::known::Camera;
+use crate::problem::Placing;
 use nalgebra::{Matrix3, Vector3};
 
 const K: [[f64; 3]; 3] = [[800.5, 0.0, 320.25], [0.0, 790.0, 240.75], [0.0, 0.0, 1.0]];
@@ -12,23 +13,24 @@ fn calibrated() -> Camera {
     Camera { size: Some([640.0, 480.0]), ..Camera::new(K).with_distortion(&LENS).unwrap() }
 }
 
-fn stored(name: &str) -> Result<Calibration> {
+fn stored(name: &str) -> Result<Camera> {
     calibration::read_file(&Path::new("fixtures/calibrations").join(name), None)
 }
 
-fn named(text: &str, name: Option<&str>) -> Result<Calibration> {
+fn named(text: &str, name: Option<&str>) -> Result<Camera> {
     let text = text.replace("$K", FLAT).replace("$D", TERMS).replace("$I", IDENTITY);
     calibration::read(text.as_bytes(), Path::new("camera"), name)
 }
 
-fn known(text: &str) -> Result<Calibration> {
+fn known(text: &str) -> Result<Camera> {
     named(text, None)
 }
 
 fn placed(camera: &str) -> Result<Placing> {
     let camera = camera.replace("$K", FLAT).replace("$D", TERMS).replace("$I", IDENTITY);
     let json = format!(r#"{{"space": "t, t^2, t^3", "image": "s, s^2", "camera": {camera}}}"#);
-    let problem = parse_problem(&json, Path::new("fixtures/calibrations"), &Default::default())?;
+    let problem =
+        Problem::from_text(&json, Path::new("fixtures/calibrations"), &Default::default())?;
     Ok(problem.placement.unwrap().0)
 }
 
@@ -38,7 +40,7 @@ fn the_files_of_opencv_and_colmap_give_one_camera_with_no_rotation() {
     for name in ["opencv.yml", "opencv.xml", "opencv.json", "colmap.txt"].into_iter().chain(archive)
     {
         let known = stored(name).unwrap();
-        assert_eq!((known.camera().unwrap(), known.notes), (calibrated(), vec![]), "{name}");
+        assert_eq!((&known, &known.notes), (&calibrated(), &vec![]), "{name}");
     }
 }
 
@@ -68,14 +70,14 @@ fn other_programs_give_the_same_camera() {
         "size = [640, 480]\nmtx = $K\ndist_coeffs = [-0.2, 0.05, 0.001, -0.002, 0.01, 0,0,0, 0,0,0,0]",
     ] {
         let known = known(text).map_err(|error| error.at(text)).unwrap();
-        assert_eq!((known.camera().unwrap(), known.notes), (calibrated(), vec![]), "{text}");
+        assert_eq!((&known, &known.notes), (&calibrated(), &vec![]), "{text}");
     }
     let rows = "800.5, 0, 320.25],\n [0, 790, 240.75],\n [0, 0, 1";
     let sheet = "800,5;0;320,25;\n;;;\n0;\"790\";240,75;\n0;0;1;";
     for text in
         ["$K".into(), sheet.into(), format!("[[{rows}]]"), format!("K = np.array([[{rows}]])")]
     {
-        assert_eq!(known(&text).unwrap().camera().unwrap(), Camera::new(K), "{text}");
+        assert_eq!(known(&text).unwrap(), Camera::new(K), "{text}");
     }
 }
 
@@ -84,7 +86,7 @@ fn other_programs_give_the_same_camera() {
 #[test]
 fn a_rotation_vector_and_a_translation_mean_what_they_do_in_opencv() {
     let known = stored("posed.npz").unwrap();
-    let camera = known.camera().unwrap();
+    let camera = known.calibration();
     let [k, r] =
         [camera.intrinsics, camera.rotation].map(|m| Matrix3::from(m.unwrap()).transpose());
     let table = std::fs::read("fixtures/calibrations/posed.csv").unwrap();
@@ -101,11 +103,11 @@ fn one_of_several_cameras_is_chosen_by_name() {
     let colmap =
         "1 SIMPLE_RADIAL 640 480 700 320 240 0.1\n7 PINHOLE 640 480 800.5 790 320.75 241.25";
     assert_refused(known(colmap), "2 cameras: `1`, `7`");
-    assert_eq!(named(colmap, Some("7")).unwrap().camera().unwrap().intrinsics, Some(K));
+    assert_eq!(named(colmap, Some("7")).unwrap().calibration().intrinsics, Some(K));
     assert_eq!(named(colmap, Some("1")).unwrap().distortion.unwrap()[..2], [0.1, 0.0]);
     let stereo = "M1: $I\nD1: [0, 0, 0, 0]\nM2: $K\nD2: $D\nR: $I\nT: [1, 0, 0]\nsize: [640, 480]";
     assert_refused(known(stereo), "2 cameras");
-    assert_eq!(named(stereo, Some("2")).unwrap().camera().unwrap(), calibrated());
+    assert_eq!(named(stereo, Some("2")).unwrap(), calibrated());
 }
 
 #[test]
@@ -141,7 +143,7 @@ fn what_could_be_misread_is_refused_or_noted() {
 
 #[test]
 fn a_problem_says_what_is_known_of_its_camera() {
-    let identity = Matrix3::identity().into();
+    let identity = Matrix3::identity();
     for (keys, camera) in [
         ("{}", Camera::default()),
         (r#"{"intrinsics": [800.5, 790, 320.25, 240.75]}"#, Camera::new(K)),
@@ -151,7 +153,11 @@ fn a_problem_says_what_is_known_of_its_camera() {
         (r#"{"file": "opencv.xml"}"#, calibrated()),
         (r#"{"rotation": [0, 0, 0], "file": "colmap.txt"}"#, calibrated().with_rotation(identity)),
     ] {
-        assert_eq!(placed(keys).unwrap(), Placing::Photograph(Box::new(camera)), "{keys}");
+        assert_eq!(
+            placed(keys).unwrap(),
+            Placing::Photograph(Box::new(camera.calibration())),
+            "{keys}"
+        );
     }
     let exact = r#"{"intrinsics": [["1/3", 0, 0.1], [0, 1, 0], [0, 0, 1]], "rotation": $I,
                     "distortion": [0, 0, 0, 0]}"#;

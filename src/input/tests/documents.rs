@@ -1,4 +1,5 @@
 use super::*;
+use crate::camera::known::Camera;
 use crate::error::ErrorKind;
 use crate::problem::{Match, Placing, Window};
 
@@ -70,7 +71,7 @@ fn a_problem_in_a_legacy_code_page_keeps_its_numbers() {
     std::fs::write(&path, [opening.as_bytes(), b"\xe4\"}"].concat()).unwrap();
     let id_in = |label: Option<&str>| {
         let options = ReadOptions { encoding: label.map(String::from), ..Default::default() };
-        let problem = read_problem(&path, &[options.clone(), options]).unwrap();
+        let problem = Problem::read_with(&path, &[options.clone(), options]).unwrap();
         assert_eq!(problem.tolerance, Some(0.5));
         problem.id.unwrap()
     };
@@ -97,7 +98,8 @@ fn a_problem_has_its_settings() {
 fn a_bad_problem_is_refused_at_its_key() {
     for (keys, message) in [
         (r#""tolerence": 1"#, "unknown key `tolerence`; did you mean `tolerance`?"),
-        (r#""method": "paper""#, "pass it as the flag --method"),
+        (r#""method": "papr""#, "write `consensus` or `paper`"),
+        (r#""at": [1, 2]"#, "set `method` to `paper`"),
         (r#""id": 1, "id": 2"#, "the key `id` comes twice"),
         (r#""tolerance": -1"#, "tolerance: column 93: the tolerance is negative"),
         (r#""tolerance": NaN"#, "`NaN` is not a finite number"),
@@ -157,7 +159,7 @@ fn files_are_found_beside_the_problem_and_options_override_their_keys() {
     ]);
     let image_with = |options: ReadOptions| {
         let path = folder.path().join("problem.toml");
-        let problem = read_problem(&path, &[Default::default(), options]).unwrap();
+        let problem = Problem::read_with(&path, &[Default::default(), options]).unwrap();
         assert!(problem.space.to_json().contains(r#""domain": [0, 2]"#));
         let image = points(Ok(problem.image.definition().clone().into()));
         (image.points[4], image.sigma, image.closed)
@@ -177,7 +179,7 @@ fn a_missing_or_circular_file_is_named() {
     let folder = folder_with(&[("flat.txt", "t, t^2")]);
     let problem = r#"{"space": {"file": "flat.txt"}, "image": "s, s^2"}"#;
     assert_refused(
-        parse_problem(problem, folder.path(), &Default::default()),
+        Problem::from_text(problem, folder.path(), &Default::default()),
         "space: flat.txt: the",
     );
 }
@@ -195,15 +197,15 @@ fn a_placement_comes_from_numbers_or_a_file() {
     let path = |name| folder.path().join(name).to_str().unwrap().to_owned();
     let list = "8,0,3,0,8,2,0,0,1, 0,1,0,-1,0,0,0,0,1".to_owned();
     for source in [path("a.json"), path("b.toml"), path("c.txt"), list] {
-        let known = match is_list(&source) {
-            true => calibration::from_numbers(&parse_numbers(&source).unwrap()),
-            false => calibration::read_file(Path::new(&source), None),
+        let known = match source.ends_with('1') {
+            true => Camera::from_text(&source, None),
+            false => Camera::read(&source),
         };
         let known = known.unwrap();
         let (intrinsics, rotation) = (known.intrinsics.unwrap(), known.rotation.unwrap());
         assert_eq!(spelled(&intrinsics.concat()), "8 0 3 0 8 2 0 0 1");
         assert_eq!(spelled(&rotation.concat()), "0 1 0 -1 0 0 0 0 1");
     }
-    assert_refused(read_frame("1,2,3"), "give 9 numbers");
-    assert_refused(read_frame("no frame.json"), "cannot be read");
+    assert_refused(Placement::frame_of(&[1.0, 2.0, 3.0]), "give 9 numbers");
+    assert_refused(Placement::read_frame("no frame.json"), "cannot be read");
 }

@@ -66,7 +66,7 @@ fn missed_frames_are_skipped_and_the_rows_keep_their_numbers() {
         assert_eq!(reading.skipped_rows, missed, "{absent}");
         assert_eq!(points(read_as(Role::Image, &text)).points, trace(), "{absent}");
         let curve = reading.into_curve(Role::Image, &Default::default()).unwrap();
-        let refitted = with_sigma(&curve, Some(0.5)).unwrap();
+        let refitted = curve.with_sigma(0.5).unwrap();
         for curve in [curve, refitted] {
             assert_eq!((0..rows.len()).map(|index| curve.row_of(index)).collect::<Vec<_>>(), rows);
         }

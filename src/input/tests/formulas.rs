@@ -1,6 +1,7 @@
 use super::*;
 use crate::error::ErrorKind;
 use crate::input::constant::parse_number;
+use crate::input::constant::parse_numbers;
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 

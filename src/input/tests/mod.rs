@@ -11,6 +11,7 @@ mod models;
 mod properties;
 mod tables;
 
+use super::reading::Reading;
 use super::*;
 use crate::algebra::number::Number;
 use crate::definition::{Definition, Points, Rational, Spline};

@@ -1,13 +1,12 @@
 use super::*;
 use crate::input::constant::parse_number;
-use crate::output::curve::{CurveFormat, write_curve};
+use crate::output::curve::{Syntax, write_curve};
 use dashu_ratio::RBig;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-const FORMATS: [CurveFormat; 4] =
-    [CurveFormat::Json, CurveFormat::Toml, CurveFormat::Text, CurveFormat::Csv];
+const FORMATS: [Syntax; 4] = [Syntax::Json, Syntax::Toml, Syntax::Text, Syntax::Csv];
 
 fn double() -> impl Strategy<Value = f64> + Clone {
     use proptest::num::f64::{NEGATIVE, NORMAL, POSITIVE, SUBNORMAL, ZERO};
@@ -89,7 +88,7 @@ proptest! {
         for format in FORMATS {
             let again = rational(read(write_curve(&Definition::Rational(curve.clone()), format)));
             prop_assert_eq!((ends(&again), again.rounded), (ends(&curve), rounded));
-            if matches!(format, CurveFormat::Json | CurveFormat::Toml) {
+            if matches!(format, Syntax::Json | Syntax::Toml) {
                 prop_assert_eq!(super::rows(&again), super::rows(&curve));
             }
             for axis in 0..3 {

@@ -6,7 +6,7 @@ use crate::plot::lettering::{Align, SMALL};
 use crate::plot::page::{AXIS_ROOM, PanelArea};
 use crate::plot::scale::Scale;
 use crate::plot::style::Color;
-use crate::sweep::{Study, Sweep};
+use crate::report::sweep::{Study, Sweep};
 use plotters::style::Color as _;
 use plotters::style::colors::colormaps::ViridisRGB;
 

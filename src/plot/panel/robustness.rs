@@ -5,7 +5,7 @@ use crate::plot::page::PanelArea;
 use crate::plot::scale::Scale;
 use crate::plot::style::{BLUE, Color, GREY, Pen, Symbol, VERMILION};
 use crate::problem::Method;
-use crate::sweep::{NoiseLevel, Study, Sweep};
+use crate::report::sweep::{NoiseLevel, Study, Sweep};
 
 pub fn method_style(study: &Study) -> (Color, Symbol) {
     match study.method {
@@ -42,7 +42,7 @@ pub fn draw_error(cell: &mut PanelArea, sweep: &Sweep) {
                 let symbol = if error(level).is_finite() { symbol } else { Symbol::Above(color) };
                 cell.data().symbol(chart.at(level.noise, chart.y.clamp(error(level))), symbol);
             }
-            cell.stacked_key(&[Symbol::Stroke(pen), symbol], &format!("{}, {name}", study.name()));
+            cell.stacked_key(&[Symbol::Stroke(pen), symbol], &format!("{}, {name}", study.method));
         };
         series(|level| level.eye_error_median, Pen::solid(color, 1.8), symbol, "median");
         series(
@@ -67,6 +67,6 @@ pub fn draw_wrong_eyes(cell: &mut PanelArea, sweep: &Sweep) {
         let pen = Pen::solid(color, 1.8);
         cell.data().line(points(), pen);
         points().for_each(|point| cell.data().symbol(point, symbol));
-        cell.stacked_key(&[Symbol::Stroke(pen), symbol], study.name());
+        cell.stacked_key(&[Symbol::Stroke(pen), symbol], &study.method.to_string());
     }
 }

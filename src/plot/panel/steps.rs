@@ -6,7 +6,7 @@ use crate::plot::lettering::length;
 use crate::plot::page::PanelArea;
 use crate::plot::scale::Scale;
 use crate::plot::style::{BLACK, GREEN, Pen, Symbol, faded};
-use crate::sweep::{Study, Sweep};
+use crate::report::sweep::{Study, Sweep};
 
 /// More dots than this would merge into the line.
 const MOST_DOTS: usize = 60;

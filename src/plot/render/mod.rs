@@ -2,22 +2,21 @@
 
 mod smooth;
 
-use super::Plot;
 use super::layer::{Graphic, PagePoint};
 use super::lettering::Align;
 use super::style::WHITE;
+use super::{Plot, PlotFormat};
 use crate::error::{Error, ErrorKind, Result};
+use crate::files::atomic::OutputFile;
 use plotters::prelude::{
     BitMapBackend, Circle, Color, DrawingBackend, FontTransform, IntoDrawingArea, IntoFont,
     PathElement, Polygon, SVGBackend, Text,
 };
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-use smooth::SmoothBackend;
+use smooth::{SIZE_PER_EM, SmoothBackend};
 
 /// Plotters has only whole coordinates, so it gets this many for each page length.
 const SUBDIVISION: f64 = 20.0;
-/// Plotters' font size for an em of 1.
-const SIZE_PER_EM: f64 = 1.24;
 /// Plotters centres the small letters. The middle of capitals and digits is this many ems higher.
 const CAPITAL_RISE: f64 = 0.09;
 /// SVG text stays text, so it names fonts of about the same widths to fall back on.
@@ -25,6 +24,24 @@ const FONTS: &str = "DejaVu Sans, Verdana, sans-serif";
 const SVG_END: &str = "</svg>";
 
 impl Plot {
+    /// The bytes of a file in this format.
+    pub fn to_bytes(&self, format: PlotFormat) -> Result<Vec<u8>> {
+        match format {
+            PlotFormat::Png => self.to_png(),
+            PlotFormat::Svg => self.to_svg().map(String::into_bytes),
+        }
+    }
+
+    /// Writes a file in the format of its extension, whole or not at all.
+    ///
+    /// # Errors
+    ///
+    /// The extension is neither `.png` nor `.svg`, or the file cannot be written.
+    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
+        let format = PlotFormat::of(&path)?;
+        OutputFile::reserve(path)?.write(&self.to_bytes(format)?)
+    }
+
     /// The picture as an SVG document, in which text stays text.
     pub fn to_svg(&self) -> Result<String> {
         let (mut document, (across, down)) = (String::new(), self.grid());

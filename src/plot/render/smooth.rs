@@ -3,7 +3,6 @@
 //! The bitmap backend alone draws wide lines with jagged edges and spikes at sharp turns, and sets
 //! letters without their side bearings. This one works out how much of each pixel a shape covers.
 
-use super::SIZE_PER_EM;
 use crate::plot::layer::{PagePoint, Rect};
 use crate::plot::lettering::{UNITS_PER_EM, font, typeset};
 use ab_glyph::Font;
@@ -12,6 +11,9 @@ use plotters::style::text_anchor::HPos;
 use plotters_backend::{
     BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingErrorKind,
 };
+
+/// Plotters' font size for an em of 1.
+pub(super) const SIZE_PER_EM: f64 = 1.24;
 
 /// Scan lines through each row of pixels when a polygon is filled.
 const SCAN_LINES: usize = 4;

@@ -2,10 +2,10 @@
 
 use super::geometry::{Viewport, link};
 use crate::error::Result;
+use crate::files::ledger::enter_input;
 use crate::input::foreign::backdrop::Backdrop;
 use crate::input::foreign::base64;
 use crate::input::foreign::shape::ModelPoint;
-use crate::input::watch::announce_input;
 use imagesize::ImageSize;
 use nalgebra::Matrix4;
 use roxmltree::Node;
@@ -115,7 +115,7 @@ fn size_of_picture(link: &str, folder: Option<&Path>) -> Result<Option<ImageSize
     let is_remote = name.starts_with("//") || name.starts_with(r"\\");
     let path = folder.filter(|_| !is_remote).map(|folder| folder.join(name));
     let Some(path) = path.filter(|path| path.is_file()) else { return Ok(None) };
-    announce_input(&path).map_err(|error| error.at(path.display()))?;
+    enter_input(&path).map_err(|error| error.at(path.display()))?;
     Ok(imagesize::size(path).ok())
 }
 

@@ -1,44 +1,14 @@
 //! Sweeps for people: the advice first, then the tables. Warnings are left to the caller.
 
-use crate::digits::{self, length, length_above, length_below, significant};
-use crate::problem::Method;
+use crate::digits::{self, length, length_above, length_below, percent, significant};
 use crate::projection::Eye;
-use crate::sweep::{Experiment, NoiseLevel, Perturb, StableRange, Study, Sweep};
+use crate::report::sweep::{Experiment, NoiseLevel, StableRange, Study, Sweep};
 use std::fmt::{Display, Formatter, Result};
-
-impl Study {
-    /// The method, as `--method` names it.
-    pub(crate) fn name(&self) -> &'static str {
-        match self.method {
-            Method::Consensus => "consensus",
-            Method::Paper | Method::PaperAt(..) => "paper",
-        }
-    }
-}
 
 impl NoiseLevel {
     /// The median and the 95th percentile, if the orientation was sought.
     pub(super) fn rotation_errors(&self) -> Option<[f64; 2]> {
         Some([self.rotation_error_median?, self.rotation_error_p95?])
-    }
-}
-
-impl Perturb {
-    /// As `--perturb` names it.
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Image => "image",
-            Self::Space => "space",
-            Self::Both => "both",
-        }
-    }
-
-    pub(crate) fn curves(self) -> &'static str {
-        match self {
-            Self::Image => "the image",
-            Self::Space => "the space curve",
-            Self::Both => "both curves",
-        }
     }
 }
 
@@ -61,7 +31,7 @@ impl Display for Sweep {
     fn fmt(&self, out: &mut Formatter) -> Result {
         for (index, study) in self.studies.iter().enumerate() {
             if self.studies.len() > 1 {
-                writeln!(out, "{}Method: {}\n", if index > 0 { "\n" } else { "" }, study.name())?;
+                writeln!(out, "{}Method: {}\n", if index > 0 { "\n" } else { "" }, study.method)?;
             }
             write!(out, "{}", study.stable)?;
             if let Some(tolerance) = study.stable.recommended {
@@ -99,7 +69,7 @@ impl Sweep {
             let scale = place.iter().fold(0.0, |most, value| value.abs().max(most));
             let place = match candidate.eye_covariance {
                 Some(_) => digits::rough_point(place, scale),
-                None => digits::point(place, self.size.min(1.0)),
+                None => digits::point(place, self.image_size.map_or(1.0, |size| size.min(1.0))),
             };
             writeln!(out, "  {:>9}  adds the {kind} {place}", length_above(candidate.distance))?;
         }
@@ -141,15 +111,6 @@ impl Sweep {
         };
         let header = ["tolerance".into()].into_iter().chain(levels).collect();
         table(out, header, self.tolerances.iter().enumerate().map(row))
-    }
-}
-
-/// Whole percents, which read 0 or 100 only when that is exact.
-pub(crate) fn percent(share: f64) -> String {
-    match (100.0 * share).round() {
-        0.0 if share > 0.0 => "<1%".into(),
-        100.0 if share < 1.0 => ">99%".into(),
-        rounded => format!("{rounded}%"),
     }
 }
 

@@ -1,16 +1,14 @@
 //! The flags that describe a camera.
 
-use crate::algebra::number::Number;
-use crate::error::{Error, Result};
-use crate::input::calibration::known::{self, Calibration};
-use crate::input::{self, calibration};
+use super::super::messages::misuse;
+use super::values::is_list;
 use clap::Args;
-use std::path::Path;
+use eyepoint::{Camera, ExactNumber, Result};
 
 /// What is known about the camera. Whatever is left out is sought.
 #[derive(Args)]
 #[command(next_help_heading = "Camera")]
-pub(super) struct CameraFlags {
+pub struct CameraFlags {
     /// A calibration file (OpenCV, ROS, COLMAP, JSON), 9 numbers (K by rows), 18 (K, then R), or
     /// `orthographic`
     #[arg(long, value_name = "FILE|NUMBERS", allow_hyphen_values = true)]
@@ -48,35 +46,30 @@ impl CameraFlags {
     }
 
     /// What the flags say, if anything. The others override the file of `--camera`.
-    pub fn calibration(&self) -> Result<Option<Calibration>> {
+    pub fn camera(&self) -> Result<Option<Camera>> {
         if !self.are_given() {
             return Ok(None);
         }
         let size = self.size.as_ref().map(|text| text.replace(['x', 'X', '×'], ","));
-        let own = Calibration {
-            intrinsics: listed("--intrinsics", &self.intrinsics, known::intrinsics)?,
-            distortion: listed("--distortion", &self.distortion, known::distortion)?,
-            rotation: listed("--rotation", &self.rotation, known::rotation)?,
-            size: listed("--size", &size, known::size)?,
-            is_orthographic: self.orthographic.then_some(true),
-            ..Calibration::default()
-        };
-        let base = self.camera.as_deref().map(|text| self.base(text, &own)).transpose();
-        let all = own.over(base.map_err(|error| error.at("--camera"))?.unwrap_or_default())?;
-        all.camera()?;
-        Ok(Some(all))
+        let own = if self.orthographic { Camera::orthographic() } else { Camera::default() };
+        let own = listed(own, "--intrinsics", &self.intrinsics, Camera::with_intrinsics)?;
+        let own = listed(own, "--distortion", &self.distortion, Camera::with_distortion)?;
+        let own = listed(own, "--rotation", &self.rotation, Camera::with_orientation)?;
+        let own = listed(own, "--size", &size, Camera::with_size)?;
+        let base = self.camera.as_deref().map(|text| self.base(text)).transpose();
+        own.over(base.map_err(|error| error.at("--camera"))?.unwrap_or_default()).map(Some)
     }
 
-    fn base(&self, text: &str, own: &Calibration) -> Result<Calibration> {
+    fn base(&self, text: &str) -> Result<Camera> {
         if text == "orthographic" {
-            return Ok(Calibration { is_orthographic: Some(true), ..Calibration::default() });
+            return Ok(Camera::orthographic());
         }
-        if !input::is_list(text) {
-            return calibration::read_file(Path::new(text), self.camera_name.as_deref());
+        if !is_list(text) {
+            return Camera::read_with(text, self.camera_name.as_deref());
         }
-        let base = calibration::from_numbers(&input::constant::parse_numbers(text)?)?;
-        let twice = |flag| Error::input(format_args!("{flag} gives these numbers too"), "keep one");
-        match (&own.intrinsics, &own.rotation, &base.rotation) {
+        let base = Camera::from_text(text, None)?;
+        let twice = |flag| misuse(format_args!("{flag} gives these numbers too"), "keep one");
+        match (&self.intrinsics, &self.rotation, base.rotation()) {
             (Some(_), ..) => Err(twice("--intrinsics")),
             (_, Some(_), Some(_)) => Err(twice("--rotation")),
             _ => Ok(base),
@@ -84,11 +77,15 @@ impl CameraFlags {
     }
 }
 
-fn listed<T>(
+/// The camera with the numbers of a flag, if that was given.
+fn listed(
+    camera: Camera,
     flag: &str,
     text: &Option<String>,
-    convert: fn(&[Number]) -> Result<T>,
-) -> Result<Option<T>> {
-    let read = |text: &String| convert(&input::constant::parse_numbers(text)?);
-    text.as_ref().map(read).transpose().map_err(|error| error.at(flag))
+    with: fn(Camera, &[ExactNumber]) -> Result<Camera>,
+) -> Result<Camera> {
+    let Some(text) = text else { return Ok(camera) };
+    ExactNumber::parse_list(text)
+        .and_then(|list| with(camera, &list))
+        .map_err(|error| error.at(flag))
 }

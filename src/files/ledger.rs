@@ -1,4 +1,4 @@
-//! The files that this run reads and writes, so that none is both.
+//! The files that a program reads and writes, so that none is both.
 //!
 //! Inputs and outputs are entered as they become known, in any order. The later of two that are one
 //! file is refused, and by then nothing has been written.
@@ -19,7 +19,10 @@ enum Identity {
     Path(PathBuf),
 }
 
+#[derive(Default)]
 struct Ledger {
+    /// How many [`InputProtection`]s are alive. Without any, nothing is entered.
+    holders: usize,
     inputs: BTreeSet<Identity>,
     /// Each with what messages call it.
     outputs: BTreeMap<Identity, String>,
@@ -27,17 +30,39 @@ struct Ledger {
 
 fn ledger() -> MutexGuard<'static, Ledger> {
     static LEDGER: Mutex<Ledger> =
-        Mutex::new(Ledger { inputs: BTreeSet::new(), outputs: BTreeMap::new() });
+        Mutex::new(Ledger { holders: 0, inputs: BTreeSet::new(), outputs: BTreeMap::new() });
     LEDGER.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Has every input entered from now on. Standard output counts as an output if it is a file.
-pub(super) fn open() {
-    ledger().outputs.extend(of_stream(io::stdout()).map(|file| (file, "standard output".into())));
-    crate::input::watch::watch_inputs(enter_input);
+/// Keeps [`protect_inputs`] in force until it is dropped.
+#[derive(Debug)]
+#[must_use = "the protection ends when this is dropped"]
+pub struct InputProtection(());
+
+/// Refuses, in the whole process, to both read and write one file, or to write one twice, under any
+/// of its names. That covers files that a problem refers to, and standard output if it is a file.
+pub fn protect_inputs() -> InputProtection {
+    let mut ledger = ledger();
+    ledger.holders += 1;
+    ledger.outputs.extend(of_stream(io::stdout()).map(|file| (file, "standard output".into())));
+    InputProtection(())
 }
 
-fn enter_input(path: &Path) -> Result<()> {
+impl Drop for InputProtection {
+    fn drop(&mut self) {
+        let mut ledger = ledger();
+        ledger.holders -= 1;
+        if ledger.holders == 0 {
+            *ledger = Ledger::default();
+        }
+    }
+}
+
+/// To be called before a file is opened; `-` is standard input.
+pub(crate) fn enter_input(path: &Path) -> Result<()> {
+    if ledger().holders == 0 {
+        return Ok(());
+    }
     let file = if path == Path::new("-") { of_stream(io::stdin()) } else { of_path(path) };
     let Some(file) = file else { return Ok(()) };
     let mut ledger = ledger();
@@ -51,6 +76,9 @@ fn enter_input(path: &Path) -> Result<()> {
 /// Enters the output that the user calls `name`, and that is at `target`. Only outputs that
 /// append can share a file.
 pub(super) fn enter_output(name: &Path, target: &Path, appends: bool) -> Result<()> {
+    if ledger().holders == 0 {
+        return Ok(());
+    }
     let unborn = || (!target.exists()).then(|| Identity::Path(target.into()));
     let Some(file) = of_path(target).or_else(unborn) else { return Ok(()) };
     let (mut ledger, name) = (ledger(), name.display().to_string());

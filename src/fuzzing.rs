@@ -1,14 +1,14 @@
 //! Entry points for the targets in `fuzz/`. They stop short of fitting, which would hide the
 //! readers behind its running time.
 
-use super::options::{ReadOptions, Request, Role};
-use super::reading::Reading;
-use super::{format, formula, table, text};
 use crate::definition::Definition;
 use crate::error::Result;
+use crate::input::options::{ReadOptions, Request, Role};
+use crate::input::reading::Reading;
+use crate::input::{calibration, file, foreign, format, formula, table, text};
 use crate::limits;
-use crate::output::curve::{CurveFormat, write_curve};
-use crate::output::format::FileFormat;
+use crate::output::curve::{Syntax, write_curve};
+use crate::output::format::CurveFormat;
 use std::path::Path;
 
 /// Reads formulas.
@@ -32,14 +32,14 @@ pub fn any_file(bytes: &[u8]) {
 /// Reads every curve of a drawing or a model, and writes them in each format that they fit.
 pub fn drawings(bytes: &[u8]) {
     let options = ReadOptions { curve: Some("all".into()), ..ReadOptions::default() };
-    let source = super::file::Source::new(bytes, Path::new("input"), None);
-    let Some(Ok(reading)) = super::foreign::read(&source, request(&options)) else { return };
+    let source = file::Source::new(bytes, Path::new("input"), None);
+    let Some(Ok(reading)) = foreign::read(&source, request(&options)) else { return };
     // The commands write only curves that have been checked.
     let is_valid = |part: &Definition| {
         !matches!(part, Definition::Spline(_)) || crate::curve::Curve::new(part.clone()).is_ok()
     };
     if crate::output::stroke::parts(&reading.definition).iter().all(is_valid) {
-        for format in [FileFormat::Dxf, FileFormat::Npy, FileFormat::Obj, FileFormat::Svg] {
+        for format in [CurveFormat::Dxf, CurveFormat::Npy, CurveFormat::Obj, CurveFormat::Svg] {
             drop(format.encode(&reading.definition));
         }
     }
@@ -58,9 +58,9 @@ fn read(bytes: &[u8]) -> Result<Reading> {
 /// What was read must survive being written and read again.
 fn check_round_trip(reading: Result<Reading>) {
     let Ok(reading) = reading else { return };
-    let written = write_curve(&reading.definition, CurveFormat::Json);
+    let written = write_curve(&reading.definition, Syntax::Json);
     match read(written.as_bytes()) {
-        Ok(again) => assert_eq!(write_curve(&again.definition, CurveFormat::Json), written),
+        Ok(again) => assert_eq!(write_curve(&again.definition, Syntax::Json), written),
         Err(error) => {
             assert_eq!(error.kind(), crate::error::ErrorKind::Limit, "{error}\n{written}")
         }
@@ -74,7 +74,7 @@ pub fn exports(bytes: &[u8]) {
     #[cfg(not(feature = "archives"))]
     let archives: [Vec<u8>; 0] = [];
     for file in archives.iter().map(Vec::as_slice).chain([bytes]) {
-        drop(super::calibration::read(file, Path::new("input"), None).and_then(|c| c.camera()));
+        drop(calibration::read(file, Path::new("input"), None).and_then(|c| c.check()));
         for (role, curve) in [(Role::Space, None), (Role::Image, Some("all".into()))] {
             let is_placed = role == Role::Image && bytes.len().is_multiple_of(2);
             let options = ReadOptions { curve, is_placed, ..ReadOptions::default() };

@@ -1,9 +1,9 @@
 //! The problem that a command line describes.
 
-use super::flags::{ProblemFlags, shield_formulas};
-use crate::camera::calibration::Camera;
-use crate::problem::{Placement, Placing};
+use super::problem::ProblemFlags;
+use super::values::shield_formulas;
 use clap::Parser;
+use eyepoint::Camera;
 
 const K: [[f64; 3]; 3] = [[8.0, 0.0, 3.0], [0.0, 7.0, 2.0], [0.0, 0.0, 1.0]];
 
@@ -14,14 +14,14 @@ struct Line {
 }
 
 /// What these flags make of a problem file with these keys.
-fn placement(keys: &str, flags: &str) -> Result<Placement, String> {
+fn camera_of(keys: &str, flags: &str) -> Result<Camera, String> {
     let file = tempfile::NamedTempFile::new().unwrap();
     let text = format!(r#"{{"space": "t, t^2, t^3", "image": "s, s^2", {keys}}}"#);
     std::fs::write(&file, text).unwrap();
     let words = ["find", file.path().to_str().unwrap()].into_iter().chain(flags.split(' '));
     let line = Line::try_parse_from(words.map(|word| shield_formulas(word.into())));
     let problem = line.map_err(|error| error.to_string())?.problem.read();
-    Ok(problem.map_err(|error| error.to_string())?.placement.unwrap())
+    Ok(problem.map_err(|error| error.to_string())?.camera().unwrap())
 }
 
 #[test]
@@ -34,10 +34,11 @@ fn flags_override_the_keys_of_a_camera_one_by_one() {
         (known, "--camera orthographic", Camera::orthographic()),
         (known, "--distortion -0.5,0,0,1/4", Camera::new(K).with_distortion(&lens).unwrap()),
     ] {
-        assert_eq!(placement(keys, flags), Ok(camera.into()), "{flags}");
+        assert_eq!(camera_of(keys, flags), Ok(camera), "{flags}");
     }
-    let turned = placement(known, "--rotation 0,-1,0,1,0,0,0,0,1").unwrap();
-    assert!(matches!(turned.0, Placing::Camera { .. }));
+    let turned = camera_of(known, "--rotation 0,-1,0,1,0,0,0,0,1").unwrap();
+    let quarter_turn = [[0.0, -1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]];
+    assert_eq!(turned, Camera::new(K).with_rotation(quarter_turn));
 }
 
 #[test]
@@ -49,7 +50,7 @@ fn contradictions_are_errors() {
         ("", "--camera fixtures/calibrations/opencv.yml --size 320,240", "640 × 480"),
         (frame, "--rotation 0,0,1", "has a `frame`"),
     ] {
-        assert!(placement(keys, flags).unwrap_err().contains(message), "{flags}");
+        assert!(camera_of(keys, flags).unwrap_err().contains(message), "{flags}");
     }
 }
 

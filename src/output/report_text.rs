@@ -1,9 +1,9 @@
 //! Reports for people: the answer first, then what supports it. Warnings are left to the caller.
 
-use super::{Distance, Misfit, Projection, Report, Status, Verdict};
 use crate::digits::{self, length, length_above, length_below, significant};
 use crate::problem::Window;
 use crate::projection::Eye;
+use crate::report::{Distance, Misfit, Projection, Report, Status, Verdict};
 use std::fmt::{Display, Formatter, Result};
 
 /// An eye that fits within this share of the image's size is worth all its digits.
@@ -52,7 +52,7 @@ impl Display for Report {
             writeln!(
                 out,
                 "The image lies in the plane {}.",
-                digits::plane(&self.plane, self.size)
+                digits::plane(&self.plane, self.scale())
             )?;
         }
         window(out, self.window.as_ref())
@@ -60,10 +60,15 @@ impl Display for Report {
 }
 
 impl Report {
+    /// The length beside which digits are rounding noise.
+    fn scale(&self) -> f64 {
+        self.image_size.unwrap_or(1.0)
+    }
+
     /// "Perspective from the eye (…)", with standard errors if asked for and known.
-    pub(crate) fn heading(&self, projection: &Projection, with_errors: bool) -> String {
+    fn heading(&self, projection: &Projection, with_errors: bool) -> String {
         let (opening, values, scale) = match &projection.eye {
-            Eye::Point(point) => ("Perspective from the eye", point, self.size.min(1.0)),
+            Eye::Point(point) => ("Perspective from the eye", point, self.scale().min(1.0)),
             Eye::Direction(direction) => ("Parallel along the direction", direction, 1.0),
         };
         let place = match projection.eye_covariance {
@@ -71,7 +76,7 @@ impl Report {
                 values,
                 [0, 1, 2].map(|axis| covariance[axis][axis].sqrt()),
             ),
-            None if projection.distance <= CLEAN * self.size => digits::point(values, scale),
+            None if projection.distance <= CLEAN * self.scale() => digits::point(values, scale),
             _ => digits::rough_point(values, values.iter().fold(0.0, |most, v| v.abs().max(most))),
         };
         format!("{opening} {place}")
@@ -100,7 +105,7 @@ impl Report {
             }
             false => writeln!(
                 out,
-                "It runs to infinity, so no tolerance would accept it without a --window.\n"
+                "It runs to infinity, so no tolerance would accept it without a `window`.\n"
             ),
         }
     }
