@@ -58,6 +58,11 @@ impl Lanes {
     }
 
     #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self::from_fn(|i| self.0[i].abs())
+    }
+
+    #[inline(always)]
     pub fn sqrt(self) -> Self {
         Self::from_fn(|i| self.0[i].sqrt())
     }

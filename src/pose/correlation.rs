@@ -12,17 +12,17 @@ use nalgebra::{Complex, Vector3};
 pub(super) struct Sequence {
     x: Vec<f64>,
     y: Vec<f64>,
-    /// For each way of matching, the score of each run.
-    scores: [Vec<f64>; 4],
+    /// For each way of matching, the runs that score well enough, in order.
+    good: [Vec<Peak>; 4],
 }
 
 impl Sequence {
-    pub fn assign(&mut self, points: impl Iterator<Item = [f64; 2]>) {
-        self.x.clear();
-        self.y.clear();
-        for [x, y] in points.chain([[0.0; 2]; WIDTH]) {
-            self.x.push(x);
-            self.y.push(y);
+    #[inline(always)]
+    pub fn assign(&mut self, points: impl ExactSizeIterator<Item = [f64; 2]>) {
+        self.x.resize(points.len() + WIDTH, 0.0);
+        self.y.resize(points.len() + WIDTH, 0.0);
+        for ((x, y), point) in self.x.iter_mut().zip(&mut self.y).zip(points) {
+            [*x, *y] = point;
         }
     }
 }
@@ -67,44 +67,26 @@ impl Template {
         least: [f64; 2],
         mut visit: impl FnMut(Peak),
     ) {
-        correlate(self, sequence, starts);
-        for (way, scores) in sequence.scores.iter().enumerate() {
-            let (is_reversed, is_mirrored) = (way >= 2, way % 2 == 1);
-            let (scores, least) = (&scores[..starts], least[way % 2]);
-            for (start, &score) in scores.iter().enumerate().filter(|(_, score)| **score > least) {
-                let around = &scores[start.saturating_sub(1)..(start + 2).min(starts)];
-                if around.iter().all(|&other| other <= score) {
-                    let turn = self.turn(sequence, start, is_reversed, is_mirrored);
-                    visit(Peak { score, start, is_reversed, is_mirrored, turn });
+        correlate(self, sequence, starts, least);
+        for good in &sequence.good {
+            for (index, run) in good.iter().enumerate() {
+                let around = &good[index.saturating_sub(1)..(index + 2).min(good.len())];
+                let is_better = |it: &Peak| it.start.abs_diff(run.start) == 1 && it.score > run.score;
+                if !around.iter().any(is_better) {
+                    // The ratio of the sizes, which a poor match does not shrink as it does the best scale.
+                    let size = self.spread * (self.ways[0].len() as f64 / run.score).sqrt();
+                    visit(Peak { turn: run.turn * size, ..*run });
                 }
             }
         }
     }
-
-    fn turn(
-        &self,
-        sequence: &Sequence,
-        start: usize,
-        is_reversed: bool,
-        is_mirrored: bool,
-    ) -> Complex<f64> {
-        let template = &self.ways[usize::from(is_reversed)];
-        let sign = if is_mirrored { 1.0 } else { -1.0 };
-        let conjugate =
-            |k: usize| Complex::new(sequence.x[start + k], sign * sequence.y[start + k]);
-        let product: Complex<f64> =
-            template.iter().enumerate().map(|(k, w)| conjugate(k) * w).sum();
-        let mean = (0..template.len()).map(conjugate).sum::<Complex<f64>>() / template.len() as f64;
-        let variance: f64 = (0..template.len()).map(|k| (conjugate(k) - mean).norm_sqr()).sum();
-        // The ratio of the sizes, which a poor match does not shrink as it does the best scale.
-        product * (self.spread * (template.len() as f64 / (variance * product.norm_sqr())).sqrt())
-    }
 }
 
+/// Lists the good runs, each with the best turn and scale onto the signature at unit norm.
 #[apply(vectorized!)]
-fn correlate(template: &Template, sequence: &mut Sequence, starts: usize) {
+fn correlate(template: &Template, sequence: &mut Sequence, starts: usize, least: [f64; 2]) {
     let [forwards, backwards] = &template.ways;
-    sequence.scores.iter_mut().for_each(Vec::clear);
+    sequence.good.iter_mut().for_each(Vec::clear);
     for first in (0..starts).step_by(WIDTH) {
         let run = first..first + forwards.len() + WIDTH - 1;
         let (xs, ys) = (&sequence.x[run.clone()], &sequence.y[run]);
@@ -121,11 +103,18 @@ fn correlate(template: &Template, sequence: &mut Sequence, starts: usize) {
         }
         let variance = sums[2] - (sums[0] * sums[0] + sums[1] * sums[1]) / forwards.len() as f64;
         let scale = Lanes::splat(1.0) / variance;
-        for ([xu, yv, xv, yu], scores) in products.into_iter().zip(sequence.scores.chunks_mut(2)) {
-            for ((re, im), scores) in
-                [(xu + yv, xv - yu), (xu - yv, xv + yu)].into_iter().zip(scores)
-            {
-                scores.extend(((re * re + im * im) * scale).0);
+        for (way, good) in sequence.good.iter_mut().enumerate() {
+            let (is_reversed, is_mirrored) = (way >= 2, way % 2 == 1);
+            let ([xu, yv, xv, yu], least) = (products[way / 2], least[way % 2]);
+            let (re, im) = if is_mirrored { (xu - yv, xv + yu) } else { (xu + yv, xv - yu) };
+            let scores = (re * re + im * im) * scale;
+            if !Lanes::splat(least).any_below(scores) {
+                continue;
+            }
+            for lane in (0..WIDTH.min(starts - first)).filter(|&lane| scores.0[lane] > least) {
+                let turn = Complex::new(re.0[lane], im.0[lane]) * scale.0[lane];
+                let (score, start) = (scores.0[lane], first + lane);
+                good.push(Peak { score, start, is_reversed, is_mirrored, turn });
             }
         }
     }

@@ -14,7 +14,7 @@ use crate::lanes::WIDTH;
 use crate::pairing::by_length::{Guess, Route, stretch_shares};
 use crate::pairing::signature::Signature;
 use correlation::Sequence;
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::Matrix3;
 use rayon::prelude::*;
 use shortlist::{Likeness, Shortlist};
 use std::sync::LazyLock;
@@ -120,17 +120,17 @@ fn look_around(
     let (mut sight, mut sequence, signature) =
         (Sight::new(route), Sequence::default(), target.signature);
     let share = signature.steps() as f64 / steps as f64;
-    for &axes in AROUND.iter() {
+    for axes in AROUND.iter() {
         let distance = match target.optics.model {
             Model::Orthographic => f64::INFINITY,
-            _ => (share.sqrt() * sight.spread(&axes) / target.template.spread)
+            _ => (share.sqrt() * sight.spread(axes) / target.template.spread)
                 .max(NEAREST * sight.radius),
         };
-        sight.look(&axes, distance);
+        sight.look(axes, distance);
         let step = sight.lap_length() / steps as f64;
         sight.sample(step, starts + signature.points.len(), &mut sequence);
         target.template.peaks(&mut sequence, starts, [shortlist.least, f64::INFINITY], |peak| {
-            let stretch = sight.stretch(peak.start, signature.steps(), step);
+            let stretch = sight.stretch(peak.start, signature.steps());
             shortlist.push(Likeness { peak, axes, route: index, stretch });
         });
     }
@@ -142,7 +142,7 @@ fn slide(
     route: &Route,
     index: usize,
     shares: &[f64],
-    directions: &[Matrix3<f64>],
+    directions: &'static [Matrix3<f64>],
 ) -> Vec<Shortlist> {
     let (mut sight, mut sequence, signature) =
         (Sight::new(route), Sequence::default(), target.signature);
@@ -150,15 +150,13 @@ fn slide(
         shares.iter().map(|&share| Shortlist::of_stretches(share, route.length())).collect();
     for axes in directions {
         sight.look(axes, f64::INFINITY);
-        let behind = Matrix3::from_diagonal(&Vector3::new(1.0, -1.0, -1.0)) * axes;
         for (share, list) in shares.iter().zip(&mut lists) {
             let step = share * sight.lap_length() / signature.steps() as f64;
             let spare = if route.is_closed { 1.0 } else { 1.0 - share } / share;
             let starts = (spare * signature.steps() as f64).round() as usize + 1;
             sight.sample(step, starts + signature.points.len(), &mut sequence);
             target.template.peaks(&mut sequence, starts, [list.least; 2], |peak| {
-                let stretch = sight.stretch(peak.start, signature.steps(), step);
-                let axes = if peak.is_mirrored { behind } else { *axes };
+                let stretch = sight.stretch(peak.start, signature.steps());
                 list.push(Likeness { peak, axes, route: index, stretch });
             });
         }

@@ -2,7 +2,7 @@
 
 use super::correlation::Peak;
 use nalgebra::Matrix3;
-use std::collections::HashSet;
+use std::cmp::Reverse;
 
 /// Stretches of one length are kept: this many, and this many more for each time that such a stretch
 /// goes into its route, up to a limit. Short ones are many, and more of them look alike by chance.
@@ -17,14 +17,15 @@ const CELLS_PER_OCTAVE: f64 = 4.0;
 #[derive(Clone, Copy)]
 pub(super) struct Likeness {
     pub peak: Peak,
-    pub axes: Matrix3<f64>,
+    pub axes: &'static Matrix3<f64>,
     pub route: usize,
     pub stretch: [f64; 2],
 }
 
 /// The best few likenesses so far.
 pub(super) struct Shortlist {
-    found: Vec<Likeness>,
+    /// Each with its cell: of those that share one, only the best counts.
+    found: Vec<(u64, Likeness)>,
     capacity: usize,
     /// A score at or below this cannot get in.
     pub least: f64,
@@ -44,7 +45,10 @@ impl Shortlist {
     }
 
     pub fn push(&mut self, likeness: Likeness) {
-        self.found.push(likeness);
+        let Likeness { peak, stretch: [from, to], .. } = likeness;
+        let size = ((to - from).log2() * CELLS_PER_OCTAVE).floor() as i16 as u16;
+        let way = 2 * u64::from(peak.is_reversed) + u64::from(peak.is_mirrored);
+        self.found.push((((from / self.cell) as u64) << 18 | u64::from(size) << 2 | way, likeness));
         if self.found.len() >= 2 * self.capacity {
             self.trim();
         }
@@ -57,19 +61,19 @@ impl Shortlist {
 
     pub fn into_best(mut self) -> Vec<Likeness> {
         self.trim();
-        self.found
+        self.found.into_iter().map(|(_, likeness)| likeness).collect()
     }
 
     fn trim(&mut self) {
-        self.found.sort_by(|a, b| b.peak.score.total_cmp(&a.peak.score));
+        // A score is positive, so its bits are in its order.
+        let rank = |likeness: &Likeness| Reverse(likeness.peak.score.to_bits());
         // Neighbouring viewpoints all like the same stretch, and would crowd out the others.
-        let mut taken = HashSet::with_capacity(self.found.len());
-        self.found.retain(|Likeness { peak, stretch: [from, to], .. }| {
-            let place = (from / self.cell).floor() as i64;
-            let size = ((to - from).log2() * CELLS_PER_OCTAVE).floor() as i64;
-            self.cell == 0.0 || taken.insert((place, size, peak.is_reversed, peak.is_mirrored))
-        });
+        if self.cell > 0.0 {
+            self.found.sort_unstable_by_key(|(cell, likeness)| (*cell, rank(likeness)));
+            self.found.dedup_by_key(|(cell, _)| *cell);
+        }
+        self.found.sort_unstable_by_key(|(_, likeness)| rank(likeness));
         self.found.truncate(self.capacity);
-        self.least = self.found.get(self.capacity - 1).map_or(0.0, |last| last.peak.score);
+        self.least = self.found.get(self.capacity - 1).map_or(0.0, |last| last.1.peak.score);
     }
 }

@@ -46,6 +46,9 @@ impl<'a> Target<'a> {
         let points =
             places.map(|(k, share)| corners[k].point.lerp(&corners[k + 1].point, share).xyz());
         let roll = Rotation3::from_axis_angle(&Vector3::z_axis(), peak.turn.im.atan2(peak.turn.re));
+        // The view from behind is the mirror image.
+        let flip = if peak.is_mirrored { -1.0 } else { 1.0 };
+        let axes = Matrix3::from_diagonal(&Vector3::new(1.0, flip, flip)) * axes;
         let posed = Posed {
             rotation: self.aim * roll * axes,
             pivot: points.sum::<Vector3<f64>>() / count as f64,

@@ -3,7 +3,7 @@
 use super::correlation::Sequence;
 use crate::lanes::{Block, Lanes, WIDTH, gather, vectorized};
 use crate::pairing::by_length::Route;
-use crate::pairing::track::even_steps;
+use crate::path::polyline::lesser;
 use macro_rules_attribute::apply;
 use nalgebra::{Matrix3, Vector3};
 
@@ -39,6 +39,9 @@ pub(super) struct Sight<'a> {
     pub radius: f64,
     seen: [Vec<f64>; 2],
     lengths: Vec<f64>,
+    /// The step of the last sampling, and the side on which each sample fell.
+    step: f64,
+    sides: Vec<u32>,
 }
 
 impl<'a> Sight<'a> {
@@ -56,8 +59,9 @@ impl<'a> Sight<'a> {
         let blocks = route.corners.chunks(WIDTH);
         let corners =
             blocks.map(|some| gather(some, |corner| corner.point.xyz() - center)).collect();
-        let (seen, lengths) = Default::default();
-        Self { route, corners, moments, radius: offsets.fold(0.0, f64::max), seen, lengths }
+        let (seen, lengths, step, sides) = Default::default();
+        let radius = offsets.fold(0.0, f64::max);
+        Self { route, corners, moments, radius, seen, lengths, step, sides }
     }
 
     /// The root-mean-square distance of the route from the line of sight.
@@ -75,19 +79,40 @@ impl<'a> Sight<'a> {
     }
 
     /// Takes `count` points at even steps of the length that is seen.
-    pub fn sample(&self, step: f64, count: usize, sequence: &mut Sequence) {
+    pub fn sample(&mut self, step: f64, count: usize, sequence: &mut Sequence) {
+        // Each side marks its first sample. Walking along both would mispredict a branch for each.
+        self.step = step;
+        self.sides.clear();
+        self.sides.resize(count + 1, 0);
+        let rate = 1.0 / step;
+        for (side, length) in (0..).zip(&self.lengths[..self.lengths.len() - 1]).skip(1) {
+            self.sides[((length * rate) as u32 as usize + 1).min(count)] = side;
+        }
+        let mut side = 0;
+        for marked in &mut self.sides {
+            side = side.max(*marked);
+            *marked = side;
+        }
         let [x, y] = &self.seen;
-        sequence.assign(even_steps(&self.lengths, [0.0, step], count).map(|(k, share)| {
+        sequence.assign((0..count).map(|sample| {
+            let (k, share) = self.place(sample);
             [x[k] + (x[k + 1] - x[k]) * share, y[k] + (y[k + 1] - y[k]) * share]
         }));
     }
 
+    /// The side on which a sample fell, and how far along it.
+    #[inline(always)]
+    fn place(&self, sample: usize) -> (usize, f64) {
+        let (side, length) = (self.sides[sample] as usize, self.step * f64::from(sample as u32));
+        let width = self.lengths[side + 1] - self.lengths[side] + f64::MIN_POSITIVE;
+        (side, lesser(1.0, (length - self.lengths[side]) / width))
+    }
+
     /// The stations of sample `start`, and of the one `steps` later.
-    pub fn stretch(&self, start: usize, steps: usize, step: f64) -> [f64; 2] {
+    pub fn stretch(&self, start: usize, steps: usize) -> [f64; 2] {
         let stations = &self.route.stations;
         [start, start + steps].map(|sample| {
-            let mut place = even_steps(&self.lengths, [step * sample as f64, 0.0], 1);
-            let (k, share) = place.next().unwrap_or_default();
+            let (k, share) = self.place(sample);
             stations[k] + (stations[k + 1] - stations[k]) * share
         })
     }
@@ -96,15 +121,15 @@ impl<'a> Sight<'a> {
 #[apply(vectorized!)]
 fn project(sight: &mut Sight, axes: &Matrix3<f64>, nearness: f64) {
     let ([x, y], count) = (&mut sight.seen, sight.route.corners.len());
-    x.clear();
-    y.clear();
-    for block in &sight.corners {
+    x.resize(sight.corners.len() * WIDTH, 0.0);
+    y.resize(sight.corners.len() * WIDTH, 0.0);
+    let seen = x.as_chunks_mut().0.iter_mut().zip(y.as_chunks_mut().0);
+    for (block, (x, y)) in sight.corners.iter().zip(seen) {
         let along = |row: usize| {
             block[0] * axes[(row, 0)] + block[1] * axes[(row, 1)] + block[2] * axes[(row, 2)]
         };
         let scale = Lanes::splat(1.0) / (along(2) * nearness + 1.0);
-        x.extend((along(0) * scale).0);
-        y.extend((along(1) * scale).0);
+        (*x, *y) = ((along(0) * scale).0, (along(1) * scale).0);
     }
     sight.lengths.clear();
     sight.lengths.push(0.0);

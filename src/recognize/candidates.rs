@@ -1,7 +1,9 @@
 //! Step 2: candidate eyes, where two rays of different fibres nearly meet.
 
 use super::rays::{Ray, Rays};
+use crate::lanes::{Block, Lanes, WIDTH, block, dot, gather, vectorized};
 use crate::scene::Scene;
+use macro_rules_attribute::apply;
 use nalgebra::Vector3;
 
 /// Two rays meet by accident often enough that the true partner is not always the nearest.
@@ -30,22 +32,7 @@ pub(crate) fn candidates(scene: &Scene, rays: &Rays) -> Vec<Meet> {
         (0..count).map(|index| rays.fibre(index).len()).sum::<usize>() / count.max(1);
     let stride = rays_per_fibre.div_ceil(CROWDED).clamp(1, count.div_ceil(LEAST_PAIRS).max(1));
     for index in (0..count).step_by(stride) {
-        let partners = rays.fibre((index + count.div_ceil(3)) % count);
-        for ray in rays.fibre(index) {
-            let mut best = [(MOST_SKEW * MOST_SKEW, None); PARTNERS];
-            for partner in partners {
-                let mut entry = (skew(ray, partner), Some(partner));
-                if entry.0 >= best[PARTNERS - 1].0 {
-                    continue;
-                }
-                for place in &mut best {
-                    if entry.0 < place.0 {
-                        std::mem::swap(place, &mut entry);
-                    }
-                }
-            }
-            meets.extend(best.iter().filter_map(|place| meet(ray, place.1?)));
-        }
+        meet_fibres(rays.fibre(index), rays.fibre((index + count.div_ceil(3)) % count), &mut meets);
     }
     if !scene.space.is_closed() && !scene.image.path.is_closed() {
         let [space_end, image_end] =
@@ -57,30 +44,52 @@ pub(crate) fn candidates(scene: &Scene, rays: &Rays) -> Vec<Meet> {
     meets
 }
 
-/// The squared distance between two rays, and how far along each it occurs. All lengths are
-/// multiplied by the last number, the squared sine of their angle.
-#[inline(always)]
-fn approach(a: &Ray, b: &Ray) -> (f64, [f64; 2], f64) {
-    let (between, normal) = (b.origin - a.origin, a.direction.cross(&b.direction));
-    let cosine = a.direction.dot(&b.direction);
-    let (on_a, on_b) = (between.dot(&a.direction), between.dot(&b.direction));
-    let factor = normal.norm_squared();
-    (between.dot(&normal).powi(2) * factor, [on_a - cosine * on_b, cosine * on_a - on_b], factor)
+/// Adds the meets of each ray with the partners that it misses least.
+#[apply(vectorized!)]
+fn meet_fibres(rays: &[Ray], partners: &[Ray], meets: &mut Vec<Meet>) {
+    for rays in rays.chunks(WIDTH) {
+        let (origins, directions) =
+            (gather(rays, |ray| ray.origin), gather(rays, |ray| ray.direction));
+        // The two least skews, and the partners that have them. There are none at first.
+        let mut skews = [Lanes::splat(MOST_SKEW * MOST_SKEW); PARTNERS];
+        let mut best = [Lanes::splat(partners.len() as f64); PARTNERS];
+        for (index, partner) in partners.iter().enumerate() {
+            let (skew, index) = (skew(&origins, &directions, partner), Lanes::splat(index as f64));
+            let second = skew.if_below(skews[0], best[0], skew.if_below(skews[1], index, best[1]));
+            best = [skew.if_below(skews[0], index, best[0]), second];
+            skews = [skew.min(skews[0]), skew.if_below(skews[0], skews[0], skew.min(skews[1]))];
+        }
+        for (lane, ray) in rays.iter().enumerate() {
+            let chosen = best.iter().filter_map(|best| partners.get(best.0[lane] as usize));
+            meets.extend(chosen.filter_map(|partner| meet(ray, partner)));
+        }
+    }
 }
 
-/// The square of the least angle by which both image points must move for the rays to meet.
+/// For each of eight rays, the square of the least angle by which both image points must move for it
+/// to meet `partner`.
 #[inline(always)]
-fn skew(a: &Ray, b: &Ray) -> f64 {
-    let (gap, along, _) = approach(a, b);
-    gap / (along[0].abs() + along[1].abs()).powi(2)
+fn skew(origins: &Block, directions: &Block, partner: &Ray) -> Lanes {
+    let between = block(|axis| Lanes::splat(partner.origin[axis]) - origins[axis]);
+    let other = block(|axis| Lanes::splat(partner.direction[axis]));
+    let normal = block(|axis| {
+        let [j, k] = [(axis + 1) % 3, (axis + 2) % 3];
+        directions[j] * other[k] - directions[k] * other[j]
+    });
+    let (gap, cosine) = (dot::<3>(&between, &normal), dot::<3>(directions, &other));
+    let (on_ray, on_partner) = (dot::<3>(&between, directions), dot::<3>(&between, &other));
+    let along = (on_ray - cosine * on_partner).abs() + (cosine * on_ray - on_partner).abs();
+    gap * gap * dot::<3>(&normal, &normal) / (along * along)
 }
 
 /// The least-squares meet, with each ray's miss weighed as the image would see it. It has a closed
 /// form, and holds for points of the image at infinity too.
 fn meet(a: &Ray, b: &Ray) -> Option<Meet> {
-    let (_, along, factor) = approach(a, b);
-    let [on_a, on_b] = along.map(|length| length / factor);
+    let (between, cosine) = (b.origin - a.origin, a.direction.dot(&b.direction));
+    let (on_a, on_b) = (between.dot(&a.direction), between.dot(&b.direction));
+    let square_sine = a.direction.cross(&b.direction).norm_squared();
+    let [on_a, on_b] = [on_a - cosine * on_b, cosine * on_a - on_b].map(|it| it / square_sine);
     let (near_a, near_b) = (a.origin + a.direction * on_a, b.origin + b.direction * on_b);
     let eye = near_a + (near_b - near_a) * (on_a * on_a / (on_a * on_a + on_b * on_b));
-    eye.norm_squared().is_finite().then(|| Meet { eye, spread: factor.sqrt() })
+    eye.norm_squared().is_finite().then(|| Meet { eye, spread: square_sine.sqrt() })
 }

@@ -1,8 +1,8 @@
 //! Step 3: ranks candidates by how nearly some ray of every fibre passes through them.
 
 use super::candidates::Meet;
-use super::rays::Rays;
-use crate::lanes::{Lanes, WIDTH, block, dot, gather, vectorized};
+use super::rays::{Ray, Rays};
+use crate::lanes::{Block, Lanes, WIDTH, block, dot, gather, vectorized};
 use crate::limits;
 use crate::pairing::landmarks::{Landmarks, Sighting};
 use crate::scene::Scene;
@@ -15,6 +15,9 @@ const DISSENT: f64 = 0.15;
 /// Noise slides a root along the image much further than it moves the image, so a miss along the
 /// tangent counts this much of one across it, in squares.
 const SLIDE: f64 = 0.1;
+/// In a crowded fibre, a candidate is compared with this many rays on each side of its place. Noise
+/// that moves its true ray further than that has lost it among the others anyway.
+const NEIGHBOURS: usize = 16;
 /// A sharp turn of the image has a ray in every fibre, so an eye that collapses the curve onto it
 /// wins every vote. A miss is therefore judged against the angle between the candidate's own two
 /// image points, up to this one.
@@ -68,29 +71,93 @@ pub(crate) fn best_seeds(scene: &Scene, rays: &Rays, meets: &[Meet], count: usiz
 
 #[apply(vectorized!)]
 fn vote(rays: &Rays, meets: &[Meet]) -> Vec<Seed> {
-    let mut seeds = Vec::with_capacity(meets.len());
-    for chunk in meets.chunks(WIDTH) {
-        let eyes = gather(chunk, |meet| meet.eye);
-        let (mut total, mut worst) = (Lanes::default(), Lanes::default());
-        for fibre in 0..rays.fibre_count() {
-            let mut least = Lanes::splat(DISSENT * DISSENT);
-            for ray in rays.fibre(fibre) {
-                let sight = block(|axis| eyes[axis] - ray.origin[axis]);
-                let sideways = ray.tangent.cross(&ray.direction);
-                let across = dot::<3>(&sight, &block(|axis| Lanes::splat(ray.tangent[axis])));
-                let along = dot::<3>(&sight, &block(|axis| Lanes::splat(sideways[axis])));
-                least = ((across * across + along * along * SLIDE) / dot::<3>(&sight, &sight))
-                    .min(least);
-            }
-            (total, worst) = (total + least.sqrt(), least.max(worst));
+    let eyes: Vec<Block> = meets.chunks(WIDTH).map(|some| gather(some, |meet| meet.eye)).collect();
+    let mut tallies = vec![(Lanes::default(), Lanes::default()); eyes.len()];
+    let (mut voters, mut squares) = (Vec::new(), Vec::with_capacity(eyes.len()));
+    for fibre in 0..rays.fibre_count() {
+        voters.clear();
+        voters.extend(rays.fibre(fibre).iter().map(Voter::new));
+        squares.clear();
+        if voters.len() <= 4 * NEIGHBOURS {
+            squares.extend(eyes.iter().map(|eyes| least_square_miss(&voters, eyes)));
+        } else {
+            squares.resize(eyes.len(), Lanes::default());
+            vote_in_a_crowd(rays, fibre, &voters, meets, &mut squares);
         }
-        // One fibre may have lost its true ray to a double root.
-        let misses = (total - worst.sqrt()) / (rays.fibre_count().max(2) - 1) as f64;
-        let seed = |(meet, miss): (&Meet, f64)| Seed {
-            eye: meet.eye,
-            miss: miss * (FULL_SPREAD / meet.spread).max(1.0),
-        };
-        seeds.extend(chunk.iter().zip(misses.0).map(seed));
+        for ((total, worst), square) in tallies.iter_mut().zip(&squares) {
+            (*total, *worst) = (*total + square.sqrt(), square.sqrt().max(*worst));
+        }
     }
-    seeds
+    // One fibre may have lost its true ray to a double root.
+    let others = (rays.fibre_count().max(2) - 1) as f64;
+    let misses = tallies.iter().flat_map(|&(total, worst)| ((total - worst) / others).0);
+    let seed = |(meet, miss): (&Meet, f64)| Seed {
+        eye: meet.eye,
+        miss: miss * (FULL_SPREAD / meet.spread).max(1.0),
+    };
+    meets.iter().zip(misses).map(seed).collect()
+}
+
+/// A ray with the two directions in which an eye can miss it, each scaled by how much it counts.
+#[derive(Clone, Copy)]
+struct Voter {
+    origin: Vector3<f64>,
+    misses: [Vector3<f64>; 2],
+}
+
+impl Voter {
+    #[inline(always)]
+    fn new(ray: &Ray) -> Self {
+        let along = ray.tangent.cross(&ray.direction) * SLIDE.sqrt();
+        Self { origin: ray.origin, misses: [ray.tangent, along] }
+    }
+}
+
+#[inline(always)]
+fn least_square_miss(voters: &[Voter], eyes: &Block) -> Lanes {
+    let mut least = Lanes::splat(DISSENT * DISSENT);
+    for Voter { origin, misses: [across, along] } in voters {
+        let sight = block(|axis| eyes[axis] - origin[axis]);
+        let across = dot::<3>(&sight, &block(|axis| Lanes::splat(across[axis])));
+        let along = dot::<3>(&sight, &block(|axis| Lanes::splat(along[axis])));
+        least = ((across * across + along * along) / dot::<3>(&sight, &sight)).min(least);
+    }
+    least
+}
+
+/// A long curve has many rays in a fibre and many candidates. Both are sorted by their place in the
+/// fibre, and a candidate is compared with its neighbours only, which keeps the work linear.
+#[apply(vectorized!)]
+fn vote_in_a_crowd(
+    rays: &Rays,
+    fibre: usize,
+    voters: &[Voter],
+    meets: &[Meet],
+    squares: &mut [Lanes],
+) {
+    let fibre = rays.fibre(fibre);
+    let place = |point: &Vector3<f64>| rays.place(&fibre[0], point);
+    let ray_places = sorted(fibre.iter().map(|ray| place(&(ray.origin + ray.direction))));
+    let voters: Vec<Voter> = ray_places.iter().map(|&(_, index)| voters[index]).collect();
+    let rank = |place: i32| ray_places.partition_point(|other| other.0 < place);
+    for some in sorted(meets.iter().map(|meet| place(&meet.eye))).chunks(WIDTH) {
+        let first = rank(some[0].0).saturating_sub(NEIGHBOURS);
+        let end = (rank(some[some.len() - 1].0) + NEIGHBOURS).min(voters.len());
+        let least = least_square_miss(&voters[first..end], &gather(some, |it| meets[it.1].eye));
+        for (&(_, index), square) in some.iter().zip(least.0) {
+            squares[index / WIDTH].0[index % WIDTH] = square;
+        }
+    }
+}
+
+/// Each value's index, after an integer that has the value's order, in ascending order.
+fn sorted(values: impl Iterator<Item = f64>) -> Vec<(i32, usize)> {
+    let ordinal = |bits: i32| if bits < 0 { bits ^ i32::MAX } else { bits };
+    // Whole numbers sort several times faster than pairs do.
+    let packed = |(value, index): (f64, i64)| {
+        i64::from(ordinal((value as f32).to_bits() as i32)) << 32 | index
+    };
+    let mut keys: Vec<i64> = values.zip(0..).map(packed).collect();
+    keys.sort_unstable();
+    keys.into_iter().map(|key| ((key >> 32) as i32, key as u32 as usize)).collect()
 }

@@ -67,8 +67,8 @@ fn image_station(scene: &Scene, position: f64) -> [Vector3<f64>; 2] {
 }
 
 /// The rays of several fibres.
-#[derive(Default)]
 pub(crate) struct Rays {
+    fixed: Side,
     rays: Vec<Ray>,
     /// Where each fibre's rays end.
     ends: Vec<usize>,
@@ -94,7 +94,17 @@ impl Rays {
             }
             ends.push(rays.len());
         }
-        Self { rays, ends }
+        Self { fixed, rays, ends }
+    }
+
+    /// A number that is the same all along each ray of the fibre that holds `ray`. Its rays share
+    /// their origin or their direction, so they lie in a pencil of planes, and this counts through it.
+    #[inline(always)]
+    pub fn place(&self, ray: &Ray, point: &Vector3<f64>) -> f64 {
+        match self.fixed {
+            Side::Space => (point.y - ray.origin.y) / (point.z - ray.origin.z),
+            Side::Image => point.dot(&ray.tangent),
+        }
     }
 
     pub fn fibre_count(&self) -> usize {

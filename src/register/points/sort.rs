@@ -39,6 +39,21 @@ impl Fitter<'_> {
         }
     }
 
+    /// A stroke that goes on to match nothing has left the curve where it first got further than
+    /// `limit` from it. If the curve needed that stroke, it now shows as a stretch passed by.
+    fn let_strokes_leave(&mut self, feet: &[Offset], limit: f64) {
+        for chain in &self.matcher.outline.chains {
+            let mut start = chain.marks.start;
+            for run in feet[chain.marks.clone()].chunk_by(|a, b| a.size().min(b.size()) > limit) {
+                let standings = &mut self.standings[start..start + run.len()];
+                if standings.contains(&Standing::Unmatched) {
+                    standings.fill(Standing::Unmatched);
+                }
+                start += run.len();
+            }
+        }
+    }
+
     /// Sets each point's standing, the size of the noise, and the ends that should agree.
     pub fn sort(&mut self, fitted: &Fitted, is_reversed: bool) {
         let (Matcher { scene, outline, has_clutter, .. }, feet) = (self.matcher, &fitted.feet);
@@ -74,6 +89,9 @@ impl Fitter<'_> {
             if foot.size() > limit && !target.supports(foot.position) {
                 *standing = Standing::Unmatched;
             }
+        }
+        if *has_clutter && side == Side::Image {
+            self.let_strokes_leave(feet, limit);
         }
         let size = |(foot, standing): (&Offset, &Standing)| {
             if *standing == Standing::Kept { foot.size() } else { 0.0 }

@@ -12,6 +12,9 @@ const MOST_NOISE: f64 = 0.15;
 const MOST_MISFIT: f64 = 0.03;
 /// Such a misfit is spread along the curve. A peak this many times any other is a dent.
 const DENT: f64 = 3.5;
+/// A model's error grows with the model, and a partial view absorbs it unevenly. So `MOST_MISFIT`
+/// and `DENT` grow with the square root of how many such views the model holds, up to this.
+const MOST_LATITUDE: f64 = 1.3;
 /// A longer track gathers worse glitches. One is no dent below this share of the length, nor can one
 /// pass this share of the diagonal.
 const GLITCH: [f64; 2] = [0.002, 0.012];
@@ -60,7 +63,11 @@ pub(super) fn finding(matcher: &Matcher, agreement: &Agreement, noise: f64) -> F
     let (outline, matching) = (&matcher.outline, matcher.scene.problem.matching);
     let by_noise =
         (SIGMAS * noise).min(MOST_NOISE * outline.diagonal).max(matcher.scene.clean_tolerance());
-    let by_misfit = by_noise.max(MOST_MISFIT * outline.diagonal);
+    let latitude = match matching {
+        Match::ImageInProjection => agreement.seen_share.sqrt().recip().min(MOST_LATITUDE),
+        _ => 1.0,
+    };
+    let by_misfit = by_noise.max(latitude * MOST_MISFIT * outline.diagonal);
     let by_ends = by_noise.max((MOST_END[0] * outline.length).min(MOST_END[1] * outline.diagonal));
     let glitch = (GLITCH[0] * outline.length).min(GLITCH[1] * outline.diagonal);
     let peak = agreement.beside.distance;
@@ -68,7 +75,7 @@ pub(super) fn finding(matcher: &Matcher, agreement: &Agreement, noise: f64) -> F
         Finding::LittleOverlap
     } else if agreement.judged(matching).distance <= by_noise {
         Finding::WithinNoise
-    } else if peak > by_noise.max(DENT * agreement.elsewhere).max(glitch) {
+    } else if peak > by_noise.max(latitude * DENT * agreement.elsewhere).max(glitch) {
         Finding::Dent
     } else if peak > by_misfit {
         Finding::Different
