@@ -183,8 +183,9 @@ pub(super) fn to_bernstein<T: Copy + Add<Output = T> + Mul<f64, Output = T>>(
 ) {
     // Horner's rule, in which multiplying by the parameter raises the Bernstein degree by one.
     for (degree, &power) in powers.iter().rev().enumerate() {
-        for k in (0..=degree).rev() {
-            let share = k as f64 / degree.max(1) as f64;
+        let step = 1.0 / degree.max(1) as f64;
+        for k in (0..degree + 1).rev() {
+            let share = k as f64 * step;
             row[k] = power + row[k.saturating_sub(1)] * share + row[k] * (share - 1.0);
         }
     }

@@ -71,7 +71,8 @@ impl Template {
         for good in &sequence.good {
             for (index, run) in good.iter().enumerate() {
                 let around = &good[index.saturating_sub(1)..(index + 2).min(good.len())];
-                let is_better = |it: &Peak| it.start.abs_diff(run.start) == 1 && it.score > run.score;
+                let is_better =
+                    |it: &Peak| it.start.abs_diff(run.start) == 1 && it.score > run.score;
                 if !around.iter().any(is_better) {
                     // The ratio of the sizes, which a poor match does not shrink as it does the best scale.
                     let size = self.spread * (self.ways[0].len() as f64 / run.score).sqrt();

@@ -29,7 +29,9 @@ pub(crate) struct Effort {
 impl Effort {
     /// It suffices for nearly all problems.
     pub const FIRST: Self = Self { fibres: 12, basins: 6 };
-    /// For when the first finds no good eye.
+    /// For when the first finds no good eye in point lists, which pairing by length searches too.
+    pub const MIDDLING: Self = Self { fibres: 24, basins: 12 };
+    /// For when it finds none in formulas or splines.
     pub const WIDE: Self = Self { fibres: 48, basins: 24 };
 }
 

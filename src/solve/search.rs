@@ -128,7 +128,7 @@ fn by_pairing(scene: &Scene, finder: &mut RootFinder) -> Findings {
     if has_plane && (is_partial || !search.pool.is_convincing()) {
         let is_short = scene.problem.matching == Match::ProjectionInImage;
         let side = if is_short { Side::Space } else { Side::Image };
-        search.seeds(&recognize::seeds(scene, side, Effort::WIDE, finder));
+        search.seeds(&recognize::seeds(scene, side, Effort::MIDDLING, finder));
     }
     if is_partial || !search.pool.is_convincing() {
         search.pieces();
@@ -219,13 +219,15 @@ impl Search<'_> {
     /// Slides the most shapely pieces of the image along the space curve.
     fn pieces(&mut self) {
         let Matcher { scene, outline, has_clutter, .. } = self.matcher;
+        // Where both curves are whole, only gaps and great length call for more than one piece.
+        let is_whole = self.matcher.is_one_to_one();
         let pieces = match *has_clutter || outline.chains.len() > 1 {
             true => pieces(outline, 2, PIECES_IN_CLUTTER),
-            false => pieces(outline, usize::from(self.matcher.shows_all), PIECES),
+            false => pieces(outline, usize::from(self.matcher.shows_all && !is_whole), PIECES),
         };
         for (done, piece) in scene.problem.monitor.counted(pieces.iter().enumerate()) {
             let share = piece.length / outline.length;
-            let shares = match self.matcher.is_one_to_one() {
+            let shares = match is_whole {
                 true => [share / FORESHORTENING, share * FORESHORTENING],
                 false => [0.0, 1.0],
             };
@@ -237,8 +239,12 @@ impl Search<'_> {
                 }
                 continue;
             };
-            let is_plain =
-                !has_clutter && optics.model != Model::Orthographic && done < NEARBY_PIECES;
+            // All of a whole curve has been looked at from nearby already.
+            let is_new = !is_whole || pieces.len() > 1;
+            let is_plain = is_new
+                && !has_clutter
+                && optics.model != Model::Orthographic
+                && done < NEARBY_PIECES;
             let sources = [pose::stretches_from_afar, pose::stretches_from_nearby];
             for source in &sources[..1 + usize::from(is_plain)] {
                 if self.offer(&source(self.routes, piece, optics, shares, PIECE_GUESSES), share) {

@@ -3,7 +3,7 @@
 use super::matcher::{Matcher, end_residuals};
 use crate::camera::view::{Posed, View};
 use crate::lanes::{Lanes, WIDTH, gather};
-use crate::optimize::descent::{Objective, Stopping, descend};
+use crate::optimize::descent::{Objective, Stop, Stopping, descend};
 use crate::optimize::loss::{Loss, median};
 use crate::optimize::quadratic::{Quadratic, Step};
 use crate::pairing::projected::Projected;
@@ -25,6 +25,9 @@ const MAX_DESCENTS: usize = 3;
 const MAX_STEPS: usize = 10;
 /// A step that promises less is not worth pairing again for.
 const LEAST_GAIN: f64 = 0.12;
+/// A start is abandoned unless it promises a cost within this factor of the least so far, give or take
+/// residuals of this share of the diagonal.
+const PROMISE: [f64; 2] = [1.5, 0.01];
 /// An end counts like the square of this many other points: it alone stops a plain curve sliding.
 const END_WEIGHT: f64 = 1.5;
 /// This share of the projection may go unpaired before it counts against a view that should show all.
@@ -74,6 +77,8 @@ pub(crate) struct Aligner<'a> {
     viterbi: Viterbi,
     residuals: Vec<Residuals>,
     threshold: f64,
+    /// The least cost at which a first descent has ended.
+    least_cost: f64,
 }
 
 /// A view with its pairing.
@@ -91,7 +96,7 @@ pub(crate) struct Paired {
 impl<'a> Aligner<'a> {
     pub fn new(matcher: &'a Matcher<'a>) -> Self {
         let (projected, viterbi, residuals) = Default::default();
-        Self { matcher, projected, viterbi, residuals, threshold: 0.0 }
+        Self { matcher, projected, viterbi, residuals, threshold: 0.0, least_cost: f64::INFINITY }
     }
 
     /// Describes a view as it is. `None` if it shows nothing of the space curve.
@@ -106,20 +111,27 @@ impl<'a> Aligner<'a> {
         let (outline, count) = (&self.matcher.outline, self.matcher.marks.len() as f64);
         let (mut view, mut is_reversed, mut best) = (start, None, None);
         self.threshold = FIRST_THRESHOLD * outline.diagonal;
-        let stopping = Stopping {
+        let mut stopping = Stopping {
             least_gain: LEAST_GAIN,
             good_enough: count * (outline.resolution / 10.0).powi(2),
-            hopeless: f64::INFINITY,
+            hopeless: PROMISE[0] * self.least_cost
+                + count * (PROMISE[1] * outline.diagonal).powi(2),
             max_steps: MAX_STEPS,
         };
         for _ in 0..MAX_DESCENTS {
             let start = self.pair(view, is_reversed)?;
             let descent = descend(self, start, stopping);
+            // Later descents have other thresholds, so their costs cannot be compared.
+            if best.is_none() {
+                self.least_cost = self.least_cost.min(descent.state.cost);
+                stopping.hopeless = f64::INFINITY;
+            }
             let aligned = self.summarize(&descent.state)?;
             let threshold =
                 (THRESHOLD_PER_MEDIAN * aligned.median).max(LEAST_THRESHOLD * outline.diagonal);
             let is_far = |foot: &[f64; 2]| foot[0] > threshold / 2.0;
             let is_done = aligned.misfit > hopeless
+                || descent.stop == Stop::Hopeless
                 || threshold > self.threshold / 1.5
                 || !descent.state.feet.iter().any(is_far);
             (view, is_reversed, self.threshold) =

@@ -20,6 +20,8 @@ const MAX_ROUNDS: usize = 8;
 const GROWTH: f64 = 1.01;
 /// A step that promises less than this many variances is well within the view's own error.
 const SETTLED: f64 = 0.5;
+/// So is one that promises less than this many long-run variances, which smooth errors make larger.
+const SETTLED_IF_SMOOTH: f64 = 0.05;
 /// One or two steps are usual; real data with a systematic misfit take more.
 const MAX_STEPS: usize = 40;
 /// The 99% point of χ² with one degree of freedom: what a free depth gains by chance.
@@ -80,7 +82,8 @@ impl Fitter<'_> {
     fn descend(&mut self, start: Fitted) -> Option<Fitted> {
         let (count, rounding) = (start.feet.len() as f64, self.matcher.scene.rounding);
         let stopping = Stopping {
-            least_gain: SETTLED / count,
+            least_gain: SETTLED.max(SETTLED_IF_SMOOTH * self.variance / self.deviation.powi(2))
+                / count,
             good_enough: count * (rounding / 10.0).powi(2),
             hopeless: f64::INFINITY,
             max_steps: MAX_STEPS,
