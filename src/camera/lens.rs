@@ -8,7 +8,7 @@ use nalgebra::{Matrix2, Matrix3, Vector2};
 
 /// Newton's method takes four or five steps, and more only where the model is about to fold.
 const MAX_STEPS: usize = 30;
-/// In focal lengths: a millionth of a pixel or less.
+/// A miss of this many focal lengths is a millionth of a pixel or less.
 const SETTLED: f64 = 1e-13;
 
 #[derive(Clone, Copy, Debug)]

@@ -1,21 +1,21 @@
 //! Moves a branch of the skeleton to the stroke's centre line, and drops the points where that
 //! cannot be seen. Where two strokes merge, or one folds on itself, the ink is wider than elsewhere.
 
-use super::chain::{PixelPoint, across, beside, tangent, turn, unit};
+use super::chain::{PixelPoint, StrokeLength, across, beside, tangent, turn, unit};
 use super::field::{Field, Section};
 use super::skeleton::Branch;
 use super::statistics::{median, parabola, quantile};
 
-/// A stroke may be wider than usual by this share and these pixels. Half of it is then the most
-/// that a second stroke can move the centre.
-const WIDTH_SLACK: [f64; 2] = [0.05, 0.25];
-/// The same for a stroke with the most ragged edges.
-const RAGGED_SLACK: [f64; 2] = [0.35, 0.5];
-/// A stroke's usual width is taken over this many widths and pixels to either side.
-const USUAL_REACH: [f64; 2] = [12.0, 40.0];
+/// A stroke with clean edges may be this much wider than usual. Half of that is then the most that
+/// a second stroke can move the centre.
+const WIDER_IF_CLEAN: StrokeLength = StrokeLength { widths: 0.05, pixels: 0.25 };
+/// A stroke with the most ragged edges may be this much wider than usual. Any wider, it is two.
+const WIDER_IF_RAGGED: StrokeLength = StrokeLength { widths: 0.35, pixels: 0.5 };
+/// A stroke's usual width is taken over this length to either side, which outlasts a crossing.
+const USUAL_REACH: StrokeLength = StrokeLength { widths: 12.0, pixels: 40.0 };
 /// A stroke that turns by more radians than this within its own width has no inner edge.
 const SHARPEST: f64 = 1.1;
-/// A longer step, in pixels, is a gap in a line.
+/// Points are about a pixel apart, so a step of more pixels than this is a gap in a line.
 pub(super) const GAP: f64 = 2.5;
 /// Points to either side that are averaged: enough to level the steps of a staircase.
 const SMOOTHING: usize = 4;
@@ -64,7 +64,7 @@ pub(super) fn steady(sections: Vec<Section>) -> Vec<Section> {
         |index: usize, reach: usize| index.saturating_sub(reach)..count.min(index + reach + 1);
     let mean = |part: &[Section]| part.iter().map(|s| s.width).sum::<f64>() / part.len() as f64;
     let widths: Vec<f64> = (0..count).map(|index| mean(&sections[around(index, 2)])).collect();
-    let reach = (USUAL_REACH[0] * usual_width(&sections) + USUAL_REACH[1]) as usize;
+    let reach = USUAL_REACH.at(usual_width(&sections)) as usize;
     let block = reach / 4;
     let mut is_steady = Vec::with_capacity(count);
     for start in (0..count).step_by(block) {
@@ -72,11 +72,10 @@ pub(super) fn steady(sections: Vec<Section>) -> Vec<Section> {
         let usual = median(near());
         // Merging only widens, so the narrow side shows how ragged the edges are.
         let ragged = 3.0 * (usual - quantile(near(), 0.16));
-        let [least, most] =
-            [WIDTH_SLACK, RAGGED_SLACK].map(|[share, pixels]| share * usual + pixels);
-        let slack = ragged.clamp(least, most);
+        let [least, most] = [WIDER_IF_CLEAN, WIDER_IF_RAGGED].map(|excess| excess.at(usual));
+        let excess = ragged.clamp(least, most);
         is_steady.extend((start..count.min(start + block)).map(|index| {
-            widths[index] <= usual + slack && (sections[index].width - usual).abs() <= most
+            widths[index] <= usual + excess && (sections[index].width - usual).abs() <= most
         }));
     }
     let kept: Vec<Section> = sections
@@ -92,13 +91,15 @@ pub(super) fn steady(sections: Vec<Section>) -> Vec<Section> {
 /// Replaces the last sections, which thinning and the cap have bent, by a straight run to the
 /// centre of a round cap or the edge of a square one.
 pub(super) fn finish_end(sections: &mut Vec<Section>, field: &impl Field) {
-    /// An eighth of a width from its tip, a round cap has 0.66 of that width.
+    /// A cap is square if it keeps this share of the width an eighth of a width from its tip. A
+    /// round one keeps 0.66.
     const SQUARE: f64 = 0.87;
-    /// The cap of a thinner stroke has too few pixels to show its shape.
+    /// The cap of a stroke under this many pixels wide has too few to show its shape.
     const LEAST_SQUARE: f64 = 5.0;
-    /// A thinner stroke is its own skeleton, and a straight run would miss it.
+    /// A stroke under this many pixels wide is its own skeleton, and a straight run would miss it.
     const THIN: f64 = 1.7;
-    let width = usual_width(&sections[sections.len().saturating_sub(USUAL_REACH[1] as usize)..]);
+    let width =
+        usual_width(&sections[sections.len().saturating_sub(USUAL_REACH.pixels as usize)..]);
     let (bent, span) = ((width / 2.0) as usize + 1, width as usize + 4);
     let Some(last) =
         sections.len().checked_sub(bent + 1).filter(|&last| last >= span && width > THIN)
@@ -115,13 +116,12 @@ pub(super) fn finish_end(sections: &mut Vec<Section>, field: &impl Field) {
     let is_square = width >= LEAST_SQUARE && cap.is_some_and(|cap| cap.width > SQUARE * width);
     let length = if is_square { tip } else { tip - width / 2.0 };
     sections.truncate(last + 1);
+    let widest = width * (1.0 + WIDER_IF_RAGGED.widths) + WIDER_IF_RAGGED.pixels;
     let steps = length.round();
     for step in 1..=steps as usize {
         let ahead = base.centre + direction * length * step as f64 / steps;
         match field.section(ahead, across(direction), width + 1.0) {
-            Some(section) if section.width > width * (1.0 + RAGGED_SLACK[0]) + RAGGED_SLACK[1] => {
-                break;
-            }
+            Some(section) if section.width > widest => break,
             Some(section) => sections.push(Section { centre: section.centre, ..base }),
             None => break,
         }

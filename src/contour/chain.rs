@@ -9,6 +9,20 @@ pub(super) type PixelPoint = Vector2<f64>;
 /// Fewer points than a conic needs show no shape.
 pub(super) const LEAST_POINTS: usize = 5;
 
+/// A length that grows with a stroke: so many of its widths, and so many pixels more.
+#[derive(Clone, Copy)]
+pub(super) struct StrokeLength {
+    pub widths: f64,
+    pub pixels: f64,
+}
+
+impl StrokeLength {
+    /// In pixels, for a stroke of this width.
+    pub fn at(self, width: f64) -> f64 {
+        self.widths * width + self.pixels
+    }
+}
+
 /// Points in order along one stroke, about a pixel apart. It steps over the places where the centre
 /// line cannot be seen, such as crossings.
 #[derive(Clone, Debug, PartialEq)]

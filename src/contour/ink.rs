@@ -2,7 +2,7 @@
 
 use super::field::Field;
 use super::mask::Pixel;
-use super::paper::{BEYOND_GRAIN, LEAST_CONTRAST, Paper, Tile};
+use super::paper::{BEYOND_GRAIN, LEAST_CONTRAST, Paper, PaperBlock};
 use super::statistics::median;
 use super::tracing::{Polarity, TraceOptions, checked_threshold};
 use crate::error::{Error, Result};
@@ -20,6 +20,7 @@ const SURE: f64 = 1.3;
 const ABOVE_GRAIN: f64 = 3.5;
 /// Strokes weaker than this many deviations would break up, so the picture is blurred first.
 const CLEAR: f64 = 10.0;
+/// A grainy picture is blurred at most this often, since each blur also weakens thin strokes.
 const MOST_BLURS: usize = 2;
 /// Grain of more grey levels than this is texture, not blank paper.
 const TEXTURE: f64 = 12.0;
@@ -147,7 +148,7 @@ fn light(level: f64, usual: f64, polarity: Polarity) -> f64 {
 }
 
 /// How far a block's extreme pixel is from the paper.
-fn peak(block: &Tile, polarity: Polarity) -> f64 {
+fn peak(block: &PaperBlock, polarity: Polarity) -> f64 {
     match polarity {
         Polarity::Dark => block.paper - block.darkest,
         Polarity::Light => block.lightest - block.paper,

@@ -5,37 +5,43 @@
 //! a stem. Such a bridge or stem is two strokes in one, so it becomes part of the junction.
 
 use super::centre::usual_width;
-use super::chain::turn;
+use super::chain::{StrokeLength, turn};
 use super::field::Section;
 use super::nearby::Nearby;
 use super::port::Port;
 use super::sets::Sets;
 use super::skeleton::Branch;
 
-/// Absorbing a bridge can show that the next is one too, in a tangle.
+/// Rounds of absorbing bridges into junctions. In a tangle, one can show that the next is a bridge
+/// too.
 const ABSORPTIONS: usize = 3;
 /// Strokes that only touch, or end in a cusp, stay merged up to this many times as long as if they
 /// crossed.
 const TOUCHING: f64 = 5.0;
-/// A free stem within this many times that length, and so many widths, is the tip of a cusp
-/// however thin it is.
-const CUSP: [f64; 2] = [2.5, 7.0];
+/// The free stem of a fork is the tip of a cusp, however thin, if it is at most this many times as
+/// long as the arms would stay merged in a crossing.
+const CUSP_REACHES: f64 = 2.5;
+/// The tip of a cusp is no longer than this many widths of its arms, however sharp the fork.
+const LONGEST_CUSP: f64 = 7.0;
 /// Radians. A smaller angle cannot be measured on the arms of a fork.
 const LEAST_FORK: f64 = 0.06;
 /// Radians. Arms that are further apart form a corner and do not merge.
 const WIDEST_FORK: f64 = 1.1;
-/// A line that is wider than the arms of its fork by this ratio and these pixels holds both.
-const DOUBLE: [f64; 2] = [1.1, 0.1];
-/// A line this many times as wide as those it meets, and under so many widths long, is a blot.
-const BLOT: [f64; 2] = [1.25, 6.0];
+/// A line this wide, measured by the arms of its fork, holds both of them.
+const DOUBLE: StrokeLength = StrokeLength { widths: 1.1, pixels: 0.1 };
+/// A short line this wide, measured by the lines that it meets, is a blot.
+const BLOT_WIDTH: StrokeLength = StrokeLength { widths: 1.25, pixels: 0.1 };
+/// A line that is this many of its own widths long is a stroke, and no blot.
+const LONGEST_BLOT: f64 = 6.0;
 /// The largest mismatch between ends that go straight on: that of a corner of 50 degrees.
 const STRAIGHT: f64 = 0.62;
-/// The same between straight lines, which have no bend to explain it: a corner of 25 degrees.
+/// The largest mismatch between straight lines that go on, having no bend to explain it: that of a
+/// corner of 25 degrees.
 const KINK: f64 = 0.31;
 /// The largest mismatch across a break in the ink.
 const ALIGNED: f64 = 0.45;
-/// A break in a stroke is at most this many widths and pixels long.
-const BREAK: [f64; 2] = [2.0, 6.0];
+/// The longest break in the ink that a stroke is followed across.
+const BREAK: StrokeLength = StrokeLength { widths: 2.0, pixels: 6.0 };
 /// Two ways to pair four ends cannot be told apart if their costs are within this ratio.
 const TIE: f64 = 1.3;
 /// More lines than this meet only in a blot.
@@ -105,11 +111,11 @@ impl Network {
             let reach: f64 = forks.iter().flatten().map(|fork| fork.reach).sum();
             let arms = forks.iter().flatten().map(|fork| fork.width).fold(0.0, f64::max);
             let is_bridge = forks.iter().all(Option::is_some);
-            let is_double = width > DOUBLE[0] * arms + DOUBLE[1];
+            let is_double = width > DOUBLE.at(arms);
             let is_blot =
-                others > 0.0 && width > BLOT[0] * others + DOUBLE[1] && length < BLOT[1] * width;
+                others > 0.0 && width > BLOT_WIDTH.at(others) && length < LONGEST_BLOT * width;
             let is_tip = branches[line].junctions.contains(&None)
-                && length <= (CUSP[0] * reach).min(CUSP[1] * (arms + 1.0));
+                && length <= (CUSP_REACHES * reach).min(LONGEST_CUSP * (arms + 1.0));
             is_blot
                 || is_tip
                 || length <= reach
@@ -229,7 +235,7 @@ fn pair_up(ports: &[Port]) -> Vec<[usize; 2]> {
 
 /// Pairs the ends that face each other across a short break, unless they met in one cluster.
 fn across_breaks(ports: &[Port], clusters: &[Option<usize>]) -> Vec<[usize; 2]> {
-    let longest = |port: &Port| BREAK[0] * port.width + BREAK[1] + port.width;
+    let longest = |port: &Port| BREAK.at(port.width) + port.width;
     let reach = ports.iter().map(longest).fold(1.0, f64::max);
     let nearby = Nearby::new(ports.iter().map(|port| port.point), reach);
     let mut offers = Vec::new();

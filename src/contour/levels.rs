@@ -52,7 +52,7 @@ fn spread(values: &[u16], channels: usize, has_alpha: bool) -> Vec<u8> {
     levels
 }
 
-/// The same for real values. One that is not a number counts as the least.
+/// [`spread`] for real values. One that is not a number counts as the least.
 pub(super) fn spread_reals(values: &[f32], channels: usize, has_alpha: bool) -> Vec<u8> {
     let is_alpha = |index: usize| has_alpha && index % channels == channels - 1;
     let colours =

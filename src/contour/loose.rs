@@ -109,6 +109,7 @@ fn trace(mask: Mask) -> Result<Vec<Chain>> {
 
 /// The distance between the sides, if the pixels run out and back along thin strokes.
 fn contour_width(pixels: &[Pixel]) -> Option<f64> {
+    /// Pixels at which the width is measured: enough for a steady median.
     const PROBES: usize = 60;
     /// Pixels by which the distance between two parallel staircases varies.
     const STAIRS: f64 = 1.0;

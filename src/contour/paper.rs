@@ -8,8 +8,10 @@ use super::statistics::{median, quantile};
 use super::tracing::Polarity;
 use image::GrayImage;
 
-/// A block's side in pixels: a stroke seldom covers half of the largest.
-const SIDES: [usize; 2] = [8, 32];
+/// A block has at least this many pixels along a side, so that its median is steady.
+const LEAST_SIDE: usize = 8;
+/// A block needs no more pixels along a side than this, since a stroke seldom covers half of it.
+const MOST_SIDE: usize = 32;
 /// Blocks along the shorter side of a small picture.
 const LEAST_BLOCKS: usize = 16;
 /// Pixels along each side of a block that give its median.
@@ -24,7 +26,7 @@ pub(super) const LEAST_CONTRAST: f64 = 6.0;
 const MEDIAN_DEVIATION: f64 = 0.6745;
 
 #[derive(Clone, Copy)]
-pub(super) struct Tile {
+pub(super) struct PaperBlock {
     pub darkest: f64,
     pub lightest: f64,
     pub paper: f64,
@@ -32,7 +34,7 @@ pub(super) struct Tile {
 }
 
 pub(super) struct Paper {
-    pub blocks: Vec<Tile>,
+    pub blocks: Vec<PaperBlock>,
     /// The standard deviation of the grain, in grey levels.
     pub noise: f64,
     /// Blocks across and down.
@@ -43,7 +45,7 @@ pub(super) struct Paper {
 impl Paper {
     pub fn of(grey: &GrayImage, polarity: Option<Polarity>) -> Self {
         let size = [grey.width() as usize, grey.height() as usize];
-        let side = (size[0].min(size[1]) / LEAST_BLOCKS).clamp(SIDES[0], SIDES[1]);
+        let side = (size[0].min(size[1]) / LEAST_BLOCKS).clamp(LEAST_SIDE, MOST_SIDE);
         let counts = size.map(|length| length.div_ceil(side));
         let span = |axis: usize, index: usize| {
             index * size[axis] / counts[axis]..(index + 1) * size[axis] / counts[axis]
@@ -69,7 +71,7 @@ impl Paper {
                 let middle = samples.len() / 2;
                 let paper: u8 = *samples.select_nth_unstable(middle).1;
                 samples.iter_mut().for_each(|level| *level = level.abs_diff(paper));
-                blocks.push(Tile {
+                blocks.push(PaperBlock {
                     darkest: lows[columns.clone()].iter().copied().fold(u8::MAX, u8::min).into(),
                     lightest: highs[columns].iter().copied().fold(0, u8::max).into(),
                     paper: paper.into(),
@@ -92,9 +94,12 @@ impl Paper {
         let step = |[a, b]: [usize; 2]| (levels[a] - levels[b]).abs();
         let ranges = self.blocks.iter().map(|block| block.lightest - block.darkest);
         let contrast = ranges.chain(pairs.clone().map(step)).fold(0.0, f64::max);
-        let slack = (STEP * contrast).max(2.0 * quantile(pairs.clone().map(step), 0.7) + 2.0);
+        let smooth_step = (STEP * contrast).max(2.0 * quantile(pairs.clone().map(step), 0.7) + 2.0);
         let mut regions = Sets::new(count);
-        pairs.clone().filter(|&pair| step(pair) <= slack).for_each(|[a, b]| regions.join(a, b));
+        pairs
+            .clone()
+            .filter(|&pair| step(pair) <= smooth_step)
+            .for_each(|[a, b]| regions.join(a, b));
 
         // Paper surrounds what is drawn on it, so the blocks on the border count for most.
         let mut votes = vec![0; count];
@@ -116,7 +121,8 @@ impl Paper {
         let expected = self.interpolated(&levels, &is_paper);
         let mut is_match = vec![false; count];
         (0..count).for_each(|index| {
-            is_match[regions.root(index)] |= (levels[index] - expected[index]).abs() <= slack / 2.0
+            is_match[regions.root(index)] |=
+                (levels[index] - expected[index]).abs() <= smooth_step / 2.0
         });
         (0..count).for_each(|index| is_paper[index] |= is_match[regions.root(index)]);
         let mut drawn_on = Vec::new();
@@ -132,7 +138,8 @@ impl Paper {
             block.paper = under[index];
             if !drawn_on.is_empty() {
                 // The dark side of the edge between two papers must not pass for ink, nor its light side.
-                block.paper = if under[index] - darkest > slack { darkest } else { under[index] };
+                block.paper =
+                    if under[index] - darkest > smooth_step { darkest } else { under[index] };
                 block.lightest = block.paper;
             }
         }
@@ -156,7 +163,7 @@ impl Paper {
         const LEAST_MARKS: usize = 6;
         let count = self.blocks.len();
         let is_marked = |index: usize| {
-            let Tile { paper, darkest, .. } = self.blocks[index];
+            let PaperBlock { paper, darkest, .. } = self.blocks[index];
             paper - darkest > (DARKER * paper).max(BEYOND_GRAIN * self.noise).max(LEAST_CONTRAST)
                 && self.around(index).all(|other| regions.root(other) == regions.root(index))
         };

@@ -1,12 +1,12 @@
 //! The end of a centre line, and how well another end continues it.
 
 use super::centre::usual_width;
-use super::chain::{PixelPoint, turn, unit};
+use super::chain::{PixelPoint, StrokeLength, turn, unit};
 use super::field::Section;
 use super::statistics::parabola;
 
-/// An end's direction is taken from this many widths and pixels of its line.
-const ARM: [f64; 2] = [2.0, 14.0];
+/// An end's direction is taken from this length of its line.
+const ARM: StrokeLength = StrokeLength { widths: 2.0, pixels: 14.0 };
 /// The share of its curvature that a line is expected to keep while it is hidden.
 const PERSISTENCE: f64 = 0.8;
 
@@ -28,8 +28,8 @@ impl Port {
                 _ => sections.iter().rev().take(count).copied().collect(),
             }
         };
-        let width = usual_width(&inward(3 * ARM[1] as usize));
-        let length = ARM[0] * width + ARM[1];
+        let width = usual_width(&inward(3 * ARM.pixels as usize));
+        let length = ARM.at(width);
         let arm = inward(length as usize);
         let origin = arm[0].centre;
         let mut samples = vec![(0.0, PixelPoint::zeros())];
@@ -58,7 +58,7 @@ impl Port {
     /// The error in the mismatch: the turn that the lines would make between the ends and along half an
     /// arm if they went on bending.
     pub fn uncertainty(&self, other: &Self) -> f64 {
-        (self.curvature.abs() + other.curvature.abs()) * (self.distance(other) + ARM[1] / 2.0)
+        (self.curvature.abs() + other.curvature.abs()) * (self.distance(other) + ARM.pixels / 2.0)
     }
 
     /// In radians, how far the two headings are from those of a spiral that joins the ends and has

@@ -7,12 +7,23 @@ use super::sets::Sets;
 use super::tracing::LineKind;
 use crate::error::Result;
 
-/// A region is filled if it is wider than one of these, in pixels, and at most so many times as long
-/// as wide. The wider it is, the longer it must be to pass for a stroke.
-const FILLED: [[f64; 2]; 3] = [[6.0, 5.0], [23.0, 40.0], [80.0, f64::INFINITY]];
-/// A picture with a run of ink for every so many pixels is texture, unless it has very few.
+/// A region is a filled shape if it is as stout as one of these. The wider it is, the longer it
+/// must be to pass for a stroke.
+const FILLED: [Stoutness; 3] = [
+    Stoutness { width: 6.0, elongation: 5.0 },
+    Stoutness { width: 23.0, elongation: 40.0 },
+    Stoutness { width: 80.0, elongation: f64::INFINITY },
+];
+/// A picture with a run of ink for every so many pixels is texture.
 const BUSIEST: usize = 8;
+/// So few runs of ink are no texture, however small the picture.
 const FEW_RUNS: usize = 2_000;
+
+/// Regions that are more than `width` pixels wide, and under `elongation` times as long as wide.
+struct Stoutness {
+    width: f64,
+    elongation: f64,
+}
 
 /// Neighbouring pixels of ink in one row.
 #[derive(Clone, Copy)]
@@ -57,7 +68,8 @@ impl Measures {
         // Over all directions, a staircase is 4/π times as long as its line.
         let length = f64::from(self.sides) * std::f64::consts::FRAC_PI_4 / 2.0;
         let width = f64::from(self.area) / length;
-        let is_filled = FILLED.iter().any(|&[least, most]| width > least && length < most * width);
+        let is_filled =
+            FILLED.iter().any(|stout| width > stout.width && length < stout.elongation * width);
         if is_filled { LineKind::Outline } else { LineKind::Centre }
     }
 }

@@ -7,11 +7,16 @@ use super::nearby::Nearby;
 use super::statistics::{median, parabola, picked, principal_axes};
 use crate::error::Result;
 
-/// The noise is measured around this many points, among at most so many others.
-const PROBES: [usize; 2] = [64, 20_000];
-/// A neighbourhood whose spread across is under this share of its spread along is a piece of curve.
-/// The second share will do if no scale reaches the first.
-const SLENDER: [f64; 2] = [0.3, 0.5];
+/// The noise is measured around this many points, which gives a steady median.
+const PROBES: usize = 64;
+/// A probe's neighbours are sought among at most this many points, which bounds the time.
+const MOST_SEARCHED: usize = 20_000;
+/// A neighbourhood whose spread across is under this share of its spread along is plainly a piece
+/// of curve.
+const SLENDER: f64 = 0.3;
+/// Points lie along no curve if, at every scale, they spread across by this share of their spread
+/// along.
+const LEAST_SLENDER: f64 = 0.5;
 /// Points in the smallest neighbourhood.
 const FEWEST: usize = 6;
 /// Pixels between neighbouring samples that have no noise.
@@ -32,10 +37,10 @@ const WINDOW: usize = 7;
 
 /// A size above the noise and below the spacing, unless the points look like a curve at no scale.
 pub(super) fn pixel_size(points: &[PixelPoint]) -> Option<f64> {
-    let [probes, mut others] = PROBES.map(|count| picked(points, count));
+    let [probes, mut others] = [PROBES, MOST_SEARCHED].map(|count| picked(points, count));
     let (mut count, most) = (FEWEST.min(others.len()), (others.len() / 8).max(FEWEST));
-    let (mut best, mut size) = (SLENDER[1], None);
-    while count <= most && best > SLENDER[0] {
+    let (mut best, mut size) = (LEAST_SLENDER, None);
+    while count <= most && best > SLENDER {
         let shapes = probes.iter().map(|probe| {
             let distance = |point: &PixelPoint| (point - probe).norm_squared();
             others.select_nth_unstable_by(count - 1, |a, b| distance(a).total_cmp(&distance(b)));

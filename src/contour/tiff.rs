@@ -47,11 +47,15 @@ impl<'a> Unusual<'a> {
 
     /// The decoder refuses palettes too, so it gets a copy that calls the indices grey levels.
     fn colours(mut self) -> Option<DynamicImage> {
-        /// The tag's number, and its type, which is a short.
-        const ENTRY: [u16; 2] = [262, 3];
+        /// The number of the tag that says what a pixel means.
+        const MEANING_TAG: u16 = 262;
+        /// TIFF's number for a value that is a 16-bit integer.
+        const SHORT: u16 = 3;
         let palette = self.header.get_tag_u16_vec(Tag::ColorMap).ok()?;
         let is_little = self.header.byte_order() == ByteOrder::LittleEndian;
-        let entry = ENTRY.map(if is_little { u16::to_le_bytes } else { u16::to_be_bytes }).concat();
+        let entry = [MEANING_TAG, SHORT]
+            .map(if is_little { u16::to_le_bytes } else { u16::to_be_bytes })
+            .concat();
         let mut copy = self.bytes.to_vec();
         let directory = copy.get_mut(usize::try_from(self.header.ifd_pointer()?.0).ok()?..)?;
         let start = directory.windows(entry.len()).position(|bytes| bytes == entry)? + entry.len();

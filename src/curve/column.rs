@@ -16,15 +16,15 @@ const UNDERFLOW: f64 = 1e-280;
 /// A coordinate is never held to less than this share of the others, so that it may be zero.
 const LEAST_SHARE: f64 = 1e-150;
 
-/// One coefficient of x, y, z and w.
+/// The coefficients of x, y, z and w at one power, or at one control point.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Homogeneous {
+pub(super) struct CoefficientColumn {
     values: [DoubleDouble; 4],
     /// What the same sums give when nothing cancels. Rounding errors are in proportion to it.
     terms: Vector4<f64>,
 }
 
-impl Homogeneous {
+impl CoefficientColumn {
     pub fn new(values: [DoubleDouble; 4]) -> Self {
         Self { values, terms: Vector4::from_fn(|axis, _| values[axis].high.abs() + UNDERFLOW) }
     }
@@ -46,7 +46,7 @@ impl Homogeneous {
     }
 }
 
-impl Add for Homogeneous {
+impl Add for CoefficientColumn {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
@@ -56,7 +56,7 @@ impl Add for Homogeneous {
 }
 
 /// Exact scaling by a power of two.
-impl Mul<f64> for Homogeneous {
+impl Mul<f64> for CoefficientColumn {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
@@ -67,7 +67,7 @@ impl Mul<f64> for Homogeneous {
     }
 }
 
-impl Mul<DoubleDouble> for Homogeneous {
+impl Mul<DoubleDouble> for CoefficientColumn {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: DoubleDouble) -> Self {
@@ -83,24 +83,24 @@ pub(super) fn sizes(points: impl Iterator<Item = Vector4<f64>>) -> Vector4<f64> 
 }
 
 /// How many times larger than a sure value its terms may be.
-fn most_cancellation(piece: &[Homogeneous]) -> f64 {
+fn most_cancellation(piece: &[CoefficientColumn]) -> f64 {
     SURE / (ERROR_PER_COEFFICIENT * piece.len() as f64)
 }
 
 /// Whether every coordinate of the piece is as good as doubles can hold it.
-pub(super) fn is_sure(piece: &[Homogeneous]) -> bool {
-    let allowed = sizes(piece.iter().map(Homogeneous::rounded)) * most_cancellation(piece);
+pub(super) fn is_sure(piece: &[CoefficientColumn]) -> bool {
+    let allowed = sizes(piece.iter().map(CoefficientColumn::rounded)) * most_cancellation(piece);
     piece.iter().all(|column| column.terms <= allowed)
 }
 
 /// Whether the two ends are known well enough to decide how the piece is cut.
-pub(super) fn has_sure_ends(piece: &[Homogeneous]) -> bool {
+pub(super) fn has_sure_ends(piece: &[CoefficientColumn]) -> bool {
     let ends = [&piece[0], &piece[piece.len() - 1]];
     ends.iter().all(|end| end.keeps(1.0 / most_cancellation(piece)))
 }
 
 /// From powers of u / (1 − u) to control points, for pieces of one length.
-pub(super) fn divide_by_binomials(pieces: &mut [Homogeneous], length: usize) {
+pub(super) fn divide_by_binomials(pieces: &mut [CoefficientColumn], length: usize) {
     let mut reciprocal = DoubleDouble::from(1.0);
     for k in 1..length {
         reciprocal = reciprocal * DoubleDouble::from(k as f64) / ((length - k) as f64).into();

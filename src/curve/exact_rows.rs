@@ -1,7 +1,7 @@
 //! A rational curve in integers, from which any piece can be had with no loss of digits.
 
 use super::chart::ParameterMap;
-use super::column::{Homogeneous, divide_by_binomials};
+use super::column::{CoefficientColumn, divide_by_binomials};
 use crate::algebra::budget::{Budget, Decided, Undecided};
 use crate::algebra::double_double::DoubleDouble;
 use crate::algebra::field::{Real, RealPoly};
@@ -32,7 +32,7 @@ impl ExactRows {
     }
 
     /// The coefficients in ascending powers.
-    pub fn powers(&self) -> Vec<Homogeneous> {
+    pub fn powers(&self) -> Vec<CoefficientColumn> {
         columns(&self.0, self.degree())
     }
 
@@ -44,7 +44,7 @@ impl ExactRows {
         arc: Option<&[RBig; 2]>,
         degree: usize,
         budget: &Budget,
-    ) -> Decided<Vec<Homogeneous>> {
+    ) -> Decided<Vec<CoefficientColumn>> {
         let mut ends = chart.exact_ends().ok_or(NOT_FINITE)?;
         if let Some([start, end]) = arc {
             ends = ends.map(|[x, y]| [&x * end + &y * start, x + y]);
@@ -108,7 +108,7 @@ fn longest<'a>(rows: impl IntoIterator<Item = &'a IntPoly>) -> usize {
 }
 
 /// The coefficients to 32 digits each, scaled together so that the largest is about 1.
-fn columns(rows: &[IntPoly; 4], degree: usize) -> Vec<Homogeneous> {
+fn columns(rows: &[IntPoly; 4], degree: usize) -> Vec<CoefficientColumn> {
     let most = longest(rows);
     let half_to_the = |exponent: usize| 0.5f64.powi(exponent.try_into().unwrap_or(i32::MAX));
     let rounded = |integer: &IBig| {
@@ -120,6 +120,6 @@ fn columns(rows: &[IntPoly; 4], degree: usize) -> Vec<Homogeneous> {
     };
     let entry = |axis: usize, k: usize| rows[axis].coefficients().get(k).map(rounded);
     (0..=degree)
-        .map(|k| Homogeneous::new(from_fn(|axis| entry(axis, k).unwrap_or_default())))
+        .map(|k| CoefficientColumn::new(from_fn(|axis| entry(axis, k).unwrap_or_default())))
         .collect()
 }

@@ -1,6 +1,6 @@
 //! How a curve's pieces stand to its exact definition.
 
-use super::column::{Homogeneous, sizes};
+use super::column::{CoefficientColumn, sizes};
 use super::exact_rows::ExactRows;
 use super::{Curve, rational, spline};
 use crate::algebra::budget::Budget;
@@ -51,7 +51,7 @@ impl Curve {
         let mut control = Vec::with_capacity(self.charts.len() * (degree + 1));
         for (chart, rows) in self.charts.iter().zip(spans.iter().cycle()) {
             let piece = rows.piece(chart, None, degree, budget).ok()?;
-            control.extend(piece.iter().map(Homogeneous::rounded));
+            control.extend(piece.iter().map(CoefficientColumn::rounded));
         }
         Some(Path::new(degree, control, self.path().is_closed()))
     }

@@ -6,7 +6,7 @@
 //! cancels, and the parameter runs evenly however the user chose it.
 
 use super::chart::ParameterMap;
-use super::column::{Homogeneous, divide_by_binomials, has_sure_ends, is_sure};
+use super::column::{CoefficientColumn, divide_by_binomials, has_sure_ends, is_sure};
 use super::exact_rows::ExactRows;
 use crate::algebra::budget::{Budget, Undecided};
 use crate::algebra::double_double::DoubleDouble;
@@ -28,9 +28,10 @@ const SIZE_RATIO: f64 = 64.0;
 /// rows, perhaps blurred by the rounding of the coefficients.
 const MAX_HALVINGS: usize = 36;
 /// Coefficients can suggest a size far above that of the curve's bends, as those of (t + 99)⁶ do.
-/// So a curve larger than this must also not cancel as seen from the origin at this scale, for as
-/// many halvings as the second number allows.
+/// So a curve larger than this must also not cancel as seen from the origin at this scale.
 const CLOSE_UP: f64 = 100.0;
+/// Halvings that are spent on the view at the scale [`CLOSE_UP`]. They stop short of
+/// [`MAX_HALVINGS`], where a piece would be taken for a common root.
 const MAX_SHARPENINGS: usize = 28;
 /// A curve of the highest allowed degree needs a few hundred pieces.
 const MAX_PIECES: usize = 20_000;
@@ -111,20 +112,20 @@ fn convert(curve: &Rational) -> Result<(Pieces, bool)> {
 
 /// Whether the rounding of coefficients to doubles can explain a root that is nearly common. If they
 /// cancel by more, the user means the feature that is there.
-fn is_blurred(powers: &[Homogeneous], root: f64) -> bool {
+fn is_blurred(powers: &[CoefficientColumn], root: f64) -> bool {
     /// Rounding leaves about 1e-17 of the terms, and by luck a few digits less.
     const LEAST_SHARE: f64 = 1e-25;
     let x = DoubleDouble::from(if root.abs() <= 1.0 { root } else { 1.0 / root });
-    let horner = |sum: Homogeneous, next: &Homogeneous| sum * x + *next;
+    let horner = |sum: CoefficientColumn, next: &CoefficientColumn| sum * x + *next;
     let value = match root.abs() <= 1.0 {
-        true => powers.iter().rfold(Homogeneous::default(), horner),
-        false => powers.iter().fold(Homogeneous::default(), horner),
+        true => powers.iter().rfold(CoefficientColumn::default(), horner),
+        false => powers.iter().fold(CoefficientColumn::default(), horner),
     };
     value.keeps(LEAST_SHARE)
 }
 
 /// The coefficients in ascending powers, without a common power of t or leading zeros.
-fn checked_columns(curve: &Rational) -> Result<Vec<Homogeneous>> {
+fn checked_columns(curve: &Rational) -> Result<Vec<CoefficientColumn>> {
     for (row, name) in curve.rows.iter().zip(["x", "y", "z", "w"]) {
         if let Some(power) = row.iter().position(|number| !number.value().is_finite()) {
             let cause =
@@ -146,7 +147,7 @@ fn checked_columns(curve: &Rational) -> Result<Vec<Homogeneous>> {
     }
     let entry = |axis: usize, power: usize| curve.rows[axis].get(power).map(Number::double_double);
     Ok(used
-        .map(|power| Homogeneous::new(from_fn(|axis| entry(axis, power).unwrap_or_default())))
+        .map(|power| CoefficientColumn::new(from_fn(|axis| entry(axis, power).unwrap_or_default())))
         .collect())
 }
 
@@ -162,9 +163,9 @@ fn checked_domain(ends: &[Number; 2]) -> Result<[DoubleDouble; 2]> {
 
 /// `afresh` gives the piece over a chart with all its digits. An arc is charted as a half line.
 fn cut(
-    powers: &[Homogeneous],
+    powers: &[CoefficientColumn],
     domain: Option<[DoubleDouble; 2]>,
-    afresh: impl Fn(&ParameterMap) -> std::result::Result<Vec<Homogeneous>, CutFailure>,
+    afresh: impl Fn(&ParameterMap) -> std::result::Result<Vec<CoefficientColumn>, CutFailure>,
 ) -> std::result::Result<Pieces, CutFailure> {
     let length = powers.len();
     let (mut stack, charts) = match domain {
@@ -200,7 +201,7 @@ fn cut(
             return Err(CutFailure::CommonRoot(placed(chart).parameter(end)));
         }
         let mut chart = chart.reweighted(balance(piece, &metric)?);
-        let is_done = |piece: &[Homogeneous]| {
+        let is_done = |piece: &[CoefficientColumn]| {
             is_finished(piece, &metric)
                 && (depth >= MAX_SHARPENINGS
                     || close_up.is_none_or(|lens| is_finished(piece, &lens)))
@@ -232,18 +233,18 @@ fn cut(
 }
 
 /// The positive half line and then the negative one, in powers of u / (1 − u).
-fn on_half_lines(powers: &[Homogeneous]) -> Vec<Homogeneous> {
-    let signed = |(power, &column): (usize, &Homogeneous)| column * [1.0, -1.0][power % 2];
+fn on_half_lines(powers: &[CoefficientColumn]) -> Vec<CoefficientColumn> {
+    let signed = |(power, &column): (usize, &CoefficientColumn)| column * [1.0, -1.0][power % 2];
     powers.iter().copied().chain(powers.iter().enumerate().rev().map(signed)).collect()
 }
 
 /// Substitutes t = (a + b x) / (c + d x) by Horner's rule, and clears the denominator.
 fn substituted(
-    powers: &[Homogeneous],
+    powers: &[CoefficientColumn],
     [a, b]: [DoubleDouble; 2],
     [c, d]: [DoubleDouble; 2],
-) -> Vec<Homogeneous> {
-    let mut sum = vec![Homogeneous::default(); powers.len()];
+) -> Vec<CoefficientColumn> {
+    let mut sum = vec![CoefficientColumn::default(); powers.len()];
     let mut below = vec![DoubleDouble::default(); powers.len()];
     (sum[0], below[0]) = (powers[powers.len() - 1], 1.0.into());
     for (degree, &column) in powers.iter().rev().enumerate().skip(1) {
@@ -267,13 +268,14 @@ pub(super) fn respread(
     let below = [infinity - one, one - zero].map(|weight| DoubleDouble::from(weight / scale));
     let above = [below[0] * DoubleDouble::from(zero), below[1] * DoubleDouble::from(infinity)];
     let powers = substituted(&checked_columns(curve).ok()?, above, below);
-    Some(powers.iter().map(Homogeneous::rounded).collect())
+    Some(powers.iter().map(CoefficientColumn::rounded).collect())
 }
 
 /// The end, 0 or 1, at which a cut has landed on a common root. Balancing would magnify the
-/// rounding there into a stray line.
-fn vanishing_end(piece: &[Homogeneous], metric: &Matrix4<f64>) -> Option<f64> {
-    /// Against the next control point this is a simple root, blurred by rounded coefficients.
+/// rounding there into a spurious line.
+fn vanishing_end(piece: &[CoefficientColumn], metric: &Matrix4<f64>) -> Option<f64> {
+    /// An end below this share of the next control point is a simple root, blurred by rounded
+    /// coefficients.
     const SIMPLE: f64 = 1e-12;
     let (last, size) = (piece.len() - 1, |k: usize| (metric * piece[k].rounded()).amax());
     let vanishes = |end: usize, next: usize| size(end) <= SIMPLE * size(next);
@@ -283,7 +285,7 @@ fn vanishing_end(piece: &[Homogeneous], metric: &Matrix4<f64>) -> Option<f64> {
 /// Makes the piece's ends about equally large, by exact powers of two. This changes only the
 /// parametrisation, by the ratio that is returned.
 fn balance(
-    piece: &mut [Homogeneous],
+    piece: &mut [CoefficientColumn],
     metric: &Matrix4<f64>,
 ) -> std::result::Result<f64, CutFailure> {
     let degree = piece.len() - 1;
@@ -297,15 +299,16 @@ fn balance(
         *column = column.rescaled(factor);
         factor *= ratio;
     }
-    let is_finite = |column: &Homogeneous| column.rounded().iter().all(|entry| entry.is_finite());
+    let is_finite =
+        |column: &CoefficientColumn| column.rounded().iter().all(|entry| entry.is_finite());
     (ratio > 0.0 && piece.iter().all(is_finite)).then_some(ratio).ok_or(CutFailure::OutOfRange)
 }
 
 /// A change of origin and units that makes sizes and angles of control points meaningful.
-fn whitening(control: &[Homogeneous]) -> Matrix4<f64> {
+fn whitening(control: &[CoefficientColumn]) -> Matrix4<f64> {
     /// Below this share of its distance from the origin, the curve's size is lost in rounding.
     const RESOLUTION: f64 = 1e-12;
-    let points = || control.iter().map(Homogeneous::rounded);
+    let points = || control.iter().map(CoefficientColumn::rounded);
     let weight = points().map(|point| point.w * point.w).sum::<f64>();
     let centre = points().map(|point| point.xyz() * point.w).sum::<Vector3<f64>>() / weight;
     let spread = points().map(|point| (point.xyz() - centre * point.w).norm_squared()).sum::<f64>();
@@ -316,7 +319,7 @@ fn whitening(control: &[Homogeneous]) -> Matrix4<f64> {
     }
 }
 
-fn is_finished(piece: &[Homogeneous], metric: &Matrix4<f64>) -> bool {
+fn is_finished(piece: &[CoefficientColumn], metric: &Matrix4<f64>) -> bool {
     let direction = |end: usize| (metric * piece[end].rounded()).normalize();
     let axis = (direction(0) + direction(piece.len() - 1)).normalize();
     let (mut smallest, mut largest) = (f64::INFINITY, 0.0f64);

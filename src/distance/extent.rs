@@ -15,7 +15,8 @@ const SAMPLES: usize = 48;
 const POLE: f64 = 1e-11;
 /// A double root of the denominator reaches [`POLE`] well within this many halvings.
 const MAX_HALVINGS: usize = 24;
-/// Weiszfeld's iteration has then settled to within the coarseness of the samples.
+/// Steps of Weiszfeld's iteration for the median, which settle it to within the samples'
+/// coarseness.
 const MEDIAN_STEPS: usize = 4;
 /// The window reaches this far past the last feature that it holds.
 const MARGIN: f64 = 1.5;
@@ -146,6 +147,7 @@ impl Extent {
 
     /// The error in the curve's points: a few roundings of their coordinates.
     pub fn rounding(&self) -> f64 {
+        /// Cutting, mapping and evaluating a piece each round its coordinates several times.
         const ROUNDINGS: f64 = 32.0;
         ROUNDINGS * f64::EPSILON * (self.ball.center.norm() + 8.0 * self.ball.radius)
     }
@@ -187,7 +189,8 @@ fn by_length(points: &[Vector3<f64>]) -> (Ball, Weighted) {
 
 /// The geometric median of the bends, and the geometric mean of their distances from it.
 fn by_turning(points: &[Vector3<f64>]) -> (Ball, Weighted) {
-    /// So that a straight line, which is refused later, still has a place.
+    /// Every sample turns by at least this, so that a straight line, which is refused later, has a
+    /// place.
     const LEAST_TURN: f64 = 1e-9;
     let mut directions = points.windows(2).map(|pair| (pair[1] - pair[0]).normalize());
     let mut before = directions.next().unwrap_or_default();

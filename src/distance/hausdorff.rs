@@ -15,14 +15,16 @@ use nalgebra::Vector3;
 /// A parabola overshoots three samples by at most an eighth of their second difference. Four times
 /// that covers the terms that three samples cannot show.
 const OVERSHOOT: f64 = 0.5;
-/// An S-shaped offset has no second difference, so whole chords also allow for this share of the first.
+/// An S-shaped offset has no second difference, so whole chords also allow for this share of the
+/// first difference.
 const WOBBLE: f64 = 0.1;
 /// Peaks are not chased within this many times the rounding error, where they are noise.
 const NOISE: f64 = 100.0;
-/// By then a stretch is as short as a position can tell.
+/// After this many halvings a stretch is as short as a position can tell.
 const MAX_ROUNDS: usize = 45;
 /// Concentric circles, where every point is a peak, need a few hundred probes a chord at most.
 const MAX_PROBES_PER_CHORD: usize = 2_000;
+/// The probes that climb peaks are capped in all too, which bounds the memory on a long curve.
 const MAX_EXTRA_PROBES: usize = 2_000_000;
 
 /// A point of the source and its foot on the target.
@@ -46,7 +48,7 @@ pub(crate) struct Probe {
     pub is_in_window: bool,
 }
 
-/// The farthest that one curve strays from another.
+/// The farthest that one curve gets from another.
 #[derive(Clone, Debug)]
 pub(crate) struct Directed {
     pub distance: f64,

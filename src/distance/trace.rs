@@ -12,7 +12,7 @@ use crate::poly::bernstein;
 use macro_rules_attribute::apply;
 use nalgebra::{Vector3, Vector4};
 
-/// A control polygon may stray this share of its chord's length, so a chord turns by 40° at most.
+/// A control polygon may sag by this share of its chord, so that a chord turns by 40° at most.
 const FLATNESS: f64 = 0.11;
 /// Each leg of the polygon must advance this share of an even leg, so that the parameter runs
 /// evenly enough for Newton's method.
@@ -26,7 +26,7 @@ const CHORDS_PER_DEGREE: usize = 3;
 const MAX_HALVINGS: usize = 30;
 /// At a base point the coordinates are below this share of their size elsewhere on the piece.
 const VANISHING: f64 = 1e-7;
-/// Far above the hundred or so that a cusp or a pole needs.
+/// Halvings of one piece, in all: far above the hundred or so that a cusp or a pole needs.
 const MAX_HALVINGS_PER_PIECE: usize = 20_000;
 /// Each base point takes a pass or two, and so does each widening of the reach.
 const MAX_PASSES: usize = 2 * crate::limits::DEGREE;
@@ -116,7 +116,7 @@ impl Trace {
     }
 
     /// The point without its z, if that is ignored.
-    pub fn pressed(&self, point: Vector3<f64>) -> Vector3<f64> {
+    pub fn flattened(&self, point: Vector3<f64>) -> Vector3<f64> {
         if self.is_flat { point.xy().push(0.0) } else { point }
     }
 }
@@ -192,11 +192,11 @@ fn straight_chord(control: &[Vector4<f64>], span: [f64; 2], speck: f64) -> Optio
     for point in &control[1..degree] {
         let point = affine(point);
         let share = chord.share(&point);
-        let stray = (point - chord.from - chord.along * share).norm_squared();
-        if stray > most_sag || share - reached < least_advance {
+        let square_offset = (point - chord.from - chord.along * share).norm_squared();
+        if square_offset > most_sag || share - reached < least_advance {
             return None;
         }
-        (sag, reached) = (if stray > sag { stray } else { sag }, share);
+        (sag, reached) = (if square_offset > sag { square_offset } else { sag }, share);
         first_leg.get_or_insert(share);
     }
     chord.sag = sag.sqrt();

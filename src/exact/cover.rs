@@ -39,7 +39,7 @@ impl ValueRange {
         finite.map(|[p, q]| Ok(&p * &q.inverse(budget)?)).collect()
     }
 
-    /// A polynomial that vanishes at the values where the sweep turns back or goes out of sight.
+    /// A polynomial that vanishes at the values where the map turns back or goes out of sight.
     /// It is a resultant, interpolated by Newton's formula at 0, 1, 2, ….
     fn turning_values(&self, budget: &Budget) -> Decided<RealPoly> {
         let [p, q] = &self.map;
@@ -71,11 +71,11 @@ impl ValueRange {
     }
 }
 
-/// What is left of one sweep as others are taken away from it.
+/// What is left of one range as others are taken away from it.
 pub(super) struct Uncovered {
     target: ValueRange,
     taken: Vec<ValueRange>,
-    /// Vanishes at the turning values of all these sweeps.
+    /// Vanishes at the turning values of all these ranges.
     turning_values: RealPoly,
     /// The stretches between end values in which something is left.
     stretches: Vec<Interval>,
@@ -87,16 +87,16 @@ impl Uncovered {
         Self { target, taken: Vec::new(), turning_values, stretches: vec![[None, None]] }
     }
 
-    /// Takes a sweep away, and tells whether that leaves nothing.
-    pub fn take(&mut self, sweep: ValueRange, budget: &Budget) -> Decided<bool> {
-        if sweep.is_onto() {
+    /// Takes a range away, and tells whether that leaves nothing.
+    pub fn take(&mut self, range: ValueRange, budget: &Budget) -> Decided<bool> {
+        if range.is_onto() {
             return Ok(true);
         }
         if self.taken.is_empty() {
             self.cut_by(&self.target.clone(), budget)?;
         }
-        self.cut_by(&sweep, budget)?;
-        self.taken.push(sweep);
+        self.cut_by(&range, budget)?;
+        self.taken.push(range);
         for stretch in std::mem::take(&mut self.stretches) {
             if self.has_some_left(&stretch, budget)? {
                 self.stretches.push(stretch);
@@ -105,10 +105,10 @@ impl Uncovered {
         Ok(self.stretches.is_empty())
     }
 
-    fn cut_by(&mut self, sweep: &ValueRange, budget: &Budget) -> Decided<()> {
-        let turning_values = self.turning_values.times(&sweep.turning_values(budget)?, budget)?;
+    fn cut_by(&mut self, range: &ValueRange, budget: &Budget) -> Decided<()> {
+        let turning_values = self.turning_values.times(&range.turning_values(budget)?, budget)?;
         self.turning_values = turning_values.square_free(budget)?;
-        for value in sweep.end_values(budget)? {
+        for value in range.end_values(budget)? {
             let holds_value = |[low, high]: &&mut Interval| {
                 low.as_ref().is_none_or(|low| low.compare(&value).is_lt())
                     && high.as_ref().is_none_or(|high| high.compare(&value).is_gt())
@@ -124,8 +124,8 @@ impl Uncovered {
     fn has_some_left(&self, stretch: &Interval, budget: &Budget) -> Decided<bool> {
         'values: for s in self.turning_values.separators(stretch, budget)? {
             if self.target.reaches(&s, budget)? {
-                for sweep in self.taken.iter().rev() {
-                    if sweep.reaches(&s, budget)? {
+                for range in self.taken.iter().rev() {
+                    if range.reaches(&s, budget)? {
                         continue 'values;
                     }
                 }

@@ -29,8 +29,8 @@ const FEW_ROOTS: usize = 2;
 /// The lucky fibres among which the one with the fewest such roots is taken.
 const FIBRES_COMPARED: usize = 3;
 
-/// An eye, with the ψ that carries the span onto the carrier.
-pub(super) struct EyeWithMap {
+/// A branch s = ψ(t) of N = 0 that carries the span onto the carrier, with its eye (α, 1).
+pub(super) struct FibreBranch {
     pub alpha: Vector,
     pub psi: RationalFunction,
 }
@@ -83,7 +83,7 @@ impl<'a> Osculation<'a> {
     }
 
     /// All the real eyes for a span that does not lie in the image's plane.
-    pub fn branches(&self, span: &Span, budget: &Budget) -> Decided<Vec<EyeWithMap>> {
+    pub fn branches(&self, span: &Span, budget: &Budget) -> Decided<Vec<FibreBranch>> {
         let foot = span.tangent_foot(budget)?;
         if foot.resting_place().is_some() {
             // The span is straight, and so is every projection of it.
@@ -99,7 +99,7 @@ impl<'a> Osculation<'a> {
             let alpha = std::array::from_fn(|k| &fibre.point[k] - &(&lambda * &image_point[k]));
             let projected = span.seen_from(&alpha, budget)?;
             if let Some(psi) = psi::through(&projected, self.carrier, [&fibre.t, &s], budget)? {
-                branches.push(EyeWithMap { alpha, psi });
+                branches.push(FibreBranch { alpha, psi });
             }
         }
         Ok(branches)

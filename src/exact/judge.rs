@@ -13,7 +13,7 @@ use crate::report::Verdict;
 use std::collections::BTreeMap;
 
 const BEHIND: &str = "part of the space curve is behind the camera";
-const STRAYS: &str = "from this eye, part of the projection is not exactly on the image";
+const LEAVES_IMAGE: &str = "from this eye, part of the projection is not exactly on the image";
 const FALLS_SHORT: &str = "from this eye, part of the image is not exactly on the projection";
 const MAY_FOLD: &str = "psi has even degree, so real points may reach only a part of the image";
 
@@ -54,9 +54,9 @@ pub(super) fn judge(
         return Ok(text::refuted(fault));
     }
 
-    let eye = scene.screen.eye(alpha, budget)?;
+    let eye = scene.plane.eye(alpha, budget)?;
     let maps = comparison.common_psi();
-    let mut verdict = text::verified(&eye, &scene.screen.equation);
+    let mut verdict = text::verified(&eye, &scene.plane.equation);
     let in_psi = maps.iter().flat_map(|(psi, _)| *psi).flat_map(RealPoly::coefficients);
     verdict.algebraic = text::definition(eye.iter().chain(in_psi));
     verdict.psi = maps.map(|(psi, _)| text::map(psi, "t"));
@@ -91,8 +91,10 @@ impl SpanComparison<'_> {
         Ok(match shadows {
             [] => Some(FALLS_SHORT),
             all if shows_all && all.iter().any(|shadow| shadow.depth.is_some()) => Some(BEHIND),
-            [only] if self.scene.is_algebraic() => self.sweep(only, 0)?.is_none().then_some(STRAYS),
-            _ if shows_all && !self.projection_is_on_image()? => Some(STRAYS),
+            [only] if self.scene.is_algebraic() => {
+                self.range_of(only, 0)?.is_none().then_some(LEAVES_IMAGE)
+            }
+            _ if shows_all && !self.projection_is_on_image()? => Some(LEAVES_IMAGE),
             _ => (!shows_more && !self.image_is_on_projection()?).then_some(FALLS_SHORT),
         })
     }
@@ -123,8 +125,8 @@ impl SpanComparison<'_> {
     fn covering_image_span(&mut self, shadow: &Shadow, near: usize) -> Decided<Option<usize>> {
         let image = &self.scene.image;
         for first in outward(near, image.len()) {
-            let Some(sweep) = self.sweep(shadow, first)? else { continue };
-            let (carrier, mut uncovered) = (&image[first].1, Uncovered::all_of(sweep));
+            let Some(range) = self.range_of(shadow, first)? else { continue };
+            let (carrier, mut uncovered) = (&image[first].1, Uncovered::all_of(range));
             for index in outward(first, image.len()) {
                 let span = &image[index].0;
                 let map = match index == first {
@@ -147,8 +149,8 @@ impl SpanComparison<'_> {
         let (span, carrier) = &self.scene.image[image_index];
         let mut uncovered = Uncovered::all_of(in_full_view(span, carrier.from_image.clone()));
         for position in outward(near, self.shadows.len()) {
-            if let Some(sweep) = self.sweep(&self.shadows[position], image_index)?
-                && uncovered.take(sweep, self.budget)?
+            if let Some(range) = self.range_of(&self.shadows[position], image_index)?
+                && uncovered.take(range, self.budget)?
             {
                 return Ok(Some(position));
             }
@@ -156,16 +158,17 @@ impl SpanComparison<'_> {
         Ok(None)
     }
 
-    /// What a shadow sweeps of the carrier of a span of the image, if it lies on that carrier.
-    fn sweep(&mut self, shadow: &Shadow, image_index: usize) -> Decided<Option<ValueRange>> {
+    /// The parameters that a shadow takes on the carrier of a span of the image, if it lies on
+    /// that.
+    fn range_of(&mut self, shadow: &Shadow, image_index: usize) -> Decided<Option<ValueRange>> {
         let pair = [shadow.index, image_index];
         if !self.pairings.contains_key(&pair) {
             let psi = psi::onto(&shadow.span, &self.scene.image[image_index].1, self.budget)?;
             self.pairings.insert(pair, psi);
         }
-        let sweep =
+        let range =
             |map| ValueRange { depth: shadow.depth.clone(), ..in_full_view(&shadow.span, map) };
-        Ok(self.pairings[&pair].clone().map(sweep))
+        Ok(self.pairings[&pair].clone().map(range))
     }
 
     /// The ψ of every pair of spans, and the image's own map, if all pairs agree on them.

@@ -26,9 +26,9 @@ use crate::problem::Problem;
 use crate::projection::Eye;
 use crate::report::{Status, Verdict};
 use judge::{Pairings, judge};
-use nearby::{Yardstick, rounded};
+use nearby::{EyeMetric, rounded};
 use scene::ExactScene;
-use search::{ExactEye, search};
+use search::{ExactCandidate, search};
 use shadow::ExactShadow;
 use vector::Vector;
 
@@ -87,17 +87,17 @@ pub(crate) fn verify_within(problem: &Problem, eyes: &[Eye], work: u64) -> Proof
     };
     let none_is_exact = obstacle.is_none() && first_with(Status::Verified).is_none();
 
-    let (yardstick, budget) =
-        (Yardstick::of(problem.space.path()), Budget::watched(work, &problem.monitor));
+    let (metric, budget) =
+        (EyeMetric::of(problem.space.path()), Budget::watched(work, &problem.monitor));
     let exact = candidates.iter().filter(|c| c.verdict.status == Status::Verified);
     let alphas = exact.map(|candidate| (candidate.eye, candidate.alpha.clone())).collect();
-    let claims = claim_nearest(eyes, &mut candidates, &yardstick);
-    let settle = |(&eye, claim): (&Eye, Option<ExactEye>)| match (claim, searched) {
+    let claims = claim_nearest(eyes, &mut candidates, &metric);
+    let settle = |(&eye, claim): (&Eye, Option<ExactCandidate>)| match (claim, searched) {
         (Some(exact), _) if exact.verdict.status == Status::Verified => (exact.eye, exact.verdict),
         (Some(exact), _) => (eye, exact.verdict),
         (None, Ok(())) => (eye, text::refuted(if none_is_exact { NONE_EXACT } else { NONE_HERE })),
         // Without a full list an eye can still be verified, but a guess that fails refutes nothing.
-        (None, Err(reason)) => verified_guess(&scene, &yardstick.guesses(&eye), &budget)
+        (None, Err(reason)) => verified_guess(&scene, &metric.guesses(&eye), &budget)
             .unwrap_or((eye, text::undecided(reason))),
     };
     let unclaimed = candidates.into_iter().filter(|c| c.verdict.status == Status::Verified);
@@ -120,7 +120,7 @@ pub(crate) fn verify_eye(problem: &Problem, eye: &[Number; 4]) -> Verdict {
 }
 
 fn judge_eye(scene: &ExactScene, eye: &[Real; 4], budget: &Budget) -> Decided<Verdict> {
-    match scene.screen.alpha(eye, budget)? {
+    match scene.plane.alpha(eye, budget)? {
         Some(alpha) => judge(scene, &alpha, Pairings::new(), budget),
         None => Ok(text::refuted(ON_THE_PLANE)),
     }
@@ -129,15 +129,18 @@ fn judge_eye(scene: &ExactScene, eye: &[Real; 4], budget: &Budget) -> Decided<Ve
 /// Moves to each eye the candidate at its place, if there is one. The closest pairs go first.
 fn claim_nearest(
     eyes: &[Eye],
-    candidates: &mut Vec<ExactEye>,
-    yardstick: &Yardstick,
-) -> Vec<Option<ExactEye>> {
-    let mut claims: Vec<Option<ExactEye>> = eyes.iter().map(|_| None).collect();
+    candidates: &mut Vec<ExactCandidate>,
+    metric: &EyeMetric,
+) -> Vec<Option<ExactCandidate>> {
+    let mut claims: Vec<Option<ExactCandidate>> = eyes.iter().map(|_| None).collect();
     loop {
         let open = eyes.iter().enumerate().filter(|(index, _)| claims[*index].is_none());
         let pairs = open.flat_map(|(index, eye)| {
-            let gaps = candidates.iter().map(move |candidate| yardstick.gap(eye, &candidate.eye));
-            gaps.enumerate().filter_map(move |(position, gap)| Some((gap?, index, position)))
+            let separations =
+                candidates.iter().map(move |candidate| metric.separation(eye, &candidate.eye));
+            separations
+                .enumerate()
+                .filter_map(move |(position, separation)| Some((separation?, index, position)))
         });
         let Some((_, index, position)) = pairs.min_by(|a, b| a.0.total_cmp(&b.0)) else {
             return claims;

@@ -20,12 +20,12 @@ const POINTS_PER_PIECE: usize = 8;
 const DOUBLE_BITS: usize = 64;
 
 /// The place and size of the space curve, against which eyes are compared.
-pub(super) struct Yardstick {
+pub(super) struct EyeMetric {
     centre: Vector3<f64>,
     size: f64,
 }
 
-impl Yardstick {
+impl EyeMetric {
     pub fn of(space: &Path) -> Self {
         let points = space.points(&space.grid(POINTS_PER_PIECE));
         let centre = Vector3::from_fn(|axis, _| median(points.iter().map(|point| point[axis])));
@@ -34,14 +34,15 @@ impl Yardstick {
     }
 
     /// How far apart two eyes are, if they are near enough to be one.
-    pub fn gap(&self, a: &Eye, b: &Eye) -> Option<f64> {
+    pub fn separation(&self, a: &Eye, b: &Eye) -> Option<f64> {
         let [a, b] = [a, b].map(|eye| {
             let eye = Vector4::from(eye.homogeneous());
             let centred = (eye.xyz() - self.centre * eye.w).push(self.size * eye.w);
             (centred / centred.amax()).normalize()
         });
-        let gap = (a - b).norm().min((a + b).norm());
-        (gap <= SAME_EYE + COORDINATE_ROUNDING * self.centre.amax() / self.size).then_some(gap)
+        let separation = (a - b).norm().min((a + b).norm());
+        (separation <= SAME_EYE + COORDINATE_ROUNDING * self.centre.amax() / self.size)
+            .then_some(separation)
     }
 
     /// Eyes with simple fractions for coordinates, next to this one.

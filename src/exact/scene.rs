@@ -14,7 +14,7 @@ use crate::algebra::real_poly::clear_denominators;
 use crate::problem::{Match, Placing, Problem};
 
 const NO_PLANE: Undecided = Undecided("the image is straight, so it fixes no plane");
-const STRAY_POINT: Undecided =
+const ISOLATED_POINT: Undecided =
     Undecided("a span shrinks to a point that is not an end of the spans next to it");
 const OVERLAP: Undecided = Undecided(
     "an overlap has no exact meaning, since the tolerance decides which parts of the curves match",
@@ -43,7 +43,7 @@ pub(super) struct ImagePlane {
 
 /// A problem whose curves are exact and whose image is exactly flat.
 pub(super) struct ExactScene {
-    pub screen: ImagePlane,
+    pub plane: ImagePlane,
     pub space: Vec<Span>,
     /// Each span of the image, with the whole curve that it is a part of.
     pub image: Vec<(Span, Carrier)>,
@@ -68,16 +68,16 @@ impl ExactScene {
                 place(piece, &columns, budget)?;
             }
         }
-        let Some(screen) = ImagePlane::holding(&image, budget)? else {
+        let Some(plane) = ImagePlane::holding(&image, budget)? else {
             let may_hold_a_part = problem.matching == Match::ProjectionInImage && image.len() > 1;
             return if may_hold_a_part { Err(PARTLY_FLAT) } else { Ok(None) };
         };
-        let space = space.iter().map(|piece| screen.span(piece)).collect();
-        let image = moving_spans(image.iter().map(|piece| screen.span(piece)).collect())?
+        let space = space.iter().map(|piece| plane.span(piece)).collect();
+        let image = moving_spans(image.iter().map(|piece| plane.span(piece)).collect())?
             .into_iter()
             .map(|(_, span)| Carrier::of(&span.flat, budget).map(|carrier| (span, carrier)))
             .collect::<Decided<_>>()?;
-        Ok(Some(Self { screen, space, image, matching: problem.matching, forward }))
+        Ok(Some(Self { plane, space, image, matching: problem.matching, forward }))
     }
 
     /// Whether two whole curves are to match. They are compared with their complex points, so that
@@ -131,7 +131,11 @@ pub(super) fn moving_spans(spans: Vec<Span>) -> Decided<Vec<(usize, Span)>> {
     let is_attached = |(next, point): &(usize, Vector)| {
         moving.iter().skip(next.saturating_sub(1)).take(2).any(|(_, span)| span.ends_at(point))
     };
-    if moving.is_empty() || points.iter().all(is_attached) { Ok(moving) } else { Err(STRAY_POINT) }
+    if moving.is_empty() || points.iter().all(is_attached) {
+        Ok(moving)
+    } else {
+        Err(ISOLATED_POINT)
+    }
 }
 
 impl ImagePlane {

@@ -5,7 +5,7 @@
 //! the projection, the roles are swapped: one span of the space curve has to fall on some carrier.
 
 use super::carrier::Carrier;
-use super::fibre::{EyeWithMap, Osculation};
+use super::fibre::{FibreBranch, Osculation};
 use super::judge::{Pairings, judge};
 use super::nearby::{round_alike, rounded};
 use super::psi;
@@ -28,7 +28,7 @@ const MAY_LOOK_STRAIGHT: Undecided = Undecided(
 );
 
 /// An eye that puts a span of the space curve on the carrier of a span of the image.
-pub(super) struct ExactEye {
+pub(super) struct ExactCandidate {
     pub eye: Eye,
     pub verdict: Verdict,
     pub alpha: Vector,
@@ -39,7 +39,7 @@ pub(super) struct ExactEye {
 /// Adds the candidates, each once. If it returns `Ok`, there is no exact eye besides them.
 pub(super) fn search(
     scene: &ExactScene,
-    found: &mut Vec<ExactEye>,
+    found: &mut Vec<ExactCandidate>,
     budget: &Budget,
 ) -> Decided<()> {
     let (sources, anchors): (Vec<usize>, Vec<usize>) = match scene.matching {
@@ -67,12 +67,12 @@ pub(super) fn search(
 fn add(
     scene: &ExactScene,
     pair: [usize; 2],
-    branch: EyeWithMap,
-    found: &mut Vec<ExactEye>,
+    branch: FibreBranch,
+    found: &mut Vec<ExactCandidate>,
     budget: &Budget,
 ) -> Decided<()> {
-    let eye = scene.screen.eye(&branch.alpha, budget)?;
-    let (EyeWithMap { alpha, psi }, eye) = (in_terms_of(&eye, branch, budget)?, rounded(&eye));
+    let eye = scene.plane.eye(&branch.alpha, budget)?;
+    let (FibreBranch { alpha, psi }, eye) = (in_terms_of(&eye, branch, budget)?, rounded(&eye));
     // Numbers of different fields cannot be compared. But an earlier pair's list is complete, so it
     // holds this eye if this eye joins that pair too.
     for twin in found.iter().filter(|c| c.pair != pair && round_alike(&c.eye, &eye)) {
@@ -83,7 +83,7 @@ fn add(
     }
     let pairings = Pairings::from([(pair, Some(psi))]);
     let verdict = judge(scene, &alpha, pairings, budget).unwrap_or_else(text::undecided);
-    found.push(ExactEye { eye, verdict, alpha, pair });
+    found.push(ExactCandidate { eye, verdict, alpha, pair });
     Ok(())
 }
 
@@ -119,13 +119,13 @@ fn anchor(scene: &ExactScene, budget: &Budget) -> Decided<usize> {
 }
 
 /// A branch comes in terms of a root of the fibre. A coordinate of its eye reads far better.
-fn in_terms_of(eye: &[Real; 4], branch: EyeWithMap, budget: &Budget) -> Decided<EyeWithMap> {
+fn in_terms_of(eye: &[Real; 4], branch: FibreBranch, budget: &Budget) -> Decided<FibreBranch> {
     let generator = eye.iter().find_map(|z| Generator::of(z, budget).transpose()).transpose()?;
     let Some(generator) = generator else { return Ok(branch) };
     let rewrite = |number: &Real| generator.rewrite(number);
     let mut psi = branch.psi.map(|f| RealPoly::new(f.coefficients().iter().map(rewrite).collect()));
     clear_denominators(&mut psi, budget)?;
-    Ok(EyeWithMap { alpha: branch.alpha.each_ref().map(rewrite), psi })
+    Ok(FibreBranch { alpha: branch.alpha.each_ref().map(rewrite), psi })
 }
 
 fn falls_on(span: &Span, alpha: &Vector, carrier: &Carrier, budget: &Budget) -> Decided<bool> {

@@ -36,7 +36,7 @@ impl ExactShadow {
             let bits = BITS * (1 + degree / 8);
             let rational =
                 |row: RealPoly| row.coefficients().iter().map(|c| c.approximation(bits)).collect();
-            shadow.spans.push(scene.screen.in_space(flat, budget)?.map(rational));
+            shadow.spans.push(scene.plane.in_space(flat, budget)?.map(rational));
         }
         Ok(shadow)
     }

@@ -6,9 +6,11 @@ use super::track::PreparedList;
 use std::array::from_fn;
 use std::ops::{Add, Mul};
 
-/// Bending costs as much as one point's noise when a span turns by half a radian, but within this
-/// range: enough to settle a span that no sample does, and too little to drown the samples.
-const STIFFNESS: (f64, f64) = (1e-10, 1e2);
+/// Bending costs as much as one point's noise when a span turns by half a radian, but has at least
+/// this weight, which settles a span that no sample does.
+const LEAST_STIFFNESS: f64 = 1e-10;
+/// With more weight than this, the cost of bending would drown the samples.
+const MOST_STIFFNESS: f64 = 1e2;
 
 /// The stretch of a spline between two of a track's samples.
 #[derive(Clone, Copy)]
@@ -41,7 +43,7 @@ impl<const N: usize> KnotSpan<N> {
             (low, high) = (add(low, 1.0), add(high, powers[N - 1]));
             sums = from_fn(|axis| add(sums[axis], sample.point[axis]));
         }
-        let stiffness = (track.noise.sigma * rate).powi(2).clamp(STIFFNESS.0, STIFFNESS.1);
+        let stiffness = (track.noise.sigma * rate).powi(2).clamp(LEAST_STIFFNESS, MOST_STIFFNESS);
         // The penalty is the integral of the squared second derivative.
         let entry = |j: usize, k: usize| {
             let bends = j >= 2 && k >= 2 && (j + k).is_multiple_of(2);

@@ -11,7 +11,7 @@ use std::array::from_fn;
 const SHAPE_DROP: f64 = 0.6;
 /// Once the noise is this share of a step, chords say nothing of the curve's length or direction.
 const CROWDED: f64 = 0.1;
-/// A list that turns back at this share of its points is crowded too.
+/// A list that turns back at this share of its points has steps no longer than its noise.
 const DITHERING: f64 = 0.2;
 /// Squares past this many times their median are the work of corners and outliers.
 const TRIMMED: f64 = 20.0;

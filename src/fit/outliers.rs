@@ -9,9 +9,9 @@ use super::samples::{FEWEST_POINTS, Point, Sample, off_segment, probes, quantile
 const FEWEST_TO_SCREEN: usize = 12;
 /// The longest run of outliers. More points in a row are taken to be part of the curve.
 const LONGEST_RUN: usize = 5;
-/// An outlier lies off its chord by this many standard deviations, and by `BENDS` more.
+/// Noise alone does not put a point this many standard deviations off its chord.
 const DEVIATIONS: f64 = 6.0;
-/// An outlier lies off its chord by this many times the bend of the curve around the chord.
+/// Beyond its noise, an outlier lies off its chord by this many times the bend around the chord.
 const BENDS: f64 = 1.5;
 /// The way to an outlier turns off by at least this angle, unless it is a jump.
 const LEAST_TURN: f64 = 0.15;

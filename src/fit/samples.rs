@@ -12,9 +12,12 @@ pub(super) const FEWEST_POINTS: usize = 5;
 /// A statistic is taken at about this many places, which gives it within a tenth or so.
 const PROBES: usize = 48;
 
-/// Steps under the first share of a usual one are repeats, if no others are under the second. Cells
-/// of a grid that went through a lens model are no longer equal.
-const REPEAT: [f64; 2] = [0.03, 0.1];
+/// Steps under this share of a usual one may be repeats: cells of a grid that went through a lens
+/// model are no longer equal.
+const REPEAT: f64 = 0.03;
+/// Tiny steps are no repeats if others lie between [`REPEAT`] and this share of a usual one, since
+/// the list then merely slows down.
+const SHORT_STEP: f64 = 0.1;
 
 /// The mean of a run of the list's points, or a place that the fit adds between two runs.
 #[derive(Clone, Copy)]
@@ -64,8 +67,9 @@ pub(super) fn distinct(list: &Points) -> Result<(Vec<Sample>, Normalization)> {
     let mut lengths: Vec<f64> = lengths.filter(|length| length.is_normal()).collect();
     let scale = if lengths.is_empty() { 1.0 } else { quantile(&mut lengths, 0.7) };
     let frame = Normalization { centre: Point::zeros(), scale };
-    let [repeats, short] = REPEAT.map(|share| lengths.partition_point(|&x| x < share * scale));
-    let least = if repeats > 2 && repeats == short { REPEAT[0] * REPEAT[0] } else { 0.0 };
+    let [repeats, short] =
+        [REPEAT, SHORT_STEP].map(|share| lengths.partition_point(|&x| x < share * scale));
+    let least = if repeats > 2 && repeats == short { REPEAT * REPEAT } else { 0.0 };
     let mut samples: Vec<Sample> = Vec::with_capacity(points.len() + 2);
     for (index, &point) in points.iter().enumerate() {
         let point = frame.local(point);

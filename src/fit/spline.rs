@@ -22,7 +22,7 @@ pub(crate) struct Fit {
     pub accuracy: f64,
     /// The root-mean-square distance of the points from the curve, leaving out the outliers.
     pub rms: f64,
-    /// The largest such distance.
+    /// The largest distance of a point from the curve, leaving out the outliers.
     pub largest_residual: f64,
     /// The indices of the points that were left out, in order.
     pub outliers: Vec<usize>,
@@ -39,16 +39,18 @@ pub(crate) fn fit_spline(list: &Points) -> Result<Fit> {
     fit_track(list, &PreparedList::new(list)?, 1, |_| ())
 }
 
-/// The same curve, with `sigma`, `rms` and `largest_residual` from a sample of the points.
+/// [`fit_spline`], with `sigma`, `rms` and `largest_residual` from a sample of the points.
 pub(crate) fn fit_quickly(list: &Points) -> Result<Fit> {
-    /// Their residuals give the noise to within a tenth, and a long list spares the others.
+    /// The residuals of this many points give the noise to within a tenth.
     const FEWEST_MEASURED: usize = 70;
+    /// However long the list, one point in this many is measured, so that no stretch is passed
+    /// over.
     const LONGEST_STRIDE: usize = 5;
     let stride = (list.points.len() / FEWEST_MEASURED).clamp(1, LONGEST_STRIDE);
     fit_track(list, &PreparedList::new(list)?, stride, |_| ())
 }
 
-/// Also visits the foot of every `stride`th point that had a say.
+/// Fits a prepared list, and visits the foot of every `stride`th point that is no outlier.
 pub(super) fn fit_track(
     list: &Points,
     track: &PreparedList,
@@ -116,7 +118,7 @@ impl Fit {
         }
     }
 
-    /// The same curve as a clamped B-spline on [0, 1].
+    /// The fitted curve as a clamped B-spline on [0, 1].
     pub fn spline(&self, dimension: usize) -> Spline {
         let degree = self.path.degree();
         let pieces: Vec<_> = self.path.pieces().collect();

@@ -3,8 +3,8 @@
 //! The unknowns move a curve smoothly, so only the slow part of the errors moves them. Its strength
 //! is the *long-run variance*: that of a sum of many residuals, divided by their number.
 
-/// Runs into which the residuals are cut, beyond one for each unknown: few enough to be as long as
-/// a smooth error, and enough to estimate its size.
+/// The residuals are cut into each of these numbers of runs, beyond one for each unknown. Few runs
+/// are as long as a smooth error, and many estimate its size well.
 const SPARE_RUNS: [usize; 2] = [5, 17];
 /// A variance this many of its own standard errors above that of independent errors is real.
 const SIGNIFICANT: f64 = 2.5;

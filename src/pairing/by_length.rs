@@ -20,14 +20,14 @@ const ALONG: f64 = 0.3;
 const HUBER: f64 = 0.02;
 /// Corners of the stretch that are projected, at most, for each point of the signature.
 const CORNERS_PER_POINT: usize = 4;
-/// Closest points take over from here, so a few steps are enough.
+/// A step that promises to remove less than this share of the cost is left to closest points.
 const LEAST_GAIN: f64 = 0.05;
 
 /// A polygon in space along which stretches are taken. A loop goes round twice, so that a stretch
 /// may cross its seam.
 pub(crate) struct Route {
     pub corners: Vec<Corner>,
-    /// Of the corners, apart, for searching.
+    /// The corners' stations, kept apart for binary search.
     pub stations: Vec<f64>,
     /// Corners up to the end of the first lap.
     pub lap: usize,
@@ -61,7 +61,7 @@ impl Route {
         }))
     }
 
-    /// Of one lap.
+    /// The length of one lap.
     pub fn length(&self) -> f64 {
         self.stations[self.lap - 1] - self.stations[0]
     }
@@ -124,7 +124,7 @@ impl<'a> ByLength<'a> {
     fn are_alike(&self, a: &Guess, b: &Guess) -> bool {
         /// Ends this near, as a share of the stretch, are little more than a step of the search apart.
         const SAME_END: f64 = 0.08;
-        /// The cosine of 20°.
+        /// Poses that differ by a turn of under 20°, whose cosine this is, lead to the same view.
         const SAME_TURN: f64 = 0.94;
         let route = &self.routes[a.route];
         let period = if route.is_closed { route.length() } else { f64::MAX };
@@ -211,16 +211,16 @@ impl Objective for ByLength<'_> {
 }
 
 /// The lengths of the stretches that are tried, as shares of a route, from `longest` down.
-///
-/// Each is about a seventh shorter than the one before, which closest points can make up. A stretch
-/// of a few sides is too plain to be told from others.
 pub(crate) fn stretch_shares(
     route: &Route,
     [shortest, longest]: [f64; 2],
 ) -> impl Iterator<Item = f64> {
+    /// Each stretch is about a seventh shorter than the one before, which closest points can make
+    /// up.
     const RATIO: f64 = 1.15;
+    /// A stretch of fewer sides is too plain to be told from others.
     const FEWEST_SIDES: f64 = 8.0;
-    /// Ten seconds of an hour's track.
+    /// The shortest stretch that is tried: ten seconds of an hour's track.
     const LEAST_SHARE: f64 = 1.0 / 400.0;
     let least = (FEWEST_SIDES / route.lap as f64).clamp(LEAST_SHARE, 1.0).max(shortest.min(1.0));
     std::iter::successors(Some(longest.clamp(least, 1.0)), |share| Some(share / RATIO))

@@ -6,6 +6,7 @@ use crate::scene::Scene;
 use crate::scene::frame::flat;
 use nalgebra::{Vector3, Vector4};
 
+/// Two points fix an eye, and a few more tell two eyes apart even if some fall on crossings.
 const LANDMARKS: usize = 5;
 
 pub(crate) struct Landmarks([Vector4<f64>; LANDMARKS]);

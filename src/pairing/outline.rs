@@ -9,8 +9,9 @@ use crate::scene::Scene;
 use nalgebra::Vector3;
 use std::ops::Range;
 
-/// The radius of a pool as a share of the image's diagonal, and in deviations of its noise.
+/// A pool's radius is at least this share of the image's diagonal, which loses no visible shape.
 const POOL_SHARE: f64 = 1.0 / 200.0;
+/// A pool's radius is at least this many deviations of the noise, so that it holds a standstill.
 const POOL_SIGMAS: f64 = 2.5;
 /// A step this many times as long as those on one side of it is a gap.
 const GAP: f64 = 3.5;
@@ -44,7 +45,7 @@ pub(crate) struct Mark {
 }
 
 /// One curve of the image.
-pub(crate) struct MarkedCurve {
+pub(crate) struct OutlineChain {
     /// The pools, in order.
     pub vertices: Vec<Mark>,
     /// Its range of [`Outline::marks`].
@@ -52,7 +53,7 @@ pub(crate) struct MarkedCurve {
     pub is_closed: bool,
 }
 
-impl MarkedCurve {
+impl OutlineChain {
     pub fn length(&self) -> f64 {
         self.vertices[self.vertices.len() - 1].along
     }
@@ -61,7 +62,7 @@ impl MarkedCurve {
 pub(crate) struct Outline {
     /// Every point inside the window.
     pub marks: Vec<Mark>,
-    pub chains: Vec<MarkedCurve>,
+    pub chains: Vec<OutlineChain>,
     /// The radius of a pool.
     pub resolution: f64,
     pub diagonal: f64,
@@ -122,7 +123,7 @@ impl Outline {
         if let Some(last) = vertices.last() {
             self.length += last.along;
             let is_closed = path.is_closed() && self.marks.len() - first == count;
-            self.chains.push(MarkedCurve { vertices, marks: first..self.marks.len(), is_closed });
+            self.chains.push(OutlineChain { vertices, marks: first..self.marks.len(), is_closed });
         } else {
             self.marks.truncate(first);
         }
@@ -137,7 +138,7 @@ impl Outline {
     /// Vertices about `spacing` apart, with the ends of every chain and of every gap.
     pub fn thinned(&self, spacing: f64) -> Vec<Mark> {
         let mut marks: Vec<Mark> = Vec::new();
-        for MarkedCurve { vertices, .. } in &self.chains {
+        for OutlineChain { vertices, .. } in &self.chains {
             for (index, vertex) in vertices.iter().enumerate() {
                 let is_last = vertices.get(index + 1).is_none_or(|next| next.link == Link::Gap);
                 let is_due = marks.last().is_none_or(|last| vertex.along >= last.along + spacing);
@@ -150,7 +151,7 @@ impl Outline {
     }
 }
 
-/// Of the box around some points.
+/// The diagonal of the box around some points, in the plane.
 pub(crate) fn diagonal(points: impl Iterator<Item = Vector3<f64>>) -> f64 {
     let empty = (Vector3::repeat(f64::INFINITY), Vector3::repeat(f64::NEG_INFINITY));
     let widen = |(low, high): (Vector3<f64>, Vector3<f64>), point| {

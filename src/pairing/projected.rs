@@ -15,9 +15,9 @@ const STILL: f64 = 1e-3;
 /// The nearest strands that are offered for one point. More pass near it only in a dense coil.
 pub(crate) const MOST_FEET: usize = 8;
 
-/// What a chord of the projection needs beside its ends.
+/// A side of the track as it is projected: what its chord needs beside its ends.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct ChordMeasures {
+pub(crate) struct ProjectedSide {
     /// The projected length of the track up to it, and its own.
     pub start: f64,
     pub length: f64,
@@ -40,7 +40,7 @@ pub(crate) struct Foot {
 pub(crate) struct Projected {
     /// The spans of its chords are stations.
     pub polyline: Polyline,
-    pub sides: Vec<ChordMeasures>,
+    pub sides: Vec<ProjectedSide>,
     /// For each strand: its chords, and its length if a pairing may wrap round it.
     strands: Vec<(Range<usize>, Option<f64>)>,
     /// Whether some of the track is behind the camera, or runs to infinity.
@@ -83,7 +83,7 @@ impl Projected {
                             anchor = to;
                         }
                         chords.push(Chord::new(from, to, [before.2, after.2]));
-                        sides.push(ChordMeasures {
+                        sides.push(ProjectedSide {
                             start,
                             length,
                             depths,
@@ -173,7 +173,7 @@ impl Projected {
             length = sides[0].start + (length - sides[0].start).rem_euclid(*period);
         }
         let chord = chords.start + sides.partition_point(|side| side.start <= length).max(1) - 1;
-        let ChordMeasures { start, length: width, .. } = self.sides[chord];
+        let ProjectedSide { start, length: width, .. } = self.sides[chord];
         let share = ((length - start) / (width + f64::MIN_POSITIVE)).clamp(0.0, 1.0);
         let foot = Foot { chord, share, distance: 0.0 };
         Foot { distance: (self.point(&foot) - point).xy().norm(), ..foot }

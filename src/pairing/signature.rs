@@ -1,15 +1,17 @@
 //! Pieces of the image, each as a few points at even steps of length. A search compares those with
 //! as many points of the space curve.
 
-use super::outline::{Link, Mark, MarkedCurve, Outline, diagonal};
+use super::outline::{Link, Mark, Outline, OutlineChain, diagonal};
 use super::track::even_steps;
 use crate::lanes::WIDTH;
 use nalgebra::Vector3;
 
 /// Points of a signature: enough for the bends of a piece a few times as long as it is wide.
 pub(crate) const POINTS: usize = 3 * WIDTH;
-/// A whole curve gets that many points for each stretch of this many diagonals, up to this many times.
+/// [`POINTS`] points can follow a piece up to this many of its own diagonals long.
 const DIAGONALS: f64 = 4.0;
+/// A long whole curve gets up to this many times [`POINTS`], which bounds the cost of each
+/// comparison.
 const MOST_MULTIPLES: f64 = 4.0;
 /// A piece bridges a gap of up to this share of its length.
 const BRIDGED: f64 = 0.15;
@@ -23,13 +25,13 @@ pub(crate) struct Signature {
     /// A multiple of eight. An open piece has one at each end.
     pub points: Vec<Vector3<f64>>,
     pub is_closed: bool,
-    /// Of the piece.
+    /// The length of the piece.
     pub length: f64,
 }
 
 impl Signature {
     /// All of a chain, with its gaps bridged. `None` if it has no length.
-    pub fn of_chain(chain: &MarkedCurve) -> Option<Self> {
+    pub fn of_chain(chain: &OutlineChain) -> Option<Self> {
         let mut points: Vec<_> = chain.vertices.iter().map(|vertex| vertex.point).collect();
         let width = diagonal(points.iter().copied());
         let multiples = (chain.length() / width / DIAGONALS).ceil().clamp(1.0, MOST_MULTIPLES);

@@ -7,8 +7,9 @@ use crate::path::length::ArcLength;
 use crate::scene::Scene;
 use nalgebra::{Vector3, Vector4};
 
-/// The curve is first sampled at this many places or more, and at this many on each piece.
+/// The curve is first sampled at this many places or more, which shows the bends of a formula.
 const SAMPLES: usize = 192;
+/// Each piece gets at least this many samples, so that a long spline loses none of its bends.
 const SAMPLES_PER_PIECE: usize = 3;
 /// A side of a polygon stays within this many radii of the curve, or else within its noise.
 const SAG: f64 = 1.5e-3;

@@ -92,8 +92,8 @@ impl Viterbi {
             let mut best = (f64::INFINITY, 0, 0);
             for (way, states) in self.trellises.iter_mut().enumerate() {
                 if is_reversed.is_none_or(|is_reversed| is_reversed == (way == 1)) {
-                    let walk = Alignment { projected, radii, sign: [1.0, -1.0][way] };
-                    let last = walk.fill(states, chain, offers);
+                    let pairer = ChainPairer { projected, radii, sign: [1.0, -1.0][way] };
+                    let last = pairer.fill(states, chain, offers);
                     if states[last].cost < best.0 {
                         best = (states[last].cost, way, last);
                     }
@@ -135,13 +135,13 @@ impl Viterbi {
 }
 
 /// The pairing of one chain in one direction.
-struct Alignment<'a> {
+struct ChainPairer<'a> {
     projected: &'a Projected,
     radii: Radii,
     sign: f64,
 }
 
-impl Alignment<'_> {
+impl ChainPairer<'_> {
     /// Fills the trellis, and returns the best of its last states.
     fn fill<'f>(
         &self,

@@ -11,15 +11,15 @@ use crate::scene::Scene;
 use nalgebra::Vector3;
 use std::ops::RangeInclusive;
 
-/// Ends meet within this share of the image's diagonal, since strokes are lost inside a junction,
-/// and within this share of the space curve's radius.
+/// Ends meet within this share of the image's diagonal, since strokes are lost inside a junction.
 const JOINT_IN_IMAGE: f64 = 0.02;
+/// A model's edges meet within this share of its radius, which allows for the sag of the track.
 const JOINT_IN_SPACE: f64 = 0.004;
 /// The cosine of the least turn, 18°, that makes a corner.
 const CORNER: f64 = 0.951;
-/// The longest edges that are walked along, and the best walks of the model that are kept. They
-/// bound the work on a large model, whose small details seldom show in a picture.
+/// Only this many of the longest edges are walked along. Small details seldom show in a picture.
 const MOST_EDGES: usize = 300;
+/// Only this many of the best walks of a model are kept, which bounds the work on a large one.
 const MOST_ROUTES: usize = 1500;
 
 /// A run of one curve's points between two nodes.
@@ -53,7 +53,7 @@ pub(crate) fn routes(scene: &Scene, track: &Track) -> Vec<Route> {
 
 /// Up to `count` walks of the image, with long edges and little in common.
 pub(crate) fn signatures(outline: &Outline, count: usize) -> Vec<Signature> {
-    let points = |chain: &super::outline::MarkedCurve| {
+    let points = |chain: &super::outline::OutlineChain| {
         let closing = chain.is_closed.then_some(&chain.vertices[0]);
         chain.vertices.iter().chain(closing).map(|vertex| vertex.point).collect()
     };

@@ -64,6 +64,7 @@ impl ArcLength {
 
     /// Evenly spaced positions, off centre so as to miss the special points of a symmetric curve.
     pub fn spread(&self, count: usize) -> impl Iterator<Item = f64> {
+        /// The offset of the first position, in steps: near a half, and no simple fraction.
         const PHASE: f64 = 0.439_871_3;
         (0..count).map(move |index| self.position((index as f64 + PHASE) / count as f64))
     }

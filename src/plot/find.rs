@@ -219,9 +219,9 @@ fn drawing<'a>(
     drawing.add_curve(NAMES, &measured.shadow, view.has_front());
 
     // An image's offset from its plane counts in the distance, so it must count here too.
-    let pressed =
-        scene.warped_image.as_ref().map(|image| (image, Scene::pressed(&measured.shadow)));
-    let [image, shadow] = pressed
+    let flattened =
+        scene.warped_image.as_ref().map(|image| (image, Scene::flattened(&measured.shadow)));
+    let [image, shadow] = flattened
         .as_ref()
         .map_or([&scene.image, &measured.shadow], |(image, shadow)| [image, shadow]);
     if measured.judged.counts_backward() {

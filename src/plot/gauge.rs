@@ -45,11 +45,11 @@ impl Residual {
 
     /// `to` must have chords.
     pub fn between(point: Vector3<f64>, to: &Trace, units: &AxisUnits) -> Self {
-        let point = to.pressed(point);
+        let point = to.flattened(point);
         let accuracy = Accuracy { relative: PRECISION, absolute: 0.0 };
         let points = gather(&[point], |&point| point);
         let read =
-            |feet: &Feet, lane| (to.pressed(lane_of(&feet.offset, lane)), feet.position(lane));
+            |feet: &Feet, lane| (to.flattened(lane_of(&feet.offset, lane)), feet.position(lane));
         let (mut offset, mut foot) = read(&to.feet(&points, 0, accuracy), 0);
         // The first foot may lie on the wrong one of two close strands, which would draw a false spike.
         let mut rivals = Vec::new();

@@ -11,6 +11,7 @@ use std::sync::LazyLock;
 
 /// Going from Chebyshev polynomials to powers costs up to five digits at this degree.
 pub(super) const MAX_DEGREE: usize = 16;
+/// Interpolation takes one node for each coefficient.
 const NODES: usize = MAX_DEGREE + 1;
 /// Chebyshev coefficients below this share of the largest are rounding.
 const NEGLIGIBLE: f64 = 1e-13;

@@ -10,7 +10,7 @@ use super::{bracket, companion, sturm};
 
 /// Halving this often separates most roots for less than a Sturm chain costs.
 const HALVINGS_BEFORE_STURM: usize = 2;
-/// By this depth a proxy is faithful at every allowed degree.
+/// After this many halvings a proxy is faithful at every allowed degree.
 const MAX_HALVINGS: usize = 10;
 /// Descartes' rule overcounts beside complex roots; this many halvings get clear of all but
 /// those within a thousandth of the axis.
@@ -104,7 +104,7 @@ impl RootFinder {
     /// Returns false, and adds nothing, unless Descartes' rule confirms that no root is missing.
     fn solve_by_sturm(&mut self, proxy: &Proxy, roots: &mut Vec<f64>) -> bool {
         let known = roots.len();
-        sturm::SturmSequence::new(proxy.powers()).isolate([-1.0, 1.0], &mut |bracket| {
+        sturm::SturmChain::new(proxy.powers()).isolate([-1.0, 1.0], &mut |bracket| {
             roots.extend(self.polish(bracket.map(|x| (x + 1.0) / 2.0)));
         });
         self.stack.extend_from_within(self.stack.len() - self.length..);

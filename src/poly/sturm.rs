@@ -16,13 +16,13 @@ const MAX_HALVINGS: usize = 200;
 type Row<T> = [T; MAX_DEGREE + 1];
 
 /// p, p′ and their successive negated remainders.
-pub(super) struct SturmSequence {
+pub(super) struct SturmChain {
     members: Row<Row<f64>>,
     lengths: Row<usize>,
     count: usize,
 }
 
-impl SturmSequence {
+impl SturmChain {
     /// The leading coefficient must not be zero, nor the degree above [`MAX_DEGREE`].
     pub fn new(polynomial: &[f64]) -> Self {
         let mut chain = Self { members: Row::default(), lengths: Row::default(), count: 0 };

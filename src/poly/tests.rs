@@ -11,7 +11,7 @@ fn sturm_roots(polynomial: &[f64]) -> Vec<f64> {
     let leading = polynomial[polynomial.len() - 1].abs();
     let reach = 2.0 * (1.0 + largest_magnitude(polynomial) / leading);
     let mut roots = Vec::new();
-    sturm::SturmSequence::new(polynomial).isolate([-reach, reach], &mut |ends| {
+    sturm::SturmChain::new(polynomial).isolate([-reach, reach], &mut |ends| {
         roots.push(bracket::root_in(ends, 0.0, |x| evaluate(polynomial, x)).unwrap());
     });
     roots

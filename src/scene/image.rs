@@ -20,9 +20,10 @@ pub(super) fn center_line(problem: &Problem) -> Option<Curve> {
 
 /// The image that a pinhole would have taken. A formula or a spline becomes points.
 pub(super) fn undistorted(image: &Curve, lens: &Lens) -> Result<Curve> {
-    /// Their fit is then about as good as the doubles that hold them.
+    /// A formula becomes this many points, whose fit is about as good as the doubles that hold
+    /// them.
     const SAMPLES: usize = 1024;
-    /// A few outliers may lie where the lens's model has no inverse.
+    /// This share of the points may be outliers that lie where the lens's model has no inverse.
     const MOST_LOST: f64 = 0.1;
     if image.dimension() == 3 {
         return Ok(image.clone());

@@ -51,7 +51,7 @@ pub(crate) struct Scene<'a> {
     pub lens: Option<Lens>,
     pub frame: Frame,
     pub space: Path,
-    /// The image, pressed flat.
+    /// The image, projected onto its best plane.
     pub image: Trace,
     /// The image with its offset from the plane, if it has one.
     pub warped_image: Option<Trace>,
@@ -152,7 +152,7 @@ impl<'a> Scene<'a> {
         let share = if image.is_bounded { offset / size } else { warp / 2.0 };
         if share > MOST_OFFSET {
             let cause = format!(
-                "the image is not flat: it strays from its best plane by {:.0}% of its size",
+                "the image is not flat: it leaves its best plane by {:.0}% of its size",
                 100.0 * share
             );
             let fix = match width(space, 2)? <= MOST_OFFSET * 2.0 * space.ball.radius {
@@ -241,13 +241,15 @@ impl<'a> Scene<'a> {
 
     /// Engine lengths in the image for each world length at the space curve, averaged over both.
     pub fn magnification(&self, view: &View) -> f64 {
+        /// Places along the space curve: enough for a median.
         const STATIONS: usize = 8;
         let points: Vec<_> =
             self.space_lengths.spread(STATIONS).map(|at| self.space.at(at)).collect();
         self.magnification_at(view, &points)
     }
 
-    /// The same at some engine points: their median, since one may pass close to the eye.
+    /// [`Self::magnification`] at some engine points: their median, since one may pass close to the
+    /// eye.
     pub fn magnification_at(&self, view: &View, points: &[Vector4<f64>]) -> f64 {
         let (matrix, weight) = (view.matrix(), self.frame.to_world.row(3));
         let changes = matrix * self.frame.from_world;
@@ -263,9 +265,9 @@ impl<'a> Scene<'a> {
     }
 
     /// Drops z, which in a shadow is the inverse depth and not a height.
-    pub fn pressed(shadow: &Trace) -> Trace {
-        let press = Matrix4::from_diagonal(&[1.0, 1.0, 0.0, 1.0].into());
-        Trace { path: shadow.path.transformed(&press), is_flat: false, ..shadow.clone() }
+    pub fn flattened(shadow: &Trace) -> Trace {
+        let drop_z = Matrix4::from_diagonal(&[1.0, 1.0, 0.0, 1.0].into());
+        Trace { path: shadow.path.transformed(&drop_z), is_flat: false, ..shadow.clone() }
     }
 }
 

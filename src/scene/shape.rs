@@ -10,7 +10,7 @@ use nalgebra::Vector3;
 const NEGLIGIBLE: f64 = 1e3;
 /// A fitted curve within this many times its noise of a line or a plane cannot be told from one.
 pub(super) const NOISE_BAND: f64 = 2.0;
-/// That band narrows once the fit has more than this many points to average.
+/// [`NOISE_BAND`] narrows once a fit has more than this many points to average.
 const AVERAGED: f64 = 40.0;
 
 /// The curve's extent, unless it is a point or a straight line.
@@ -31,7 +31,7 @@ pub(super) fn bent_extent(curve: &Curve, is_in_space: bool) -> Result<Extent> {
     Ok(extent)
 }
 
-/// How far the curve strays from its best line (`kept` = 1) or plane (`kept` = 2).
+/// How far the curve gets from its best line (`kept` = 1) or plane (`kept` = 2).
 pub(super) fn width(extent: &Extent, kept: usize) -> Result<f64> {
     let (axes, centroid) = principal_axes(extent)?;
     Ok(damped_most(extent, |point| axes.tr_mul(&(point - centroid)).rows_range(kept..).norm()))

@@ -82,7 +82,7 @@ pub(super) fn enclose(
         if may_be_a_spike && fits_exactly(scene.problem, &projection.eye, judged) {
             remarks.push(BY_PROOF.into());
             bounds =
-                Bounds { upper: projection.distance, stop: BoundsLimit::Floor, ..Bounds::ZERO };
+                Bounds { upper: projection.distance, limit: BoundsLimit::Floor, ..Bounds::ZERO };
         } else if is_on_the_curve {
             remarks.push(NEARLY_THROUGH.into());
         }
@@ -185,7 +185,7 @@ fn beside(distance: f64, bounds: Bounds, floor: f64, remarks: &mut Vec<String>) 
         remarks.push("the sampled distance lies outside the guaranteed bounds".into());
         bounds
     });
-    let limit = match bounds.stop {
+    let limit = match bounds.limit {
         BoundsLimit::Tight | BoundsLimit::Floor => None,
         BoundsLimit::Rounding if bounds.upper.is_infinite() => Some("a curve may run to infinity"),
         BoundsLimit::Rounding => Some("rounding hides the rest"),

@@ -33,9 +33,9 @@ pub(super) struct Hull {
 /// A path, with a bound on the error in each coordinate of each piece.
 pub(crate) struct Enclosure {
     path: Path,
-    /// In the control points of the pieces.
+    /// The errors in the control points of the pieces.
     given_errors: Vec<Vector4<f64>>,
-    /// In those of any stretch that is cut from them.
+    /// The errors in the control points of any stretch that is cut from a piece.
     errors: Vec<Vector4<f64>>,
 }
 
@@ -63,7 +63,7 @@ impl Enclosure {
         self.mapped_roughly(map, &map.abs())
     }
 
-    /// The same for a map whose entries are rounded sums of terms with these total magnitudes.
+    /// The image under a map whose entries are rounded sums of terms with these total magnitudes.
     pub fn mapped_roughly(&self, map: &Matrix4<f64>, magnitudes: &Matrix4<f64>) -> Self {
         let error = |(piece, error): (_, &Vector4<f64>)| {
             map.abs() * error + magnitudes * largest(piece) * (ROUNDINGS_IN_MAPPING * f64::EPSILON)
@@ -179,7 +179,7 @@ impl Hull {
         (share, (point - from - along * share).norm())
     }
 
-    /// How far the control points stray from the chord.
+    /// How far the control points lie from the chord.
     pub fn sag(&self) -> f64 {
         self.points.iter().map(|point| self.to_chord(point).1).fold(0.0, f64::max)
     }

@@ -25,10 +25,10 @@ use std::collections::BinaryHeap;
 /// Tight bounds have at most this ratio.
 const TIGHT: f64 = 1.01;
 /// The upper bound is brought within this ratio of an attained distance. The rest of [`TIGHT`] is
-/// for the step from that distance down to its guaranteed lower bound, and for a [`HAIR`].
+/// for the step from that distance down to its guaranteed lower bound, and for [`SAMPLING_ERROR`].
 const GOAL: f64 = 1.004;
 /// A sampled distance is good to within this ratio.
-const HAIR: f64 = 1.003;
+const SAMPLING_ERROR: f64 = 1.003;
 /// Halving cannot bring a bound nearer than a few times the blur of the points that it compares.
 const BLURS: f64 = 4.0;
 /// A Möbius pairing more skewed than this means that the three feet are not on one strand.
@@ -54,38 +54,41 @@ pub(crate) enum BoundsLimit {
 pub(crate) struct Bounds {
     pub lower: f64,
     pub upper: f64,
-    pub stop: BoundsLimit,
+    pub limit: BoundsLimit,
 }
 
 impl Bounds {
-    pub const ZERO: Self = Self { lower: 0.0, upper: 0.0, stop: BoundsLimit::Tight };
+    pub const ZERO: Self = Self { lower: 0.0, upper: 0.0, limit: BoundsLimit::Tight };
 
     fn new(lower: f64, upper: f64, otherwise: BoundsLimit) -> Self {
         Self {
             lower,
             upper,
-            stop: if upper <= TIGHT * lower { BoundsLimit::Tight } else { otherwise },
+            limit: if upper <= TIGHT * lower { BoundsLimit::Tight } else { otherwise },
         }
     }
 
     /// Bounds on the larger of two distances.
     pub fn max(self, other: Self) -> Self {
-        let stop = if self.upper >= other.upper { self.stop } else { other.stop };
-        Self::new(self.lower.max(other.lower), self.upper.max(other.upper), stop)
+        let limit = if self.upper >= other.upper { self.limit } else { other.limit };
+        Self::new(self.lower.max(other.lower), self.upper.max(other.upper), limit)
     }
 
-    /// The same bounds in other units, rounded outwards.
+    /// These bounds in other units, rounded outwards.
     pub fn scaled(self, unit: f64) -> Self {
         let lower = (self.lower * unit).next_down().max(0.0);
         let upper = if self.upper > 0.0 { (self.upper * unit).next_up() } else { 0.0 };
         Self { lower, upper, ..self }
     }
 
-    /// Widened to hold an estimate. `None` if it is above `floor` and misses by more than a hair.
+    /// Widened to hold an estimate. `None` if that is above `floor` and misses by more than
+    /// sampling explains.
     pub fn stretched_to(self, estimate: f64, floor: f64) -> Option<Self> {
-        let is_near = self.lower <= HAIR * estimate && estimate <= floor.max(HAIR * self.upper);
-        let stop = if self.stop == BoundsLimit::Tight { BoundsLimit::Rounding } else { self.stop };
-        is_near.then(|| Self::new(self.lower.min(estimate), self.upper.max(estimate), stop))
+        let is_near = self.lower <= SAMPLING_ERROR * estimate
+            && estimate <= floor.max(SAMPLING_ERROR * self.upper);
+        let limit =
+            if self.limit == BoundsLimit::Tight { BoundsLimit::Rounding } else { self.limit };
+        is_near.then(|| Self::new(self.lower.min(estimate), self.upper.max(estimate), limit))
     }
 }
 
@@ -100,18 +103,18 @@ pub(crate) fn directed_bounds(
     let target = BoxTree::new(to);
     let mut search =
         BranchAndBound { source: from, target, window, floor, lower: 0.0, attained: 0.0, work: 0 };
-    let mut cells = BinaryHeap::new();
+    let mut heap = BinaryHeap::new();
     for piece in 0..from.piece_count() {
         if search.work > BUDGET {
             return Bounds::new(search.lower, f64::INFINITY, BoundsLimit::Budget);
         }
-        cells.extend(search.cell(Stretch::whole(piece), true));
+        heap.extend(search.ranked(Stretch::whole(piece), true));
     }
     let mut stuck = Bounds::ZERO;
-    while let Some(Ranked { key: [upper, width], item: cell }) = cells.pop() {
-        let stop = if upper <= floor {
+    while let Some(Ranked { key: [upper, width], item: open }) = heap.pop() {
+        let limit = if upper <= floor {
             BoundsLimit::Floor
-        } else if upper <= GOAL * search.attained + BLURS * cell.blur {
+        } else if upper <= GOAL * search.attained + BLURS * open.blur {
             BoundsLimit::Rounding
         } else if width <= NARROWEST {
             // A speck on the window's rim is never in or out, but its neighbours can match it.
@@ -121,12 +124,12 @@ pub(crate) fn directed_bounds(
             BoundsLimit::Budget
         } else {
             // A cut at a joint may shave off a sliver, so every other cut is a halving.
-            for part in cell.stretch.split_at(cell.joint.unwrap_or(cell.stretch.at(0.5))) {
-                cells.extend(search.cell(part, cell.joint.is_none()));
+            for part in open.stretch.split_at(open.joint.unwrap_or(open.stretch.at(0.5))) {
+                heap.extend(search.ranked(part, open.joint.is_none()));
             }
             continue;
         };
-        return stuck.max(Bounds::new(search.lower, upper, stop));
+        return stuck.max(Bounds::new(search.lower, upper, limit));
     }
     Bounds::new(search.lower, stuck.upper, BoundsLimit::Rounding)
 }
@@ -152,14 +155,15 @@ struct BranchAndBound<'a> {
 }
 
 impl BranchAndBound<'_> {
-    /// The cell under its upper bound and then its width, unless it is all outside the window.
-    fn cell(&mut self, stretch: Stretch, may_seek_joint: bool) -> Option<Ranked<OpenStretch>> {
+    /// The stretch, ranked by its upper bound and then its width, unless it is all outside the
+    /// window.
+    fn ranked(&mut self, stretch: Stretch, may_seek_joint: bool) -> Option<Ranked<OpenStretch>> {
         self.work += 4 * (self.source.cost() + self.target.curve.cost());
         let hull = self.source.hull(stretch);
         if self.is_outside(stretch, hull.as_ref()) {
             return None;
         }
-        let mut cell = OpenStretch { stretch, joint: None, blur: 0.0 };
+        let mut open = OpenStretch { stretch, joint: None, blur: 0.0 };
         let mut upper = f64::INFINITY;
         let middle = stretch.at(0.5);
         match self.source.point(stretch.piece, middle) {
@@ -168,18 +172,18 @@ impl BranchAndBound<'_> {
                 if let Some(hull) = hull {
                     let opposite = self.opposite(&hull, &foot);
                     upper = self.separation(&hull, opposite, foot.u);
-                    cell.joint = may_seek_joint.then(|| self.joint(stretch, opposite)).flatten();
-                    cell.blur =
+                    open.joint = may_seek_joint.then(|| self.joint(stretch, opposite)).flatten();
+                    open.blur =
                         blur + self.target.curve.point(foot.piece, foot.u).map_or(0.0, |p| p.1);
                 }
             }
             // A pole that no window cuts off: halving will never bound it.
             None if !self.is_outside(Stretch { ends: [middle; 2], ..stretch }, None) => {
-                cell.blur = upper
+                open.blur = upper
             }
             None => {}
         }
-        Some(Ranked::new([upper, stretch.width()], cell))
+        Some(Ranked::new([upper, stretch.width()], open))
     }
 
     fn is_outside(&self, stretch: Stretch, hull: Option<&Hull>) -> bool {

@@ -14,7 +14,10 @@ fn bounds(from: &Curve, to: &Curve, window: Option<&Ball>) -> Bounds {
 #[track_caller]
 fn assert_tight(bounds: Bounds, distance: f64) {
     assert!(bounds.lower <= distance && distance <= bounds.upper, "{bounds:?} miss {distance}");
-    assert!(bounds.stop == BoundsLimit::Tight && bounds.upper <= 1.01 * bounds.lower, "{bounds:?}");
+    assert!(
+        bounds.limit == BoundsLimit::Tight && bounds.upper <= 1.01 * bounds.lower,
+        "{bounds:?}"
+    );
 }
 
 fn formulas(text: &str) -> Curve {
@@ -38,7 +41,7 @@ fn one_curve_in_two_parametrisations_reaches_the_floor() {
     let found =
         bounds(&formulas(lemniscate), &formulas(&lemniscate.replace('t', "((t+2)/(3-t))")), None);
     assert!(
-        found.lower == 0.0 && found.upper <= FLOOR && found.stop == BoundsLimit::Floor,
+        found.lower == 0.0 && found.upper <= FLOOR && found.limit == BoundsLimit::Floor,
         "{found:?}"
     );
 }
@@ -65,7 +68,7 @@ fn far_from_the_origin_rounding_widens_the_bounds() {
         |radius: &str| formulas(&format!("10^9+{radius}*(1-t^2)/(1+t^2), {radius}*2*t/(1+t^2)"));
     let found = bounds(&circle("1"), &circle("1.00000001"), None);
     assert!(
-        found.lower <= 1e-8 && 1e-8 <= found.upper && found.stop == BoundsLimit::Rounding,
+        found.lower <= 1e-8 && 1e-8 <= found.upper && found.limit == BoundsLimit::Rounding,
         "{found:?}"
     );
 }
@@ -111,7 +114,7 @@ proptest! {
             Curve::nurbs(points.len() - 1, &[], &points, &weights).unwrap()
         });
         let found = bounds(&from, &to, None);
-        prop_assert_eq!(found.stop, BoundsLimit::Tight);
+        prop_assert_eq!(found.limit, BoundsLimit::Tight);
         prop_assert!(found.lower <= reference + half_step(&dense_from));
         prop_assert!(found.upper >= reference - half_step(&dense_to));
     }

@@ -37,7 +37,7 @@ pub(crate) struct RationalFit {
     pub curve: Rational,
     /// The root-mean-square distance of the points from the curve, leaving out the outliers.
     pub rms: f64,
-    /// The largest such distance.
+    /// The largest distance of a point from the curve, leaving out the outliers.
     pub largest_residual: f64,
     /// The indices of the points that were left out, in order.
     pub outliers: Vec<usize>,

@@ -23,12 +23,12 @@ use crate::scene::Scene;
 
 /// A view whose misfit is within this factor of the best one's is polished, since it may win.
 const RIVAL_MISFIT: f64 = 3.0;
-/// So is any view within this share of the image's radius, since one true eye may fit far better
-/// than another.
+/// A view within this share of the image's radius is always polished, since one true eye may fit
+/// far better than another.
 const CLOSE: f64 = 0.004;
 /// Of the views that cannot be true, this many are polished, for the nearest miss to be a fair one.
 const POLISHED_MISSES: usize = 3;
-/// Of those that are neither close nor rivals, no more than this many are measured.
+/// Views that are not worth polishing are still measured, down to this rank.
 const MEASURED_MISSES: usize = 12;
 /// Some of a smooth offset's modes went into fitting the view and no longer show; the worst-case
 /// fit also wanders further than least squares would. Simulation gives this factor on the variance.

@@ -21,7 +21,8 @@ const SAMPLES: usize = 2 * WIDTH;
 pub(super) const PLAUSIBLE: f64 = 0.02;
 /// Chance seldom gives a misfit below this share of the image's radius, so one ends the search.
 const CONVINCING: f64 = 0.01;
-/// With only a part of the curve to match, chance gives far smaller misfits.
+/// With only a part of the curve to match, chance gives tiny misfits, so only one below this share
+/// of the image's radius ends the search.
 const CONVINCING_PART: f64 = 1e-6;
 /// Residuals beyond this share of the image's radius count by their length, so that a few wild
 /// ones, beside a pole say, do not decide the step.
@@ -30,11 +31,13 @@ const HUBER: f64 = 0.1;
 const HUBER_PER_MISS: f64 = 3.0;
 /// A step that would cut the cost by less than this share is left to the minimax polish.
 const LEAST_GAIN: f64 = 0.1;
+/// A true seed settles in a few steps. One that takes this many is sliding along a valley.
 const MAX_STEPS: usize = 16;
 /// Refined views that project the landmarks within this angle of each other are the same.
 const SAME_EYE: f64 = 1e-4;
-/// Noise widens that angle by this many times their misfit, up to the width of a basin.
+/// Noise widens [`SAME_EYE`] to this many times the misfit.
 const SAME_PER_MISFIT: f64 = 10.0;
+/// Views that project the landmarks more than this angle apart are distinct, however noisy.
 const BASIN: f64 = 0.1;
 
 /// A view at the bottom of its basin.

@@ -14,7 +14,7 @@ use macro_rules_attribute::apply;
 /// Peaks are climbed until they could rise by less than this share, which leaves a smooth one
 /// correct to about four digits.
 pub(crate) const PRECISION: f64 = 1e-3;
-/// For a distant miss, which no tolerance in use would accept.
+/// Peaks are climbed only to this share for a distant miss, which no tolerance in use would accept.
 pub(super) const ROUGH: f64 = 2e-2;
 /// A look at the general shape climbs no peak that could less than double.
 pub(super) const GLANCE: f64 = 1.0;
@@ -33,12 +33,12 @@ pub(crate) struct Measured {
 }
 
 impl Measured {
-    /// Measures against the image pressed flat, which is all that moving the eye can change.
+    /// Measures against the flattened image, which is all that moving the eye can change.
     pub fn new(scene: &Scene, view: View, judged: Judged, precision: f64) -> Result<Self> {
         Ok(Self::of_shadow(scene, view, judged, scene.shadow(&view)?, precision))
     }
 
-    /// The same for a view whose shadow is at hand.
+    /// Measures a view whose shadow is at hand.
     pub fn of_shadow(
         scene: &Scene,
         view: View,
@@ -54,7 +54,7 @@ impl Measured {
     pub fn with_warp(mut self, scene: &Scene) -> Self {
         if let Some(image) = &scene.warped_image {
             [self.forward, self.backward] =
-                both_ways(scene, &Scene::pressed(&self.shadow), image, PRECISION);
+                both_ways(scene, &Scene::flattened(&self.shadow), image, PRECISION);
         }
         self
     }
@@ -106,7 +106,7 @@ impl Measured {
     }
 }
 
-/// Of probes from the shadow to the image, and from the image to the shadow.
+/// The residuals of probes from the shadow to the image, and from the image to the shadow.
 #[apply(vectorized!)]
 fn residuals(sides: [&[Probe]; 2]) -> Vec<Residuals> {
     let mut all = Vec::with_capacity((sides[0].len() + sides[1].len()) / WIDTH + 2);

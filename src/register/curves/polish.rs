@@ -17,10 +17,11 @@ use crate::scene::Scene;
 const MAX_ROUNDS: usize = 16;
 /// A round that promises to keep more than this share of the distance is not worth measuring.
 const SETTLED: f64 = 0.93;
-/// From this many pieces on, a space curve is polished until a round would keep the larger share.
-/// Its residuals have many narrow peaks, and stopping early leaves one well above the rest. On short
-/// curves the extra rounds would cost a tenth of the time to gain under 2% of the distance.
+/// From this many pieces on, the residuals have many narrow peaks, and stopping early leaves one
+/// well above the rest. On shorter curves more rounds would cost a tenth of the time to gain under
+/// 2%.
 const LONG_SPLINE: usize = 32;
+/// [`SETTLED`] for a space curve of [`LONG_SPLINE`] pieces or more.
 const SETTLED_IF_LONG: f64 = 0.985;
 /// A first step that leaves this many times the residual it promised may have done harm.
 const BROKEN_PROMISE: f64 = 3.0;
@@ -129,7 +130,8 @@ fn improved(
 
 /// The step that takes a finite eye to infinity, if it is short enough to be rounding.
 pub(crate) fn step_to_infinity(scene: &Scene, view: &View) -> Option<Step> {
-    /// An exact eye is right to far more digits than this.
+    /// Perspective that changes a point by less than this share is rounding: an exact eye has more
+    /// digits.
     const TRACE: f64 = 1e-7;
     let last = view.perspective().filter(|&last| last != 0.0)?;
     // The eye's last entry meets a point of the space curve as height × entry − weight.

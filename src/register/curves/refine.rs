@@ -19,9 +19,11 @@ use macro_rules_attribute::apply;
 use nalgebra::{Vector3, Vector4};
 use std::cell::OnceCell;
 
-/// Chords of the shadow, at least, and for each piece and each degree.
+/// The shadow has at least this many chords, so that the nearest is seldom on a wrong strand.
 const LEAST_CHORDS: usize = 40;
+/// Each piece of a spline has at least this many chords, since it may bend once.
 const CHORDS_PER_PIECE: usize = 2;
+/// A formula has at least this many chords for each degree, since its bends grow with that.
 const CHORDS_PER_DEGREE: usize = 4;
 /// Coarse refinement needs the direction of each residual, not its last digits.
 const FOOT_ERROR: f64 = 1e-2;
@@ -136,7 +138,7 @@ fn grid(space: &Path) -> Vec<(f64, Vector4<f64>)> {
     positions.into_iter().map(|position| (position, space.at(position))).collect()
 }
 
-/// Those of the space curve's samples, and then of the image's.
+/// The residuals of the space curve's samples, and then of the image's.
 #[apply(vectorized!)]
 fn residuals(refiner: &mut Refiner, samples: &Samples, view: &View) -> Vec<Residuals> {
     let (scene, matrix) = (refiner.scene, view.matrix());
@@ -176,8 +178,8 @@ fn residuals(refiner: &mut Refiner, samples: &Samples, view: &View) -> Vec<Resid
     all
 }
 
-/// Of the first `count` of eight points. Errors grow along the tails of an unbounded image, so the
-/// tails count less, and outside the window not at all.
+/// The weights of the first `count` of eight points. Errors grow along the tails of an unbounded
+/// image, so the tails count less, and outside the window not at all.
 #[inline(always)]
 fn weights(scene: &Scene, points: &Block, count: usize) -> Lanes {
     let Some(window) = &scene.window else { return Lanes::first(count) };

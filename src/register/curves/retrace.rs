@@ -10,7 +10,8 @@ use nalgebra::{Complex, Matrix4, Vector3, Vector4};
 
 /// Clean curves retrace themselves to within this angle, allowing for the roots' conditioning.
 pub(super) const RETRACED: f64 = 1e-6;
-/// Noisy ones do so within this many times their distance, as complex points magnify the noise.
+/// Noisy curves retrace themselves to within this many times their distance, as complex points
+/// magnify the noise.
 const RETRACED_PER_DISTANCE: f64 = 30.0;
 /// Past this angle, unrelated points of a curve would pass for the same.
 const NEVER_RETRACED: f64 = 0.03;
