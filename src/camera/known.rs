@@ -1,6 +1,7 @@
 //! What a user knows about a camera, exactly as it was stated, and how statements combine.
 
 use super::calibration::{Calibration, MatrixRows, Pose};
+use super::lens::used_terms;
 use crate::algebra::number::Number;
 use crate::error::{Error, Result};
 use nalgebra::{Matrix3, Point3, Rotation3};
@@ -126,11 +127,7 @@ impl Camera {
 
     /// The lens's terms in OpenCV's order: none, five or eight.
     pub fn distortion(&self) -> &[f64] {
-        match &self.distortion {
-            Some(terms) if terms[5..] != [0.0; 3] => terms,
-            Some(terms) if *terms != [0.0; 8] => &terms[..5],
-            _ => &[],
-        }
+        self.distortion.as_ref().map_or(&[], used_terms)
     }
 
     /// The picture's width and height in pixels, if they are known.

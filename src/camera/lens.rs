@@ -11,6 +11,15 @@ const MAX_STEPS: usize = 30;
 /// A miss of this many focal lengths is a millionth of a pixel or less.
 const SETTLED: f64 = 1e-13;
 
+/// The shortest of OpenCV's lists that holds every term that is not zero: none, five or eight.
+pub(crate) fn used_terms(terms: &[f64; 8]) -> &[f64] {
+    match terms.iter().rposition(|&term| term != 0.0) {
+        None => &[],
+        Some(..5) => &terms[..5],
+        Some(_) => terms,
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lens {
     focal: Matrix2<f64>,

@@ -119,7 +119,7 @@ impl Extent {
             let least = POLE * piece.iter().fold(0.0, |most, point| point.w.abs().max(most));
             piece.iter().all(|point| point.w * sign > least) || {
                 stack.extend(piece.iter().map(|point| point.w * sign - least));
-                stays_positive(&mut stack, piece.len(), MAX_HALVINGS)
+                bernstein::stays_positive(&mut stack, piece.len(), MAX_HALVINGS)
             }
         })
     }
@@ -151,20 +151,6 @@ impl Extent {
         const ROUNDINGS: f64 = 32.0;
         ROUNDINGS * f64::EPSILON * (self.ball.center.norm() + 8.0 * self.ball.radius)
     }
-}
-
-/// Consumes the polynomial on top of the stack if it is positive.
-fn stays_positive(stack: &mut Vec<f64>, length: usize, halvings: usize) -> bool {
-    let start = stack.len() - length;
-    if stack[start..].iter().all(|&value| value > 0.0) {
-        stack.truncate(start);
-        return true;
-    }
-    if halvings == 0 || stack[start] <= 0.0 || stack[start + length - 1] <= 0.0 {
-        return false;
-    }
-    bernstein::halve_top(stack, length);
-    stays_positive(stack, length, halvings - 1) && stays_positive(stack, length, halvings - 1)
 }
 
 type Weighted = Vec<(Vector3<f64>, f64)>;

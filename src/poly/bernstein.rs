@@ -69,6 +69,21 @@ pub(crate) fn halve_top<T: Coefficient>(stack: &mut Vec<T>, length: usize) {
     halve(first, second);
 }
 
+/// Whether the piece on top of `stack` is shown to be positive on [0, 1], within this many
+/// halvings. If so, it is popped.
+pub(crate) fn stays_positive(stack: &mut Vec<f64>, length: usize, halvings: usize) -> bool {
+    let start = stack.len() - length;
+    if stack[start..].iter().all(|&value| value > 0.0) {
+        stack.truncate(start);
+        return true;
+    }
+    if halvings == 0 || stack[start] <= 0.0 || stack[start + length - 1] <= 0.0 {
+        return false;
+    }
+    halve_top(stack, length);
+    stays_positive(stack, length, halvings - 1) && stays_positive(stack, length, halvings - 1)
+}
+
 /// The value at `u`.
 #[inline(always)]
 pub(crate) fn evaluate<T: Coefficient>(piece: &[T], u: f64) -> T {

@@ -10,6 +10,7 @@
 
 use crate::algebra::number::Number;
 use crate::camera::calibration::Calibration;
+use crate::camera::known::ToMatrix;
 use crate::camera::view::{Model, Optics, View};
 use crate::distance::extent::{Ball, Extent};
 use crate::error::{Error, ErrorKind, Result};
@@ -63,7 +64,7 @@ impl Frame {
             }
             Some(Placing::Photograph(camera)) => match (camera.intrinsics, camera.rotation) {
                 (Some(intrinsics), Some(rotation)) => {
-                    at_infinity(by_rows(intrinsics), by_rows(rotation), space.center)?
+                    at_infinity(intrinsics.to_matrix(), rotation.to_matrix(), space.center)?
                 }
                 _ => {
                     optics = Some(optics_of(camera, origin, unit)?);
@@ -145,11 +146,7 @@ fn vector(numbers: &[Number; 3]) -> Vector3<f64> {
     numbers.each_ref().map(Number::value).into()
 }
 
-pub(crate) fn by_rows(rows: [[f64; 3]; 3]) -> Matrix3<f64> {
-    Matrix3::from(rows).transpose()
-}
-
-fn matrix(rows: &[[Number; 3]; 3]) -> Matrix3<f64> {
+pub(super) fn matrix(rows: &[[Number; 3]; 3]) -> Matrix3<f64> {
     Matrix3::from_fn(|row, column| rows[row][column].value())
 }
 
@@ -227,7 +224,7 @@ fn optics_of(camera: &Calibration, origin: Vector3<f64>, unit: f64) -> Result<Op
                 model: Model::Orthographic,
             });
         }
-        (Some(intrinsics), _) => (by_rows(intrinsics), Model::Pinhole),
+        (Some(intrinsics), _) => (intrinsics.to_matrix(), Model::Pinhole),
         (None, Some([width, height])) if width.min(height) > 0.0 => {
             let (focal, [x, y]) =
                 (NORMAL_LENS * width.hypot(height), [width, height].map(|side| (side - 1.0) / 2.0));

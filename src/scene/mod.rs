@@ -7,6 +7,7 @@ mod shape;
 
 use self::image::{center_line, undistorted};
 use crate::camera::calibration::Calibration;
+use crate::camera::known::ToMatrix;
 use crate::camera::lens::Lens;
 use crate::camera::view::View;
 use crate::curve::Curve;
@@ -17,7 +18,7 @@ use crate::optimize::loss::median;
 use crate::path::Path;
 use crate::path::length::ArcLength;
 use crate::problem::{Match, Placing, Problem};
-use frame::{Frame, by_rows};
+use frame::Frame;
 use nalgebra::{Matrix4, Vector3, Vector4};
 use shape::{NOISE_BAND, bent_extent, blur, damped_most, width};
 use std::borrow::Cow;
@@ -73,7 +74,7 @@ impl<'a> Scene<'a> {
         if let Some(Placing::Photograph(camera)) = placing.as_deref() {
             lens = camera
                 .intrinsics
-                .and_then(|intrinsics| Lens::new(&by_rows(intrinsics), camera.distortion));
+                .and_then(|intrinsics| Lens::new(&intrinsics.to_matrix(), camera.distortion));
             let size = camera
                 .size
                 .or(problem.image.picture().map(|picture| picture.size().map(f64::from)));

@@ -1,9 +1,10 @@
 //! From a view to the camera that the user knows.
 
 use super::Scene;
-use super::frame::by_rows;
-use crate::algebra::number::Number;
+use super::frame::matrix;
 use crate::camera::calibration::Pose;
+use crate::camera::known::ToMatrix;
+use crate::camera::lens::used_terms;
 use crate::camera::view::{Model, View};
 use crate::problem::Placing;
 use nalgebra::{Matrix3, Rotation3, Vector2, Vector3, Vector4};
@@ -12,21 +13,17 @@ impl Scene<'_> {
     /// The camera of a view, in the user's coordinates.
     pub fn pose(&self, view: &View) -> Option<Pose> {
         let frame = &self.frame;
-        let rows = |rows: &[[Number; 3]; 3]| {
-            by_rows(rows.each_ref().map(|row| row.each_ref().map(Number::value)))
-        };
         let (mut distortion, mut is_orthographic) = (Vec::new(), false);
         let given = match &self.problem.placement.as_ref()?.0 {
             Placing::Frame { .. } => return None,
             Placing::Camera { intrinsics, rotation } => {
-                [Some(rows(intrinsics)), Some(rows(rotation))]
+                [Some(matrix(intrinsics)), Some(matrix(rotation))]
             }
             Placing::Photograph(camera) => {
-                let terms = if camera.distortion[5..] == [0.0; 3] { 5 } else { 8 };
                 distortion
-                    .extend(camera.distortion[..terms].iter().filter(|_| self.lens.is_some()));
+                    .extend(used_terms(&camera.distortion).iter().filter(|_| self.lens.is_some()));
                 is_orthographic = camera.is_orthographic;
-                [camera.intrinsics.map(by_rows), camera.rotation.map(by_rows)]
+                [camera.intrinsics, camera.rotation].map(|rows| Some(rows?.to_matrix()))
             }
         };
         let eye = Vector4::from(frame.world_eye(view).homogeneous()).xyz();

@@ -4,7 +4,7 @@
 
 use super::super::bspline::to_bernstein;
 use super::super::samples::Point;
-use crate::poly::bernstein::{binomials, halve};
+use crate::poly::bernstein::{binomials, stays_positive};
 use nalgebra::Vector4;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
@@ -84,27 +84,16 @@ impl TrigonometricForm {
     /// Whether the denominator is shown to be positive all along the curve.
     pub fn is_free_of_poles(&self) -> bool {
         let mut weights: Vec<f64> = self.powers().iter().map(|power| power.w).collect();
-        let inside = is_positive(bernstein(&weights), MOST_HALVINGS);
+        let inside = is_positive(&weights);
         // The rest of a whole curve is the same interval in the parameter 1/t.
         weights.reverse();
-        inside && (!self.whole || is_positive(bernstein(&weights), MOST_HALVINGS))
+        inside && (!self.whole || is_positive(&weights))
     }
 }
 
-fn bernstein(powers: &[f64]) -> Vec<f64> {
+/// Whether a polynomial in ascending powers is shown to be positive on [-1, 1].
+fn is_positive(powers: &[f64]) -> bool {
     let mut row = vec![0.0; powers.len()];
     to_bernstein(powers, &mut row);
-    row
-}
-
-fn is_positive(mut row: Vec<f64>, halvings: usize) -> bool {
-    if row.iter().all(|&value| value > 0.0) {
-        return true;
-    }
-    if halvings == 0 || !(row[0] > 0.0 && row[row.len() - 1] > 0.0) {
-        return false;
-    }
-    let mut rest = row.clone();
-    halve(&mut row, &mut rest);
-    is_positive(row, halvings - 1) && is_positive(rest, halvings - 1)
+    stays_positive(&mut row, powers.len(), MOST_HALVINGS)
 }

@@ -1,10 +1,10 @@
 //! Where in space a camera's image is drawn: on a plane across the camera's axis.
 
 use crate::camera::calibration::Pose;
+use crate::camera::known::ToMatrix;
 use crate::distance::extent::Ball;
 use crate::optimize::loss::median;
 use crate::projection::Eye;
-use crate::scene::frame::by_rows;
 use nalgebra::{Matrix4, Vector3};
 
 /// A camera more than this many radii from the space curve's centre would shrink the curve to a dot.
@@ -25,7 +25,7 @@ pub(super) struct Screen {
 impl Screen {
     /// `ball` holds the space curve, and `seen` are points of it that the image shows.
     pub fn new(pose: &Pose, eye: Eye, ball: &Ball, seen: &[Vector3<f64>]) -> Option<Self> {
-        let (intrinsics, rotation) = (by_rows(pose.intrinsics), by_rows(pose.rotation));
+        let (intrinsics, rotation) = (pose.intrinsics.to_matrix(), pose.rotation.to_matrix());
         let (back, axis) = (rotation.try_inverse()?, rotation.row(2).transpose());
         // The direction of the pixel (a, b, 1), one unit deep.
         let rays = back * intrinsics.try_inverse()? * intrinsics.m33.abs();
