@@ -3,7 +3,7 @@
 //! Every distance here is one that the data show. It runs from a kept point to the nearest place on
 //! the other curve, or to a list from a place that the pairing passed by.
 
-use super::beyond::{Farthest, off_the_fit, passed_by};
+use super::beyond::{Farthest, hidden_by_outliers, off_the_fit, passed_by};
 use super::fitter::{Fitted, Fitter, Offset, Standing};
 use super::matcher::Matcher;
 use crate::lanes::gather;
@@ -223,13 +223,8 @@ impl Agreement {
                 }
             }
         }
-        // Outliers hide the stretch that they stand in for, as a gap does.
-        let inliers = || (0..marks.len()).filter(|&k| standing(k) != Standing::Outlier);
-        for (a, b) in
-            inliers().zip(inliers().skip(1)).filter(|&(a, b)| b > a + 1 && !projected.is_network())
-        {
-            let [a, b] = [a, b].map(|k| projected.length_at(&pairs[k].foot));
-            swept.push([a.min(b), a.max(b)]);
+        if is_image && !projected.is_network() {
+            swept.extend(hidden_by_outliers(fitter));
         }
         self.coverage = (reached / outline.length).clamp(0.0, 1.0);
         let chords = projected.polyline.chords();

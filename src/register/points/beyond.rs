@@ -23,6 +23,28 @@ impl Farthest {
     }
 }
 
+/// The projected lengths that outliers stand in for. Like a gap, they say nothing of that stretch.
+pub(super) fn hidden_by_outliers(fitter: &Fitter) -> Vec<[f64; 2]> {
+    /// A step that was lost at an end is at most this many times the longest of those beside it.
+    const LOST_STEP: f64 = 2.0;
+    let length = |k: usize| fitter.projected.length_at(&fitter.pairs[k].foot);
+    let count = fitter.standings.len();
+    let inliers = || (0..count).filter(|&k| fitter.standings[k] != Standing::Outlier);
+    let between = inliers().zip(inliers().skip(1)).filter(|&(a, b)| b > a + 1);
+    let mut hidden: Vec<_> =
+        between.map(|(a, b)| [length(a).min(length(b)), length(a).max(length(b))]).collect();
+    let ends: [(usize, Vec<usize>); 2] =
+        [(0, inliers().take(WIDTH).collect()), (count - 1, inliers().rev().take(WIDTH).collect())];
+    for (end, nearest) in ends {
+        let Some(&first) = nearest.first().filter(|&&first| first != end) else { continue };
+        let step = |&[a, b]: &[usize; 2]| (length(a) - length(b)).abs() / a.abs_diff(b) as f64;
+        let longest = nearest.array_windows().map(step).fold(0.0, f64::max);
+        let reach = LOST_STEP * longest * first.abs_diff(end) as f64;
+        hidden.push([length(first) - reach, length(first) + reach]);
+    }
+    hidden
+}
+
 /// The farthest that the projection gets from the image's polygon outside the `swept` lengths.
 pub(super) fn passed_by(fitter: &Fitter, kept: &[usize], mut swept: Vec<[f64; 2]>) -> Farthest {
     let (Matcher { scene, outline, track, .. }, projected) = (fitter.matcher, &fitter.projected);
