@@ -95,6 +95,9 @@ fn cause_of_miss(scene: &Scene, best: &Candidate, tolerance: f64) -> Option<(War
         Finding::LittleOverlap => "less than half of each curve matches the other".into(),
         Finding::WithinNoise => "the nearest miss is within the noise of the points: the tolerance is tighter than the data".into(),
         Finding::Systematic => format!("the nearest miss has a small systematic misfit of about {usual}, which would pass with no tolerance given"),
+        Finding::Different if matching == Match::Both => {
+            "all of both curves had to match; if either holds what the other lacks, choose another `match`".into()
+        }
         Finding::Different => return None,
     };
     Some((code, sentence))

@@ -56,7 +56,8 @@ impl Plan<'_> {
         let shape = (*trials, levels.len(), self.methods.len());
         let mut outcomes = Array3::from_elem(shape, TrialErrors::NOTHING);
         let copies = outcomes.as_slice_mut().unwrap_or_default().par_chunks_mut(shape.2);
-        copies.enumerate().try_for_each(|(index, outcomes)| {
+        // One copy a task, or a short sweep ends with one core idle.
+        copies.with_max_len(1).enumerate().try_for_each(|(index, outcomes)| {
             self.try_copy(index / levels.len(), levels[index % levels.len()], outcomes);
             self.problem.monitor.advance();
             self.problem.monitor.check()

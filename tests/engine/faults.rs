@@ -271,3 +271,36 @@ fn a_run_of_false_detections_hides_its_stretch_and_is_named() {
     let named = report.projections[0].outliers.as_ref().unwrap();
     assert!((120..150).all(|k| named.contains(&k)) && named.len() < 33, "{named:?}");
 }
+
+#[test]
+fn an_outlier_at_an_end_hides_its_step_even_where_the_steps_grow() {
+    let mut dice = Dice::new(33);
+    for _ in 0..10 {
+        let (shape, view) = (wire(&mut dice), View::random(&mut dice, false));
+        // The last steps are about 1, 0.4, 0.3 and 0.27 times the last.
+        let at = |(k, u): (usize, f64)| {
+            let jump = if k == 0 { 0.2 } else { 0.0 };
+            view.cast(shape(u.sqrt())) + view.noise(&mut dice, SIGMA.max(jump))
+        };
+        let image = curve(even(3000).enumerate().map(at));
+        let mut problem = Problem::new(curve(even(300).map(&shape)), image);
+        problem.tolerance = Some(8.0 * SIGMA);
+        found_within(&problem, &view, 5e-3);
+    }
+}
+
+#[test]
+fn an_image_may_turn_back_beside_a_model_that_ends_there() {
+    let mut dice = Dice::new(34);
+    for _ in 0..10 {
+        let (shape, aside) = (wire(&mut dice), dice.vector().normalize());
+        let hairpin = |u: f64| match (u - 1.0).max(0.0) {
+            0.0 => shape(u),
+            past => shape(1.0 - past) + aside * (3.0 * past * past),
+        };
+        let (mut problem, view) =
+            photograph(&mut dice, [&shape, &hairpin], 300, even(390).map(|u| 1.3 * u));
+        problem.matching = Match::ProjectionInImage;
+        found_within(&problem, &view, 2e-2);
+    }
+}

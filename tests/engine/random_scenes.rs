@@ -1,7 +1,7 @@
 //! Seeded scenes with a planted eye, clean and noisy, and scenes with none.
 
 use crate::planted::{Dice, Powers, View, brute_force, eye_error, problem};
-use eyepoint::{Curve, Eye, Problem, find};
+use eyepoint::{Curve, Eye, Match, Problem, find};
 use nalgebra::{Vector3, Vector4};
 
 #[test]
@@ -103,5 +103,31 @@ fn long_splines_are_not_collapsed_onto_their_image() {
             found.len() == 1 && eye_error(&found[0], &view.eye) < 5e-3,
             "trial {trial}: {found:?}"
         );
+    }
+}
+
+#[test]
+fn a_stretch_of_a_very_long_spline_gives_its_eye() {
+    // A fibre has hundreds of rays here, and a stretch has no ends to help.
+    let mut dice = Dice::new(41);
+    let mut walk = vec![Vector3::zeros()];
+    (0..1000).for_each(|k| walk.push(walk[k] * 0.98 + dice.vector() * 0.04));
+    let spline = |control: &[Vector3<f64>], weights: &[f64]| {
+        let knots: Vec<f64> = (0..control.len() + 4).map(|k| k as f64).collect();
+        let control: Vec<[f64; 3]> = control.iter().map(|&point| point.into()).collect();
+        Curve::nurbs(3, &knots, &control, weights).unwrap()
+    };
+    for matching in [Match::ImageInProjection, Match::ProjectionInImage] {
+        let view = View::random(&mut dice, false);
+        let (all, stretch) = (&walk[..], &walk[200..800]);
+        let [model, shown] =
+            if matching == Match::ImageInProjection { [all, stretch] } else { [stretch, all] };
+        let weights: Vec<f64> =
+            shown.iter().map(|point| (view.matrix() * point.push(1.0)).w.abs()).collect();
+        let shadow: Vec<_> = shown.iter().map(|&point| view.cast(point)).collect();
+        let mut problem = Problem::new(spline(model, &[]), spline(&shadow, &weights));
+        problem.matching = matching;
+        let report = find(&problem).unwrap();
+        assert!(eye_error(&report.projections[0].eye, &view.eye) < 1e-8, "{report}");
     }
 }
