@@ -10,10 +10,13 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.distance import directed_hausdorff
 
+import catalogue
 import families
 import geometry as geo
 import peers
+import photos
 import product
+import wild
 
 RACES: dict[str, Callable[[dict, dict], bool]] = {
     "exact-6": peers.flint_peer,
@@ -23,10 +26,13 @@ RACES: dict[str, Callable[[dict, dict], bool]] = {
     "noisy-10-1e-3": peers.scipy_peer,
     "spline-8": peers.scipy_peer,
     "points-1e-3": peers.scipy_peer,
+    "photo-open": peers.opencv_peer,
+    "photo-closed": peers.opencv_peer,
+    "photo-long": peers.opencv_peer,
 }
-PROBLEMS = 20
-# The 95% point of chi-squared with three degrees of freedom.
-ELLIPSOID = 7.815
+SEEDS, PROBLEMS = 5, 40
+# Usual families, each followed by some that are harder or have no eye.
+TAILS = "noisy-4-1e-3 unrelated-4 points-1e-3 wild-misshapen impostor-wire photo-open photo-noisy photo-impostor"
 
 
 def row(*cells: object) -> None:
@@ -44,39 +50,51 @@ def solved(reports: list[dict]) -> str:
 
 
 def race(seed: int, _: Path) -> None:
-    table("family", "peer", "solved", "ms", "eyepoint solved", "ms", "speed-up")
+    table("family", "peer", "solved", "ms", "eyepoint solved", "ms", "speed-up", "range")
     for name, peer in RACES.items():
-        cases = families.cases(name, seed, PROBLEMS)
-        start = time.perf_counter()
-        count = sum(peer(*case) for case in cases)
-        peer_seconds = (time.perf_counter() - start) / len(cases)
-        # Ten rounds, so that starting the process does not show.
-        reports, seconds = product.batch([case[0] for case in cases] * 10)
-        theirs = peer.__name__.removesuffix("_peer"), f"{count}/{len(cases)}", f"{1e3 * peer_seconds:.1f}"
-        row(name, *theirs, solved(reports[: len(cases)]), f"{1e3 * seconds:.3f}", f"{peer_seconds / seconds:.1f}×")
+        count, reports, times = 0, [], []
+        for each in range(seed, seed + SEEDS):
+            cases = catalogue.cases(name, each, PROBLEMS)
+            start = time.perf_counter()
+            count += sum(peer(*case) for case in cases)
+            peer_seconds = (time.perf_counter() - start) / len(cases)
+            # Ten rounds, so that starting the process does not show.
+            answers, seconds = product.batch([case[0] for case in cases] * 10)
+            reports += answers[: len(cases)]
+            times.append((1e3 * peer_seconds, 1e3 * seconds))
+        (theirs, ours), ratios = np.median(times, axis=0), np.divide(*np.transpose(times))
+        peers_cells = peer.__name__.removesuffix("_peer"), f"{count}/{len(reports)}", f"{theirs:.1f}"
+        speed_ups = f"{np.median(ratios):.0f}×", f"{ratios.min():.0f} to {ratios.max():.0f}"
+        row(name, *peers_cells, solved(reports), f"{ours:.3f}", *speed_ups)
 
 
-def noise(seed: int, _: Path) -> None:
-    """Point lists at the default tolerance: true images, and each space curve with the next image."""
-    table("family", "true accepted", "others accepted", "median error / limit", "truth in the 95% ellipsoid")
-    for name in (name for name in families.FAMILIES if name.startswith("points")):
-        cases = families.cases(name, seed, 200)
-        true = [{key: value for key, value in case[0].items() if key != "tolerance"} for case in cases]
-        mixed = [{**problem, "image": true[index - 1]["image"]} for index, problem in enumerate(true)]
-        reports = product.batch(true)[0]
-        best = [(r["projections"][0], case[1]) for r, case in zip(reports, cases) if r["projections"]]
-        ratio = np.median([geo.eye_error(found["eye"], truth["eye"]) / truth["limit"] for found, truth in best])
-        finite = [(found, truth) for found, truth in best if found["eye"][3] == truth["eye"][3] == 1]
-        errors = [(np.subtract(found["eye"], truth["eye"])[:3], found["eye_covariance"]) for found, truth in finite]
-        held = np.mean([error @ np.linalg.solve(covariance, error) < ELLIPSOID for error, covariance in errors])
-        row(name, solved(reports), solved(product.batch(mixed)[0]), f"{ratio:.2f}", f"{held:.0%}")
+def measured(seed: int, _: Path) -> None:
+    """Point lists, photographs and pictures with no tolerance given."""
+    table("family", "right", "weak", "in the 95% ellipsoid", "ms")
+    for name in wild.FAMILIES | photos.FAMILIES:
+        cases = catalogue.cases(name, seed, 100)
+        reports, seconds = product.batch([case[0] for case in cases], repeats=1)
+        pairs = [(report, case[1]) for report, case in zip(reports, cases)]
+        best = [(report["projections"][0], truth) for report, truth in pairs if report["projections"]]
+        inside = [catalogue.is_inside(found, truth) for found, truth in best if truth["eye"]]
+        known = [each for each in inside if each is not None]
+        weak = sum(found["support"] == "weak" for found, _ in best)
+        right = sum(catalogue.is_right(*pair) for pair in pairs)
+        row(name, right, weak, f"{np.mean(known):.0%}" if known else "", f"{1e3 * seconds:.1f}")
+
+
+def tails(seed: int, _: Path) -> None:
+    table("family", "median, ms", "mean", "99th percentile")
+    for name in TAILS.split():
+        times = 1e3 * np.array(product.each([problem for problem, _ in catalogue.cases(name, seed, 100)]))
+        row(name, *(f"{value:.2f}" for value in (np.median(times), times.mean(), np.percentile(times, 99))))
 
 
 def growth(seed: int, folder: Path) -> None:
     rng = np.random.default_rng(seed)
     table("problem", "solved", "ms")
     makers = [(f"degree {n}", [families.exact(rng, n) for _ in range(10)]) for n in (4, 12, 40)]
-    makers += [(f"{n} spans", [families.spline(rng, n, 8e-3 / n) for _ in range(5)]) for n in (8, 80, 800)]
+    makers += [(f"{n} spans", [families.spline(rng, n, 8e-3 / n) for _ in range(5)]) for n in (8, 80, 800, 8000)]
     for label, cases in makers:
         reports, seconds = product.batch([case[0] for case in cases] * 5)
         row(label, solved(reports[: len(cases)]), f"{1e3 * seconds:.2f}")
@@ -94,7 +112,7 @@ def growth(seed: int, folder: Path) -> None:
 
 
 def processes(seed: int, folder: Path) -> None:
-    lines = [json.dumps(problem) + "\n" for problem, _ in families.cases("exact-3", seed, 100)]
+    lines = [json.dumps(problem) + "\n" for problem, _ in catalogue.cases("exact-3", seed, 100)]
     problems, example = folder / "problems.jsonl", product.ROOT / "fixtures" / "example-4.json"
     problems.write_text("".join(lines) * 300)
     table("command", "one thread, ms", "two threads, ms", "speed-up")
@@ -137,7 +155,7 @@ def distance(seed: int, folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (race, noise, growth, processes, distance)}
+    parts = {part.__name__: part for part in (race, measured, tails, growth, processes, distance)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all of them by default")
     parser.add_argument("--seed", type=int, default=1)

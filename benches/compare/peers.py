@@ -2,14 +2,17 @@
 
 flint: Algorithm 1 on FLINT. It expands N, factors it over Q and meets the rays exactly.
 scipy: least squares from random starts against a k-d tree, until one start fits.
+opencv: closest points and solvePnP in turn, from random orientations, until one fits.
 """
 
 from itertools import combinations
 
+import cv2
 import numpy as np
 from flint import fmpz_mat, fmpz_mpoly_ctx
 from scipy.optimize import least_squares
 from scipy.spatial import cKDTree
+from scipy.spatial.transform import Rotation
 
 import families
 import geometry as geo
@@ -65,5 +68,29 @@ def scipy_peer(problem: dict, truth: dict) -> bool:
     for _ in range(20):
         fit = least_squares(residuals, np.append(families.unit(rng.normal(size=3)), 0.2), max_nfev=40)
         if fit.fun.max() <= good_enough:
+            return True
+    return False
+
+
+def opencv_peer(problem: dict, truth: dict) -> bool:
+    space, image = np.array(problem["space"]["points"]), np.array(problem["image"]["points"])
+    intrinsics = np.array(problem["camera"]["intrinsics"], float)
+    image_tree, few, sparse = cKDTree(image), image[:: len(image) // 50], np.arange(0, len(space), len(space) // 50)
+    rays = (image - intrinsics[:2, 2]) / intrinsics[0, 0]
+    for start in Rotation.random(200, rng=np.random.default_rng(0)):
+        turned = start.apply(space)
+        depth = np.linalg.norm(turned[:, :2].std(0)) / np.linalg.norm(rays.std(0))
+        turn, shift = start.as_rotvec()[:, None], (np.append(rays.mean(0), 1) * depth - turned.mean(0))[:, None]
+        best = np.inf
+        for _ in range(60):
+            shadow = (space @ cv2.Rodrigues(turn)[0].T + shift.T) @ intrinsics.T
+            shadow = shadow[:, :2] / shadow[:, 2:]
+            gaps, feet = cKDTree(shadow).query(few)
+            if gaps.mean() > 0.99 * best:
+                break
+            best, partners = gaps.mean(), image_tree.query(shadow[sparse])[1]
+            pairs = space[np.r_[feet, sparse]], np.vstack([few, image[partners]])
+            turn, shift = cv2.solvePnP(*pairs, intrinsics, None, turn, shift, useExtrinsicGuess=True)[1:]
+        if best <= np.linalg.norm(np.diff(shadow, axis=0), axis=1).mean() / 2 + 1:
             return True
     return False

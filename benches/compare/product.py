@@ -43,10 +43,15 @@ def peak_megabytes(*arguments: str | Path) -> float:
     return peak
 
 
-def batch(problems: list[dict], jobs: int = 1) -> tuple[list[dict], float]:
+def batch(problems: list[dict], repeats: int = REPEATS) -> tuple[list[dict], float]:
     """The reports, and the seconds for each problem."""
     with tempfile.NamedTemporaryFile("w", suffix=".jsonl") as file:
         file.writelines(json.dumps(problem) + os.linesep for problem in problems)
         file.flush()
-        done = run("batch", file.name, "--jobs", str(jobs))
+        done = run("batch", file.name, "--jobs", "1", repeats=repeats)
     return [json.loads(line) for line in done.output.splitlines()], done.seconds / len(problems)
+
+
+def each(problems: list[dict]) -> list[float]:
+    """The seconds for each problem: what ten more copies add to a batch of one."""
+    return [(11 * batch([problem] * 11)[1] - batch([problem])[1]) / 10 for problem in problems]
