@@ -40,7 +40,8 @@ def flint_peer(problem: dict, truth: dict) -> bool:
             rows = problem["image"]["coefficients"].values()
             image = [sum(c * top**k * bottom ** (len(row) - 1 - k) for k, c in enumerate(row)) for row in rows]
             kernel, size = fmpz_mat([[x(t, 0) for x in curves[0]], image]).nullspace()
-            planes += kernel.transpose().tolist()[:2] if size == 2 else []
+            if size == 2:
+                planes += [[int(entry) for entry in row] for row in kernel.transpose().tolist()[:2]]
         kernel, size = fmpz_mat(planes).nullspace()
         if size == 1:
             eye = [int(v) for v in kernel.transpose().tolist()[0]]
