@@ -18,9 +18,21 @@
 //! # Ok::<(), eyepoint::Error>(())
 //! ```
 //!
-//! A [`Curve`] comes from formulas, coefficients, a NURBS, measured points or a file. Two of them
-//! make a [`Problem`], and [`find`] answers it with a [`Report`]. Beside it stand [`distance()`],
-//! [`project`] and [`sweep()`]. With a [`Camera`] as its placement, the orientation is sought too.
+//! A [`Curve`] comes from formulas, coefficients, a NURBS, an array of measured points or a file. Two
+//! of them make a [`Problem`], and [`find`] answers it with a [`Report`]. With a [`Camera`] as its
+//! placement, the orientation is sought too.
+//!
+//! | to | call |
+//! |---|---|
+//! | judge a given eye | [`judge`] |
+//! | solve many problems | [`find_many`], [`batch()`] |
+//! | vary the tolerance and the noise | [`sweep()`] |
+//! | compare two curves | [`distance()`] |
+//! | make a shadow or a photograph | [`project`], [`project_with`] |
+//! | smooth points | [`fit()`], [`Curve::evaluate`], [`Curve::sample`] |
+//! | follow or cancel long work | [`Monitor`] |
+//!
+//! Every result prints as its command does, reads back from its JSON, and has a `plot` method.
 //!
 //! The method is Algorithm 3 of J. G. Alcázar and C. Hermoso, *Recognizing projections of rational
 //! curves*, with a consensus and a refinement step added. It works in floating point; set
@@ -32,7 +44,7 @@
 //! | `plot` | PNG and SVG pictures. |
 //! | `cad` | Readers for DXF, STEP, SVG and VTK files. |
 //! | `archives` | Readers for NumPy's `.npz` and Excel's `.xlsx` files. |
-//! | `pictures` | Reading curves from PNG, JPEG and TIFF pictures. |
+//! | `pictures` | Curves from PNG, JPEG and TIFF pictures, by `trace_file`, and from pixels, by `trace_array`. |
 //!
 //! All are on by default.
 
@@ -42,6 +54,11 @@
 // The command line imports the library by its name, as any other crate would.
 #[cfg(feature = "cli")]
 extern crate self as eyepoint;
+
+/// Runs the program on the library's page as a test.
+#[cfg(all(doctest, feature = "plot"))]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
 
 mod algebra;
 mod batch;

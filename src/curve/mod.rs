@@ -186,6 +186,11 @@ impl Curve {
         index + low
     }
 
+    /// The rows of the user's list, with those that held no point.
+    pub(crate) fn row_count(&self) -> usize {
+        self.points().map_or(0, |points| points.nrows()) + self.skipped_rows.len()
+    }
+
     /// The index of the point in a row of the user's list. It undoes [`Self::row_of`].
     pub(crate) fn index_of(&self, row: usize) -> usize {
         row - self.skipped_rows.partition_point(|&skipped| skipped < row)

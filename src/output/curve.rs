@@ -32,23 +32,37 @@ impl Curve {
     pub fn to_json(&self) -> String {
         write_curve(self.definition(), Syntax::Json)
     }
+
+    /// The same with a null for each missed frame, so that the points keep their rows.
+    pub(super) fn to_json_by_rows(&self) -> String {
+        let mut entries = versioned_entries(self.definition());
+        if let Some(("points", CurveValue::Rows(rows))) = entries.last_mut() {
+            for (index, point) in std::mem::take(rows).into_iter().enumerate() {
+                rows.resize(self.row_of(index), "null".into());
+                rows.push(point);
+            }
+            rows.resize(rows.len().max(self.row_count()), "null".into());
+        }
+        json_object(&entries, "")
+    }
 }
 
 /// The text of a curve file. An exact number stays exact, and a double keeps its bits.
 pub(crate) fn write_curve(definition: &Definition, format: Syntax) -> String {
     use Syntax::{Csv, Json, Text, Tsv};
-    let all = || {
-        let version = ("format", CurveValue::Plain(FORMAT.to_string()));
-        [version].into_iter().chain(entries(definition)).collect::<Vec<_>>()
-    };
     match (definition, format) {
         (Definition::Rational(curve), Text | Csv | Tsv) => formula_lines(curve),
         (Definition::Points(curve) | Definition::Loose(curve), Text | Csv | Tsv) => {
             point_table(curve, point_settings(definition), format)
         }
-        (_, Json) => json_object(&all(), "") + "\n",
-        _ => toml_table(&all(), ""),
+        (_, Json) => json_object(&versioned_entries(definition), "") + "\n",
+        _ => toml_table(&versioned_entries(definition), ""),
     }
+}
+
+fn versioned_entries(definition: &Definition) -> Vec<KeyValue> {
+    let version = ("format", CurveValue::Plain(FORMAT.to_string()));
+    [version].into_iter().chain(entries(definition)).collect()
 }
 
 fn entries(definition: &Definition) -> Vec<KeyValue> {

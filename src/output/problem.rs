@@ -13,7 +13,8 @@ use serde::{Serialize, Serializer};
 
 impl Problem {
     /// The text of a JSON problem file, on one line, as a batch needs it. It holds both curves in
-    /// full. Of a picture it holds the traced curves and the size, but not the pixels.
+    /// full, and the image's missed frames. Of a picture it holds the traced curves and the size,
+    /// but not the pixels.
     ///
     /// ```
     /// use eyepoint::Problem;
@@ -23,7 +24,7 @@ impl Problem {
     /// # Ok::<(), eyepoint::Error>(())
     /// ```
     pub fn to_json(&self) -> String {
-        let curve = |curve: &Curve| Some(curve.to_json().lines().map(str::trim).collect());
+        let curve = |json: String| Some(json.lines().map(str::trim).collect());
         let word = |word: &dyn ToString| format!("\"{}\"", word.to_string());
         let frame = match self.placement.as_ref().map(|placement| &placement.0) {
             Some(Placing::Frame { origin, u, v }) => Some(object(
@@ -35,8 +36,8 @@ impl Problem {
         object([
             ("format", Some(FORMAT.to_string())),
             ("id", self.id.clone().map(|id| to_line(&IdText(id)))),
-            ("space", curve(&self.space)),
-            ("image", curve(&self.image)),
+            ("space", curve(self.space.to_json())),
+            ("image", curve(self.image.to_json_by_rows())),
             ("tolerance", self.tolerance.map(double)),
             ("match", (self.matching != Match::default()).then(|| word(&self.matching))),
             ("window", self.window.as_ref().map(to_line)),
@@ -80,10 +81,10 @@ impl Serialize for Problem {
     }
 }
 
-/// As a curve file.
+/// As a curve file, with a null for each missed frame.
 impl Serialize for Curve {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        transcribe(&self.to_json(), out)
+        transcribe(&self.to_json_by_rows(), out)
     }
 }
 

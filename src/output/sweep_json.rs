@@ -10,6 +10,26 @@ use serde::{Deserialize, Serialize};
 
 json_form!(Sweep, SweepFields, "sweep", id);
 
+/// Gives a type serde's traits from a struct with the same fields.
+macro_rules! serde_as {
+    ($type:ty, $fields:ty) => {
+        impl Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+                <$fields>::serialize(self, out)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                <$fields>::deserialize(from)
+            }
+        }
+    };
+}
+
+serde_as!(StableRange, StableFields);
+serde_as!(NoiseLevel, LevelFields);
+
 /// The first study stands at the top, beside the experiment if there was one.
 #[derive(Serialize, Deserialize)]
 struct SweepFields {
@@ -37,11 +57,10 @@ struct StudyFields {
     at: Option<[f64; 2]>,
     tolerances: Vec<ToleranceFields>,
     thresholds: Vec<ToleranceFields>,
-    #[serde(with = "StableFields")]
     stable: StableRange,
     candidates: Vec<Projection>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    noise: Vec<Level>,
+    noise: Vec<NoiseLevel>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -59,10 +78,6 @@ struct StableFields {
     accepted: usize,
     recommended: Option<f64>,
 }
-
-#[derive(Serialize, Deserialize)]
-#[serde(transparent)]
-struct Level(#[serde(with = "LevelFields")] NoiseLevel);
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "NoiseLevel")]
@@ -166,14 +181,14 @@ impl StudyFields {
             thresholds: study.thresholds().into_iter().map(row).collect(),
             stable: study.stable,
             candidates: study.candidates.clone(),
-            noise: study.noise.iter().cloned().map(Level).collect(),
+            noise: study.noise.clone(),
         }
     }
 
     /// The study, if it has this many tolerances and noise levels throughout.
     fn checked(self, tolerances: usize, levels: usize) -> Result<Study, &'static str> {
         let shares =
-            self.noise.iter().flat_map(|it| [&it.0.accepted_share, &it.0.wrong_accepted_share]);
+            self.noise.iter().flat_map(|it| [&it.accepted_share, &it.wrong_accepted_share]);
         let is_even =
             shares.map(Vec::len).chain([self.tolerances.len()]).all(|it| it == tolerances);
         if tolerances == 0 || self.noise.len() != levels || !is_even {
@@ -188,7 +203,7 @@ impl StudyFields {
             candidates: self.candidates,
             accepted: self.tolerances.iter().map(|row| row.accepted).collect(),
             stable: self.stable,
-            noise: self.noise.into_iter().map(|level| level.0).collect(),
+            noise: self.noise,
         })
     }
 }

@@ -87,7 +87,7 @@ pub struct Study {
 }
 
 /// A range of tolerances that all give one answer.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct StableRange {
     /// The smallest of them.
@@ -101,7 +101,7 @@ pub struct StableRange {
 }
 
 /// What the trials at one noise level found. Shares count every trial, failed ones too.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct NoiseLevel {
     /// The level.
@@ -116,10 +116,8 @@ pub struct NoiseLevel {
     /// The 95th percentile of the same.
     pub eye_error_p95: f64,
     /// With a sought orientation, the median angle in degrees from the best rotation to the true one.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub rotation_error_median: Option<f64>,
     /// The 95th percentile of that angle.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub rotation_error_p95: Option<f64>,
     /// The share of trials whose best eye is a wrong one, whatever the tolerance.
     pub wrong_share: f64,
