@@ -9,6 +9,7 @@ use super::signature::Signature;
 use super::track::{Corner, Strand, even_steps, lengths_along};
 use crate::camera::view::{POSE_UNKNOWNS, View};
 use crate::lanes::{Lanes, WIDTH, gather};
+use crate::monitor::Monitor;
 use crate::optimize::descent::{Objective, Stopping, descend};
 use crate::optimize::loss::Loss;
 use crate::optimize::quadratic::{Quadratic, Step};
@@ -96,7 +97,13 @@ impl<'a> ByLength<'a> {
     }
 
     /// The best of `guesses` after `steps` steps each, best first: at most `count`, and no two alike.
-    pub fn best(&mut self, guesses: &[Guess], steps: usize, count: usize) -> Vec<Guess> {
+    pub fn best(
+        &mut self,
+        guesses: &[Guess],
+        steps: usize,
+        count: usize,
+        monitor: &Monitor,
+    ) -> Vec<Guess> {
         let stopping = Stopping {
             least_gain: LEAST_GAIN,
             good_enough: 0.0,
@@ -104,6 +111,7 @@ impl<'a> ByLength<'a> {
             max_steps: steps,
         };
         let mut refined: Vec<Guess> = (guesses.iter())
+            .take_while(|_| !monitor.is_cancelled())
             .filter_map(|guess| {
                 let start = self.measure(*guess)?;
                 Some(descend(self, start, stopping).state.0)

@@ -198,7 +198,7 @@ fn drawing<'a>(
     let mut drawing = Drawing::new(units, Some(axes), &scene.region, scene.window.is_some());
     (drawing.lens, drawing.pictured) = (scene.lens, Some(&scene.problem.image));
     let image = drawing.add_curve(["image", "image points"], &scene.image, false);
-    let Some(Candidate { view, basis, .. }) = candidate else {
+    let Some(Candidate { view, basis, projection, .. }) = candidate else {
         let (curve, from_image) = (&scene.image_curve, scene.frame.from_image);
         let place = |point: Vector3<f64>| (from_image * point.push(1.0)).xyz();
         image.cloud = Cloud::of_curve(curve, &outliers_of_fits(curve), place, &scene.image, &units);
@@ -210,7 +210,14 @@ fn drawing<'a>(
         Basis::Points(judgement) => {
             let shadow = scene.shadow(view)?;
             drawing.add_curve(NAMES, &shadow, view.has_front());
-            judged::add_points(&mut drawing, scene, view, &judgement.agreement, &shadow);
+            judged::add_points(
+                &mut drawing,
+                scene,
+                view,
+                &judgement.agreement,
+                &shadow,
+                projection.distance,
+            );
             drawing.has_misfit = judgement.agreement.beside.distance > SIGMAS * judgement.noise
                 && !drawing.is_exact();
             return Ok(drawing);

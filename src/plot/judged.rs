@@ -18,13 +18,18 @@ use nalgebra::Vector3;
 /// A residual measured again may exceed the judged one by this factor, as their feet differ a little.
 const REMEASURED: f64 = 1.01;
 
+/// Distances within this share of each other are labelled alike.
+const SAME: f64 = 1e-6;
+
 /// Adds the points and the worst residual to a drawing of the image and of its projection `shadow`.
+/// `reported` is the report's distance.
 pub(super) fn add_points(
     drawing: &mut Drawing,
     scene: &Scene,
     view: &View,
     agreement: &Agreement,
     shadow: &Trace,
+    reported: f64,
 ) {
     let (units, matching) = (drawing.units, scene.problem.matching);
     let judged = scene.problem.space.measured().filter(|_| agreement.is_of_space);
@@ -42,7 +47,18 @@ pub(super) fn add_points(
             dot.class = Class::Unmatched;
         }
     }
-    drawing.worst = worst(&mut cloud, &agreement.judged(matching), &units);
+    let judged = agreement.judged(matching);
+    drawing.worst = match !reported.is_finite()
+        || approx::relative_eq!(
+            reported,
+            judged.distance * units.unit,
+            epsilon = 0.0,
+            max_relative = SAME
+        ) {
+        true => worst(&mut cloud, &judged, &units),
+        false if judged.distance == agreement.beside.distance => nearest_to(reported, &mut cloud),
+        false => worst(&mut cloud, &Farthest { distance: reported / units.unit, ..judged }, &units),
+    };
     drawing.curves[curve].cloud = Some(cloud);
     drawing.curves[0].is_guess = curve == 0 && scene.image_curve.is_measured();
     drawing.curves[1].counts = matches!(matching, Match::Both | Match::ProjectionInImage);
@@ -109,6 +125,16 @@ fn photographed(scene: &Scene, point: Vector3<f64>, target: &Trace, units: &Axis
     let residual = Residual::between(point, target, units);
     let normal = (residual.ends[0] - residual.ends[1]).xy().try_normalize(0.0).unwrap_or_default();
     Residual { length: residual.length * scene.lens_scale(point.xy(), normal), ..residual }
+}
+
+/// An eye that is measured again may pair its points a little otherwise than its search did. The
+/// reported distance then stands at the kept point whose residual comes nearest to it.
+fn nearest_to(reported: f64, cloud: &mut Cloud) -> Option<Worst> {
+    let miss = |dot: &Dot| (dot.residual.length - reported).abs();
+    let kept = cloud.dots.iter_mut().filter(|dot| dot.class == Class::Kept);
+    let dot = kept.min_by(|a, b| miss(a).total_cmp(&miss(b)))?;
+    dot.residual.length = reported;
+    Some(Worst { residual: dot.residual, abscissa: dot.abscissa, runs_on: false })
 }
 
 /// The judged distance, at its own point, or else at the point nearest to where a curve runs on.

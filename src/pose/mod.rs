@@ -11,6 +11,7 @@ mod viewpoints;
 
 use crate::camera::view::{Model, Optics};
 use crate::lanes::WIDTH;
+use crate::monitor::Monitor;
 use crate::pairing::by_length::{Guess, Route, stretch_shares};
 use crate::pairing::signature::Signature;
 use correlation::Sequence;
@@ -42,8 +43,9 @@ pub(crate) fn whole(
     signature: &Signature,
     optics: Optics,
     count: usize,
+    monitor: &Monitor,
 ) -> Vec<Guess> {
-    let (target, mut likenesses) = (Target::new(signature, optics), Vec::new());
+    let (target, mut likenesses) = (Target::new(signature, optics, monitor), Vec::new());
     for (index, route) in routes.iter().enumerate() {
         let starts = if route.is_closed { signature.points.len() } else { 1 };
         let mut shortlist = Shortlist::new(KEPT[usize::from(routes.len() > 1)]);
@@ -64,8 +66,9 @@ pub(crate) fn stretches_from_afar(
     optics: Optics,
     shares: [f64; 2],
     count: usize,
+    monitor: &Monitor,
 ) -> Vec<Guess> {
-    let (target, mut likenesses) = (Target::new(signature, optics), Vec::new());
+    let (target, mut likenesses) = (Target::new(signature, optics, monitor), Vec::new());
     for (index, route) in routes.iter().enumerate() {
         let shares: Vec<f64> = stretch_shares(route, shares).collect();
         let tasks = ABOVE.par_chunks(TASK).map(|some| slide(&target, route, index, &shares, some));
@@ -85,8 +88,9 @@ pub(crate) fn stretches_from_nearby(
     optics: Optics,
     [shortest, longest]: [f64; 2],
     count: usize,
+    monitor: &Monitor,
 ) -> Vec<Guess> {
-    let (target, mut likenesses) = (Target::new(signature, optics), Vec::new());
+    let (target, mut likenesses) = (Target::new(signature, optics, monitor), Vec::new());
     let steps = signature.steps() + WIDTH - 1;
     for (index, route) in routes.iter().enumerate() {
         let best = |share: f64| {
@@ -117,6 +121,9 @@ fn look_around(
     [starts, steps]: [usize; 2],
     shortlist: &mut Shortlist,
 ) {
+    if target.monitor.is_cancelled() {
+        return;
+    }
     let (mut sight, mut sequence, signature) =
         (Sight::new(route), Sequence::default(), target.signature);
     let share = signature.steps() as f64 / steps as f64;
@@ -148,7 +155,7 @@ fn slide(
         (Sight::new(route), Sequence::default(), target.signature);
     let mut lists: Vec<_> =
         shares.iter().map(|&share| Shortlist::of_stretches(share, route.length())).collect();
-    for axes in directions {
+    for axes in directions.iter().take_while(|_| !target.monitor.is_cancelled()) {
         sight.look(axes, f64::INFINITY);
         for (share, list) in shares.iter().zip(&mut lists) {
             let step = share * sight.lap_length() / signature.steps() as f64;

@@ -3,6 +3,7 @@
 use super::correlation::Template;
 use super::shortlist::Likeness;
 use crate::camera::view::{Model, Optics, Posed, View};
+use crate::monitor::Monitor;
 use crate::pairing::by_length::{ByLength, Guess, Route};
 use crate::pairing::signature::Signature;
 use crate::pairing::track::even_steps;
@@ -16,6 +17,7 @@ pub(super) struct Target<'a> {
     pub signature: &'a Signature,
     pub template: Template,
     pub optics: Optics,
+    pub monitor: &'a Monitor,
     /// From that camera's coordinates to the true one's.
     aim: Matrix3<f64>,
     /// The middle of the signature, in the true camera's coordinates, at a depth of 1.
@@ -23,7 +25,7 @@ pub(super) struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn new(signature: &'a Signature, optics: Optics) -> Self {
+    pub fn new(signature: &'a Signature, optics: Optics, monitor: &'a Monitor) -> Self {
         let rays = || signature.points.iter().map(|point| optics.ray(&point.xy()));
         let aim = match optics.model {
             Model::Orthographic => None,
@@ -34,7 +36,14 @@ impl<'a> Target<'a> {
         let aim = aim.map_or(Matrix3::identity(), Rotation3::into_inner);
         let flat: Vec<_> = rays().map(|ray| aim.tr_mul(&ray)).map(|ray| ray / ray.z).collect();
         let center = aim * flat.iter().sum::<Vector3<f64>>() / flat.len() as f64;
-        Self { signature, template: Template::new(&flat, signature.is_closed), optics, aim, center }
+        Self {
+            signature,
+            template: Template::new(&flat, signature.is_closed),
+            optics,
+            monitor,
+            aim,
+            center,
+        }
     }
 
     /// The camera that a likeness stands for.
@@ -67,6 +76,6 @@ impl<'a> Target<'a> {
     /// Up to `count` distinct cameras from some likenesses, best first.
     pub fn refine(&self, routes: &[Route], likenesses: &[Likeness], count: usize) -> Vec<Guess> {
         let guesses: Vec<_> = likenesses.iter().map(|found| self.guess(routes, found)).collect();
-        ByLength::new(routes, self.signature).best(&guesses, STEPS, count)
+        ByLength::new(routes, self.signature).best(&guesses, STEPS, count, self.monitor)
     }
 }

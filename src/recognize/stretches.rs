@@ -25,10 +25,10 @@ pub(crate) fn by_stretches(
     shares: [f64; 2],
     count: usize,
 ) -> Vec<Guess> {
-    let (mut guesses, mut found) = (Vec::new(), Vec::new());
+    let (mut guesses, mut found, monitor) = (Vec::new(), Vec::new(), &scene.problem.monitor);
     let (mut samples, length) = (Vec::<Vector4<f64>>::new(), signature.points.len());
     for (index, route) in routes.iter().enumerate() {
-        for share in stretch_shares(route, shares) {
+        for share in stretch_shares(route, shares).take_while(|_| !monitor.is_cancelled()) {
             let (origin, step) =
                 (route.stations[0], share * route.length() / signature.steps() as f64);
             let spare = route.length() * if route.is_closed { 1.0 } else { 1.0 - share };
@@ -61,7 +61,7 @@ pub(crate) fn by_stretches(
             guesses.extend(found.iter().take(KEPT + starts / 100));
         }
     }
-    ByLength::new(routes, signature).best(&guesses, STEPS, count)
+    ByLength::new(routes, signature).best(&guesses, STEPS, count, monitor)
 }
 
 /// The eye nearest to the rays through pairs of points, and their root-mean-square residual in the

@@ -76,8 +76,10 @@ impl<'a> Pool<'a> {
     /// Guesses for a piece of the image, best first. The rest of the image says which are worth refining.
     pub fn offer_for_piece(&mut self, guesses: &[Guess]) {
         let Some((first, others)) = guesses.split_first() else { return };
+        let monitor = &self.matcher.scene.problem.monitor;
+        let others = others.iter().take_while(|_| !monitor.is_cancelled());
         let mut others: Vec<Aligned> =
-            others.iter().filter_map(|guess| self.aligner.assess(guess.view)).collect();
+            others.filter_map(|guess| self.aligner.assess(guess.view)).collect();
         others.sort_by(|a, b| a.misfit.total_cmp(&b.misfit));
         self.offer(first.view);
         let twins =

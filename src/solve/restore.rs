@@ -6,7 +6,8 @@ use crate::camera::known::ToMatrix;
 use crate::camera::view::{Model, Optics, Posed, View};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
-use crate::register::candidate::Candidate;
+use crate::register::candidate::{Basis, Candidate};
+use crate::register::points::agreement::Agreement;
 use crate::report::{Projection, Report};
 use crate::scene::Scene;
 use nalgebra::Vector3;
@@ -29,11 +30,26 @@ fn candidate(scene: &Scene, found: &Projection) -> Result<Candidate> {
     };
     let view = view.filter(|view| view.matrix().iter().all(|entry| entry.is_finite()));
     let measured = view.map(|view| search::assess(scene, view)).transpose()?.flatten();
-    let measured = measured.ok_or_else(|| {
+    let mut measured = measured.ok_or_else(|| {
         let cause = "an eye of the report does not see this problem's curves";
         Error::input(cause, "give the problem that the report answers")
     })?;
+    if let (Basis::Points(judgement), Some(rows)) = (&mut measured.basis, &found.outliers) {
+        restore_outliers(scene, &mut judgement.agreement, rows);
+    }
     Ok(Candidate { projection: found.clone(), ..measured })
+}
+
+/// Which points a search sets aside depends on the way that it came, so the report has the say.
+fn restore_outliers(scene: &Scene, agreement: &mut Agreement, rows: &[usize]) {
+    let listed = match agreement.is_of_space {
+        // The report then lists the image's outliers, though the space curve's points were judged.
+        true if scene.image_curve.is_measured() => return,
+        true => &scene.problem.space,
+        false => &*scene.image_curve,
+    };
+    agreement.outliers = rows.iter().map(|&row| listed.index_of(row)).collect();
+    agreement.outliers.sort_unstable();
 }
 
 /// The inverse of `Scene::pose`. It turns about the centre of the space curve.

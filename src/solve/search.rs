@@ -178,7 +178,9 @@ impl Search<'_> {
         let scene = self.matcher.scene;
         let Some(signature) = Signature::of_chain(&self.matcher.outline.chains[0]) else { return };
         self.pool.offer_guesses(&match scene.frame.optics {
-            Some(optics) => pose::whole(self.routes, &signature, optics, WHOLE_GUESSES),
+            Some(optics) => {
+                pose::whole(self.routes, &signature, optics, WHOLE_GUESSES, &scene.problem.monitor)
+            }
             None => by_stretches(scene, self.routes, &signature, [1.0; 2], WHOLE_GUESSES),
         });
     }
@@ -207,7 +209,9 @@ impl Search<'_> {
         let signatures = walks::signatures(outline, if routes.is_empty() { 0 } else { WALKS });
         for (done, walk) in scene.problem.monitor.counted(signatures.into_iter().enumerate()) {
             self.pool.offer_for_piece(&match scene.frame.optics {
-                Some(optics) => pose::whole(&routes, &walk, optics, WALK_GUESSES),
+                Some(optics) => {
+                    pose::whole(&routes, &walk, optics, WALK_GUESSES, &scene.problem.monitor)
+                }
                 None => by_stretches(scene, &routes, &walk, [1.0; 2], WALK_GUESSES),
             });
             if done + 1 >= FEWEST_WALKS && self.pool.is_convincing() {
@@ -247,7 +251,15 @@ impl Search<'_> {
                 && done < NEARBY_PIECES;
             let sources = [pose::stretches_from_afar, pose::stretches_from_nearby];
             for source in &sources[..1 + usize::from(is_plain)] {
-                if self.offer(&source(self.routes, piece, optics, shares, PIECE_GUESSES), share) {
+                let guesses = source(
+                    self.routes,
+                    piece,
+                    optics,
+                    shares,
+                    PIECE_GUESSES,
+                    &scene.problem.monitor,
+                );
+                if self.offer(&guesses, share) {
                     return;
                 }
             }

@@ -79,6 +79,17 @@ fn missed_frames_keep_their_rows() -> Result<()> {
 }
 
 #[test]
+fn a_plot_shows_the_distance_and_the_outliers_of_its_report() -> Result<()> {
+    let problem = problems().swap_remove(3);
+    let mut report = find(&problem)?;
+    (report.projections[0].distance, report.projections[0].outliers) =
+        (0.123, Some(vec![9, 4, 70]));
+    let svg = report.plot(&problem, &PlotOptions::default())?.to_svg()?;
+    assert!(svg.contains("worst residual 0.123") && svg.contains("3 outliers"));
+    Ok(())
+}
+
+#[test]
 fn sweeps_and_distances_keep_their_infinities() -> Result<()> {
     let (problem, mut options) =
         (Problem::read("fixtures/example-4.json")?, SweepOptions::default());

@@ -74,7 +74,7 @@ pub(in crate::input) fn problem(
     }
     image.0.notes.extend(placement_is_rounded.then(formula::rounding_note));
     let checked = |(reading, file): (Reading, Option<Cow<str>>), key, request: Request| {
-        let curve = reading.at(key).into_curve(request.role, request.options);
+        let curve = reading.into_curve(request.role, request.options);
         curve.map_err(|error| file.into_iter().fold(error, Error::at).at(key))
     };
     let space = checked(space, "space", space_request)?;

@@ -47,7 +47,8 @@ const SMOOTH_ALLOWANCE: [f64; 2] = [1.3, 0.65];
 pub(crate) fn fit_and_merge(matcher: &Matcher, aligned: &[Aligned]) -> Findings {
     let mut fitted: Vec<(Aligned, Candidate)> = Vec::new();
     let mut findings = Findings::default();
-    for (rank, start) in aligned.iter().enumerate() {
+    let monitor = &matcher.scene.problem.monitor;
+    for (rank, start) in aligned.iter().take_while(|_| !monitor.is_cancelled()).enumerate() {
         // Among clutter every view pays for the same strokes, so only what it matches tells them apart.
         let allowed = match matcher.has_clutter {
             true => aligned[0].misfit + COARSE_ERROR * matcher.outline.resolution,
