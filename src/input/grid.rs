@@ -3,7 +3,7 @@
 use super::options::Request;
 use super::reading::Reading;
 use super::rows::{ChosenRows, MISSED, check_point_count};
-use super::table::columns::{Survey, TRANSPOSED_WIDTH, transposed_note};
+use super::table::columns::{SampledColumns, TRANSPOSED_WIDTH, transposed_note};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -40,9 +40,13 @@ pub(super) fn read(
         let values = (start..height).map(|row| value(row, column)).filter(|v| !v.is_nan());
         values.take(SAMPLED_ROWS).filter(|value| value.is_finite()).collect()
     };
-    let survey = Survey { names, samples: (0..width).map(sample).collect(), ..Survey::default() };
+    let sampled = SampledColumns {
+        names,
+        samples: (0..width).map(sample).collect(),
+        ..SampledColumns::default()
+    };
     let mut notes = Vec::new();
-    let columns = survey.choose(request, &mut notes)?;
+    let columns = sampled.choose(request, &mut notes)?;
     let point = |row: usize| {
         let mut point = [0.0; 3];
         point.iter_mut().zip(&columns).for_each(|(own, &column)| *own = value(row, column));
@@ -50,11 +54,11 @@ pub(super) fn read(
             None => Ok(point),
             Some(_) if point[0].is_nan() && point[1].is_nan() => Ok(MISSED),
             Some(axis) => Err(Error::input("this is not a finite number", "remove the point")
-                .at(format_args!("point {}, column {}", row + 1, survey.label(columns[axis])))),
+                .at(format_args!("point {}, column {}", row + 1, sampled.label(columns[axis])))),
         }
     };
     let points = (0..height).map(point).collect::<Result<_>>()?;
-    let unnamed_third = survey.unnamed_third(&columns, request);
+    let unnamed_third = sampled.unnamed_third(&columns, request);
     ChosenRows { points, dimension: columns.len(), unnamed_third, notes }.into_reading(request)
 }
 

@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 /// Large enough that a read from a file brings in many problems at once.
 const BUFFER_BYTES: usize = 1 << 18;
-/// Enough to recognise UTF-16.
+/// Bytes at the start of a stream that suffice to recognise UTF-16.
 const OPENING_BYTES: u64 = 4;
 
 /// A line that is neither blank nor a comment, without its line end.

@@ -60,11 +60,11 @@ named!(DecimalMark, "a decimal mark", Point = "point" | ".", Comma = "comma" | "
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Role {
-    /// It needs three, and its points must be in order.
+    /// The space curve, which needs three coordinates and its points in order.
     Space,
-    /// A column of confidences is left out, and points in no order are chained.
+    /// The image. A column of confidences is left out, and points in no order are chained.
     Image,
-    /// It is taken as it stands.
+    /// A curve that is taken as it stands.
     #[default]
     Any,
 }

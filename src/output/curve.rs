@@ -33,7 +33,7 @@ impl Curve {
         write_curve(self.definition(), Syntax::Json)
     }
 
-    /// The same with a null for each missed frame, so that the points keep their rows.
+    /// A JSON curve file with a null for each missed frame, so that the points keep their rows.
     pub(super) fn to_json_by_rows(&self) -> String {
         let mut entries = versioned_entries(self.definition());
         if let Some(("points", CurveValue::Rows(rows))) = entries.last_mut() {

@@ -14,7 +14,7 @@ impl<const D: usize> BoundingBox<D> {
         Self { low: low.into(), high: high.into() }
     }
 
-    /// `None` if no point is finite.
+    /// The box around the finite points, if there are any.
     pub fn around(points: impl IntoIterator<Item = SVector<f64, D>>) -> Option<Self> {
         let mut points = points.into_iter();
         let first = points.find(|point| point.sum().is_finite())?;
@@ -45,7 +45,7 @@ impl<const D: usize> BoundingBox<D> {
         Self { low: self.low.add_scalar(-margin), high: self.high.add_scalar(margin) }
     }
 
-    /// About the same centre.
+    /// A box with these sides about the same centre.
     pub fn with_sides(&self, sides: SVector<f64, D>) -> Self {
         Self { low: self.center() - sides / 2.0, high: self.center() + sides / 2.0 }
     }

@@ -20,11 +20,11 @@ pub(super) enum Class {
 }
 
 pub(super) struct Dot {
-    /// In its list, counting on through all the parts.
+    /// The point's index in its list, counting on through all the parts.
     pub index: usize,
     /// Where it goes on the horizontal axis of the deviation.
     pub abscissa: f64,
-    /// To the curve that it is compared with.
+    /// From the point to the curve that it is compared with.
     pub residual: Residual,
     pub class: Class,
 }

@@ -14,7 +14,7 @@ use crate::distance::hausdorff::Directed;
 use crate::distance::trace::Trace;
 use crate::path::Path;
 
-/// Two for each pixel across a panel, and more for a curve of many bends.
+/// Places where a residual is measured: two for each pixel across a panel, and more for many bends.
 const STATIONS: std::ops::RangeInclusive<usize> = 800..=3_000;
 const STATIONS_PER_CHORD: usize = 4;
 /// Without a window, a curve that runs to infinity is followed this many radii of the region.
@@ -73,7 +73,7 @@ impl Worst {
 /// A photograph's coordinates are those of a pinhole. Only the overlay puts the lens back.
 pub(super) struct Drawing<'a> {
     pub curves: Vec<Shown>,
-    /// For each direction that counts.
+    /// The residuals from each curve whose distance to the other counts.
     pub profiles: Vec<Profile>,
     pub worst: Option<Worst>,
     /// Whether the points' residuals are more than noise, and so worth a comb.
@@ -82,7 +82,7 @@ pub(super) struct Drawing<'a> {
     /// The curve whose picture, if it has one, lies under the overlay.
     pub pictured: Option<&'a Curve>,
     pub window: Option<Ball>,
-    /// `None` in space.
+    /// The plane's axes, or `None` for a drawing in space.
     pub axes: Option<PlaneAxes>,
     pub units: AxisUnits,
     /// The window, or else a ball around the first curve.
@@ -90,7 +90,7 @@ pub(super) struct Drawing<'a> {
 }
 
 impl Drawing<'_> {
-    /// The balls are in the traces' coordinates.
+    /// An empty drawing. `region` is in the traces' coordinates.
     pub fn new(units: AxisUnits, axes: Option<PlaneAxes>, region: &Ball, has_window: bool) -> Self {
         let region =
             Ball { center: units.point(&region.center), radius: region.radius * units.unit };

@@ -114,7 +114,7 @@ fn chosen(solution: &Solution, options: &PlotOptions) -> Result<Vec<usize>> {
 }
 
 fn name(solution: &Solution, rank: usize) -> String {
-    /// Enough to tell a noisy eye from a round one, and to fit in a heading.
+    /// Digits that tell a noisy eye from a round one, and still fit in a heading.
     const DIGITS: i32 = 5;
     /// An eye within this share of the curve's size of the origin differs from it only by rounding.
     const ORIGIN: f64 = 1e-9;
@@ -165,7 +165,7 @@ fn verdict(solution: &Solution, rank: usize, drawing: &Drawing) -> String {
 /// The coordinates in which the image is shown, and the map from them to the world's. A 2D image
 /// keeps its own. One in space gets two perpendicular axes of its plane.
 fn plane_coordinates(scene: &Scene) -> (AxisUnits, Matrix4<f64>, PlaneAxes) {
-    /// An axis this near to one of the world's is named after it.
+    /// An axis whose cosine to one of the world's is this large is named after that one.
     const ALIGNED: f64 = 1.0 - 1e-9;
     let frame = &scene.frame;
     let mut axes =

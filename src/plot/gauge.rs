@@ -7,7 +7,7 @@ use crate::lanes::{WIDTH, gather, lane_of};
 use crate::path::closest::{Accuracy, Feet};
 use nalgebra::{Matrix4, Vector3};
 
-/// Finer than any plot can show.
+/// Closest points are found more finely than any plot can show.
 const PRECISION: f64 = 1e-6;
 /// Other strands tried for one point. More are only this near at the centre of a circle.
 const MOST_RIVALS: usize = 8 * WIDTH;
@@ -43,7 +43,7 @@ impl Residual {
         Self { ends, foot: probe.foot, length: probe.distance * units.unit }
     }
 
-    /// `to` must have chords.
+    /// The residual from a point to the curve `to`, which must have chords.
     pub fn between(point: Vector3<f64>, to: &Trace, units: &AxisUnits) -> Self {
         let point = to.flattened(point);
         let accuracy = Accuracy { relative: PRECISION, absolute: 0.0 };

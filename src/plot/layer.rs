@@ -158,7 +158,7 @@ impl Layer<'_> {
         }
     }
 
-    /// The same from the left, made to fit in `room`. Any text is safe here.
+    /// One line of text from the left, made to fit in `room`. Any text is safe here.
     pub fn caption(&mut self, text: &str, at: PagePoint, room: f64, lettering: Lettering) {
         let (text, lettering) = lettering.fitted(text, room);
         self.text(&text, at, Align::Start, lettering);

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 /// Text shrinks to this share of its size before it is cut short.
 const MOST_SHRINKING: f64 = 0.8;
-/// More than fit across the widest picture at a legible size.
+/// A cap on characters, above what fits legibly across the widest picture.
 const MOST_LETTERS: usize = 400;
 
 pub(super) const TITLE: Lettering = Lettering::new(15.0, BLACK);
@@ -18,7 +18,7 @@ pub(super) const NOTE: Lettering = Lettering::new(11.0, GREY);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lettering {
-    /// The em.
+    /// The height of an em, in page lengths.
     pub size: f64,
     pub color: Color,
     /// Whether it reads from the bottom up.
@@ -79,7 +79,7 @@ pub(super) fn typeset(text: &str) -> (Vec<(GlyphId, f64)>, f64) {
     (glyphs, width)
 }
 
-/// "10⁻⁴".
+/// A power of ten, such as "10⁻⁴".
 pub(super) fn power_of_ten(exponent: i32) -> String {
     const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
     let raised = |letter: char| letter.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);

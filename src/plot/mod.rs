@@ -38,7 +38,7 @@ use std::path::Path;
 #[derive(Clone, Debug)]
 pub struct Plot {
     marks: Vec<layer::Graphic>,
-    /// In the marks' own lengths.
+    /// The page's width and height, in the units of the marks.
     size: layer::PagePoint,
     png_size: [u32; 2],
     svg_size: [u32; 2],

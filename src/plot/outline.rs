@@ -16,12 +16,12 @@ const FLATNESS: f64 = 2e-4;
 const LONGEST: f64 = 0.02;
 /// A stretch still unresolved after this many halvings is a point where all coordinates vanish.
 const MAX_HALVINGS: usize = 40;
-/// Far more than a piece needs, unless its shape is lost in rounding.
+/// A cap on the work for one piece, reached only if its shape is lost in rounding.
 const MAX_STEPS_PER_PIECE: usize = 20_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct OutlinePoint {
-    /// On the path.
+    /// The position on the path.
     pub position: f64,
     pub point: Vector3<f64>,
 }

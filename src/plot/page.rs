@@ -114,7 +114,7 @@ impl PanelArea<'_> {
         self.stacked_key(&[symbol], text);
     }
 
-    /// The same for a series that is drawn with several symbols.
+    /// Adds a legend entry for a series that is drawn with several symbols.
     pub fn stacked_key(&mut self, symbols: &[Symbol], text: &str) {
         let indent = 2.0 * SWATCH + 5.0;
         let width = indent + SMALL.width(text);

@@ -8,11 +8,11 @@ pub(super) const TICK_SPACING: f64 = 36.0;
 const SHARED_DIGITS: i32 = 4;
 /// Ticks whose largest has an exponent outside this range get a common factor.
 const PLAIN_EXPONENTS: std::ops::RangeInclusive<i32> = -2..=5;
-/// More than the widest panel has room for.
+/// A cap on ticks, above what the widest panel has room for.
 const MOST_TICKS: u16 = 1_000;
 /// Labels on a logarithmic axis.
 const MOST_DECADES: i32 = 9;
-/// Enough to show any tick, and too few to show its rounding error.
+/// Digits that show any tick in full, but not its rounding error.
 const TICK_DIGITS: i32 = 9;
 
 pub(super) struct Scale {
@@ -56,12 +56,12 @@ impl Scale {
         Self { range, is_log: false, ticks: round.map(tick).collect(), label }
     }
 
-    /// The same for an axis of this length on the page.
+    /// A linear scale whose ticks suit an axis of this length on the page.
     pub fn along(length: f64, range: [f64; 2], name: &str) -> Self {
         Self::linear(range, (range[1] - range[0]).abs() * TICK_SPACING / length, name)
     }
 
-    /// The ends must be positive and ascending.
+    /// A logarithmic scale. The ends must be positive and ascending.
     pub fn log(range: [f64; 2], name: &str) -> Self {
         /// Up to this many decades, 2 and 5 are labelled too.
         const FEW_DECADES: f64 = 1.7;
@@ -85,7 +85,7 @@ impl Scale {
 
     /// A logarithmic axis that holds the positive finite values with a margin, and at least a decade.
     pub fn log_around(values: impl IntoIterator<Item = f64>, name: &str) -> Self {
-        /// As a share of the axis.
+        /// The room beyond the values, as a share of the axis.
         const MARGIN: f64 = 0.05;
         /// Keeps the margins clear of overflow and underflow.
         const MOST_EXPONENT: f64 = 270.0;
@@ -96,7 +96,7 @@ impl Scale {
         Self::log([low - margin, high + margin].map(|exponent| 10f64.powf(exponent)), name)
     }
 
-    /// On the page.
+    /// The width of the widest label, on the page.
     pub fn widest_tick(&self) -> f64 {
         self.ticks.iter().map(|(_, text)| SMALL.width(text)).fold(0.0, f64::max)
     }

@@ -16,7 +16,7 @@ use nalgebra::{Matrix2, Matrix2x3, Vector3};
 const MARGIN: f64 = 0.05;
 /// No side of a box in space is thinner than this share of the longest, so that it has room for ticks.
 const THINNEST: f64 = 0.22;
-/// Degrees. None looks along a face of the box, where two axes would run together.
+/// The viewing angles tried, in degrees. None is along a face of the box, where two axes would merge.
 const AZIMUTHS: [f64; 4] = [-62.0, -50.0, -38.0, -26.0];
 const ELEVATIONS: [f64; 3] = [18.0, 26.0, 34.0];
 
@@ -122,7 +122,7 @@ impl Stage {
         shapes.iter().filter(|shape| !shape.is_empty()).map(spread).sum()
     }
 
-    /// It is not finite for a point that the lens does not show.
+    /// A point's place on the page. That is not finite if the lens does not show the point.
     pub fn at(&self, point: &Vector3<f64>) -> PagePoint {
         let bent =
             |lens| through(lens, point.xy()).unwrap_or(PagePoint::repeat(f64::NAN)).push(0.0);

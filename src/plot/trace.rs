@@ -16,9 +16,9 @@ use crate::report::TraceReport;
 
 const COLORS: [Color; 5] = [VERMILION, BLUE, GREEN, BLACK, ORANGE];
 const WIDTH: f64 = 1.2;
-/// Pixels. A longer step between two points passes over a place that could not be read.
+/// A step of more pixels than this passes over a place that could not be read.
 const LONGEST_STEP: f64 = 3.0;
-/// More numbers would hide the curves.
+/// Only this many curves get a number, since more numbers would hide them.
 const NUMBERED: usize = 40;
 
 impl TraceReport {

@@ -105,7 +105,8 @@ pub(crate) fn looking_along(forward: Vector3<f64>) -> Option<Matrix3<f64>> {
 
 /// The photograph's pixel for a pinhole's, unless the lens's model has folded back by there.
 pub(crate) fn through(lens: &Lens, ideal: Vector2<f64>) -> Option<Vector2<f64>> {
-    /// Far more than the error of undoing a lens, and far less than the way across a fold.
+    /// Points within this share of their size are the same. Undoing a lens errs by far less, and
+    /// crossing a fold moves a point by far more.
     const SAME: f64 = 1e-6;
     let pixel = lens.distort(ideal).0;
     ((lens.undistort(pixel)? - ideal).norm() <= SAME * (1.0 + ideal.norm())).then_some(pixel)

@@ -9,7 +9,7 @@ use crate::register::points::verdict::Finding;
 use crate::scene::Scene;
 use crate::warning::{WarningCode, Warnings};
 
-/// So many equally good poses are samples of a continuum, unless the curve is an intricate one.
+/// This many equally good poses suggest a continuum of them.
 const MANY_TWINS: usize = 10;
 /// An image at least this large, with no negative coordinate, is probably in pixels.
 const PIXELS: f64 = 50.0;

@@ -23,7 +23,7 @@ fn names(archive: &Archive) -> Vec<(usize, String)> {
     archive.members.iter().enumerate().filter_map(stem).collect()
 }
 
-/// Those that hold pickled objects are left out.
+/// An archive's arrays as a tree of keys, without those that hold pickled objects.
 pub(super) fn small_arrays(mut archive: Archive) -> Result<Node> {
     let mut map = Vec::new();
     for (index, name) in names(&archive) {

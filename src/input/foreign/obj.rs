@@ -172,7 +172,7 @@ fn numbers(words: SplitWhitespace) -> Result<Vec<f64>> {
     words.map(Some).map(number).collect()
 }
 
-/// More than four numbers are a position and a colour.
+/// A vertex and its weight. More than four numbers are a position and a colour, with no weight.
 fn vertex(numbers: &[f64]) -> Result<(ModelPoint, f64)> {
     match *numbers {
         [x, y, z, weight] => Ok((ModelPoint::new(x, y, z), weight)),

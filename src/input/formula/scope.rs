@@ -61,7 +61,7 @@ impl Value {
 /// What a function's name stands for.
 #[derive(Clone, Copy)]
 enum Callee {
-    /// It only wraps its arguments, as SymPy's `Matrix` does.
+    /// A function that only wraps its arguments, as SymPy's `Matrix` does.
     Wrapper,
     Quotient,
     Power,

@@ -11,7 +11,7 @@ const MISSING: [&str; 16] = [
     "#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!",
 ];
 
-/// Those of the missing values that a tracker writes for a frame in which it found nothing.
+/// What trackers write in a cell for a frame in which they found nothing.
 const VACANT: [&str; 10] = ["", "-", "nan", "-nan", "na", "n/a", "null", "none", "#n/a", "#nv"];
 /// Units that may follow a number, as in SolidWorks's curve files. Each comes before its own endings.
 const UNITS: [&str; 10] = ["mm", "cm", "µm", "μm", "um", "nm", "m", "in", "ft", "px"];

@@ -13,7 +13,7 @@ const LISTED_COLUMNS: usize = 12;
 
 /// What is known about the columns before they are read.
 #[derive(Default)]
-pub(in crate::input) struct Survey {
+pub(in crate::input) struct SampledColumns {
     /// None without a header. Columns of text at the end may lack one.
     pub names: Vec<String>,
     /// The names came from a comment, which may have been prose.
@@ -27,7 +27,7 @@ pub(in crate::input) struct Survey {
 /// Two or three columns, and whether choosing them was a guess.
 struct Choice(Vec<usize>, bool);
 
-impl Survey {
+impl SampledColumns {
     /// The coordinates' columns, in order. A guess adds a note.
     pub fn choose(&self, request: Request, notes: &mut Vec<String>) -> Result<Vec<usize>> {
         let Choice(columns, is_guess) = match &request.options.columns {

@@ -1,6 +1,6 @@
 //! The names of a table's columns, from the lines above its rows.
 
-use super::columns::Survey;
+use super::columns::SampledColumns;
 use super::names::names_two_axes;
 use super::patterns::counts;
 use super::split::Separator;
@@ -78,19 +78,19 @@ fn stacked(above: &[Heading], separator: Separator) -> Option<Vec<String>> {
 /// Takes the names from the nearest line above the rows that names the axes, or else from the
 /// nearest one that has a word for every column.
 pub(super) fn name_columns(
-    survey: &mut Survey,
+    sampled: &mut SampledColumns,
     above: &[Heading],
     separator: Separator,
 ) -> Result<()> {
-    let width = survey.samples.len();
+    let width = sampled.samples.len();
     if let Some(names) = declared(above).or_else(|| stacked(above, separator))
         && names.len() <= width
     {
-        survey.names = names;
+        sampled.names = names;
         return Ok(());
     }
-    let needed = survey.samples.iter().rposition(|values| !values.is_empty()).map_or(0, |i| i + 1);
-    let has_row_names = counts(&survey.samples[0]);
+    let needed = sampled.samples.iter().rposition(|values| !values.is_empty()).map_or(0, |i| i + 1);
+    let has_row_names = counts(&sampled.samples[0]);
     let mut fallback = None;
     for line in above.iter().rev() {
         // A header is often typed by hand, with another separator than the rows have.
@@ -100,13 +100,13 @@ pub(super) fn name_columns(
         let fits = |names: &&Vec<String>| (needed..=width).contains(&names.len());
         let mut with_axes = readings.iter().filter(|names| names_two_axes(names));
         if let Some(names) = with_axes.clone().find(fits) {
-            (survey.names, survey.is_from_comment) = (names.clone(), line.is_comment);
+            (sampled.names, sampled.is_from_comment) = (names.clone(), line.is_comment);
             return Ok(());
         }
         match with_axes.next() {
             // R writes no name above its row numbers.
             Some(names) if names.len() + 1 == width && has_row_names => {
-                survey.names = [&["index".to_owned()], &names[..]].concat();
+                sampled.names = [&["index".to_owned()], &names[..]].concat();
                 return Ok(());
             }
             Some(names) if names.len() <= line.width => {
@@ -119,7 +119,7 @@ pub(super) fn name_columns(
         }
     }
     if let Some((line, mut readings)) = fallback {
-        (survey.names, survey.is_from_comment) = (readings.swap_remove(0), line.is_comment);
+        (sampled.names, sampled.is_from_comment) = (readings.swap_remove(0), line.is_comment);
     }
     Ok(())
 }

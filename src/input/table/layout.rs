@@ -1,7 +1,7 @@
 //! Where a table's rows start, how wide they are, and what the columns are called.
 
 use super::cell::{self, is_number, is_vacant, starts_as_missing};
-use super::columns::Survey;
+use super::columns::SampledColumns;
 use super::header::{self, Heading};
 use super::names::names_two_axes;
 use super::split::{Content, Separator, content};
@@ -28,7 +28,7 @@ pub(super) struct Layout {
     pub first_row: usize,
     /// A count of the rows on a line of its own above them, with that line's index.
     pub declared_rows: Option<(usize, usize)>,
-    pub survey: Survey,
+    pub sampled: SampledColumns,
     pub notes: Vec<String>,
 }
 
@@ -65,9 +65,10 @@ pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout>
         true => rows.iter().filter(is_row).filter_map(|row| value(row.cells[column])).collect(),
         false => Vec::new(),
     };
-    let mut survey = Survey { samples: (0..width).map(values).collect(), ..Survey::default() };
+    let mut sampled =
+        SampledColumns { samples: (0..width).map(values).collect(), ..SampledColumns::default() };
     let is_text = |(cell, &numeric): (&&str, &bool)| !numeric && !cell.is_empty();
-    survey.has_text = rows.iter().any(|row| row.cells.iter().zip(&numeric).any(is_text));
+    sampled.has_text = rows.iter().any(|row| row.cells.iter().zip(&numeric).any(is_text));
     check_titles(above)?;
     let heading = |line: &SampledLine<'a>| Heading {
         index: line.index,
@@ -75,11 +76,11 @@ pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout>
         is_comment: line.is_comment,
         width: line.cells.len(),
     };
-    header::name_columns(&mut survey, &above.iter().map(heading).collect::<Vec<_>>(), separator)?;
-    if separator == Separator::Byte(b',') && options.columns.is_none() && survey.names.is_empty() {
+    header::name_columns(&mut sampled, &above.iter().map(heading).collect::<Vec<_>>(), separator)?;
+    if separator == Separator::Byte(b',') && options.columns.is_none() && sampled.names.is_empty() {
         check_commas(above, rows, width)?;
     }
-    if let (Some(first), true) = (rows.first(), survey.names.is_empty()) {
+    if let (Some(first), true) = (rows.first(), sampled.names.is_empty()) {
         notes.extend(doubt_about_first_row(first, rows));
     }
     let declared_rows = above
@@ -89,10 +90,10 @@ pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout>
     // Empty rows under a header, or at the very top, are missed frames. Under a title they are a gap.
     let first_row = match above.last() {
         None => 0,
-        Some(line) if !survey.names.is_empty() => line.index + 1,
+        Some(line) if !sampled.names.is_empty() => line.index + 1,
         Some(_) => rows.first().map_or(0, |row| row.index),
     };
-    Ok(Layout { separator, width, first_row, declared_rows, survey, notes })
+    Ok(Layout { separator, width, first_row, declared_rows, sampled, notes })
 }
 
 fn sample(text: &str) -> Vec<SampledLine<'_>> {

@@ -38,7 +38,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Reading> {
     let mut reader = RowReader::new(&layout, request.options.decimal);
     let filled = || lines(text, &layout).filter(|line| line.is_filled);
     let height = filled().take(4).count();
-    let may_be_transposed = request.options.columns.is_none() && layout.survey.names.is_empty();
+    let may_be_transposed = request.options.columns.is_none() && layout.sampled.names.is_empty();
     let (mut points, mut labels) = (Vec::with_capacity(line_count.min(limits::POINTS)), Vec::new());
     let (dimension, unnamed_third);
     if may_be_transposed && matches!(height, 2 | 3) && layout.width >= TRANSPOSED_WIDTH {
@@ -47,8 +47,8 @@ pub(super) fn read(text: &str, request: Request) -> Result<Reading> {
         (dimension, unnamed_third) = (height, (height == 3).then(|| "3".into()));
         check_declared_count(&layout, points.len())?;
     } else {
-        let columns = layout.survey.choose(request, &mut notes)?;
-        let (label_columns, mut end, mut count) = (shapes::columns(&layout.survey.names), 0, 0);
+        let columns = layout.sampled.choose(request, &mut notes)?;
+        let (label_columns, mut end, mut count) = (shapes::columns(&layout.sampled.names), 0, 0);
         for RowText { number, text, is_filled } in lines(text, &layout) {
             points.push(if is_filled { reader.point(number, text, &columns)? } else { MISSED });
             if is_filled {
@@ -61,7 +61,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Reading> {
         // A spreadsheet pads its table with empty rows.
         points.truncate(end);
         (dimension, unnamed_third) =
-            (columns.len(), layout.survey.unnamed_third(&columns, request));
+            (columns.len(), layout.sampled.unnamed_third(&columns, request));
         check_declared_count(&layout, count)?;
     }
     notes.extend(reader.check_decimal_mark()?);
@@ -88,7 +88,7 @@ struct RowText<'a> {
     /// From 1.
     number: usize,
     text: &'a str,
-    /// It holds more than separators.
+    /// Whether the row holds more than separators.
     is_filled: bool,
 }
 

@@ -130,7 +130,7 @@ impl<'l, 'a> RowReader<'l, 'a> {
         let width = self.layout.width;
         let (shared, extra) = self.cells.split_at(width.min(self.cells.len()));
         let lacks_numbers =
-            || self.layout.survey.samples[shared.len()..].iter().any(|s| !s.is_empty());
+            || self.layout.sampled.samples[shared.len()..].iter().any(|s| !s.is_empty());
         // Between spaces, a cell that is left out moves the ones after it.
         let may_be_short = || self.layout.separator != Separator::Space && !lacks_numbers();
         if extra.iter().all(|cell| cell.is_empty()) && (shared.len() == width || may_be_short()) {
@@ -176,7 +176,7 @@ impl<'l, 'a> RowReader<'l, 'a> {
             let cause = format_args!("{} is not a finite number", quote(text));
             Error::input(cause, "write it like -1.5 or 2e-3, or start the row with # to skip it")
         };
-        error.at(format_args!("line {number}, column {}", self.layout.survey.label(column)))
+        error.at(format_args!("line {number}, column {}", self.layout.sampled.label(column)))
     }
 
     /// Refuses a table whose decimal mark is in doubt, or returns a note if it is only likely.

@@ -172,7 +172,7 @@ pub fn draw(
     solution: &Solution,
     candidate: Option<&Candidate>,
 ) -> Result<()> {
-    /// Enough to find a parameter's quartiles.
+    /// Samples that suffice to find a parameter's quartiles.
     const SAMPLES: usize = 32;
     let scene = &solution.scene;
     if scene.frame.optics.is_some() {

@@ -106,7 +106,7 @@ fn combed(drawing: &Drawing) -> Vec<Residual> {
 }
 
 fn shape(curve: &Shown) -> Vec<Vector3<f64>> {
-    /// Enough to tell how a curve spreads.
+    /// Points of a curve that suffice to tell how it spreads.
     const SAMPLES: usize = 100;
     let stations = stations(&curve.strands, SAMPLES).into_iter();
     stations.map(|station| curve.path.point(station.position)).collect()

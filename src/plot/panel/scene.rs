@@ -24,9 +24,9 @@ use nalgebra::{Matrix4, Vector3, Vector4};
 const RAYS: usize = 14;
 /// An eye more than this many radii from the space curve's centre is far.
 const FAR_EYE: f64 = 7.0;
-/// The same for the image, which needs room of its own.
+/// An image more than this many radii from the space curve's centre is moved nearer.
 const FAR_IMAGE: f64 = 4.5;
-/// A moved plane is put this many radii from that centre.
+/// A moved plane is put this many radii from the space curve's centre.
 const NEAR: f64 = 2.2;
 /// A space curve that runs to infinity is shown out to between these many radii of its bends.
 const TAILS: [f64; 2] = [2.0, 6.0];
@@ -55,7 +55,7 @@ pub struct Setting {
     /// The eye, if it is near enough to be drawn.
     near_eye: Option<Vector3<f64>>,
     ball: Ball,
-    /// What is not where it really is.
+    /// A note on anything that is drawn away from its true place.
     pub note: String,
 }
 
@@ -254,7 +254,7 @@ impl Setting {
 
 /// Positions on the space curve whose projections are spread along what the image shows.
 fn ray_positions(drawing: &Drawing) -> Vec<f64> {
-    /// Several for each ray, since some will be out of view.
+    /// Places tried for the rays: several for each, since some will be out of view.
     const CANDIDATES: usize = 20 * RAYS;
     let Some(projection) = drawing.curves.get(1) else { return Vec::new() };
     let kept = drawing.curves[0].cloud.iter().flat_map(|cloud| cloud.of_class(Class::Kept));
@@ -269,7 +269,7 @@ fn ray_positions(drawing: &Drawing) -> Vec<f64> {
 
 /// A ball around the space curve, or around its bends and most of what the image shows.
 fn shown_part(path: &Path, ball: &Ball, positions: &[f64]) -> Ball {
-    /// The ball comes from samples, which may miss the farthest point.
+    /// The ball is widened by this factor, since its samples may miss the farthest point.
     const MARGIN: f64 = 1.2;
     if Extent::is_bounded(path) {
         return ball.with_radius(MARGIN * ball.radius);

@@ -11,7 +11,7 @@ use nalgebra::{Matrix4, Vector3};
 const FAR: f64 = 12.0;
 /// A near camera's image is drawn this share of the way to what it sees.
 const DEPTH: f64 = 0.35;
-/// That of a far camera, or of a parallel view, is this many radii from the curve's centre.
+/// The image of a far camera, or of a parallel view, is drawn this many radii from the curve's centre.
 const CLEARANCE: f64 = 1.8;
 
 pub(super) struct Screen {

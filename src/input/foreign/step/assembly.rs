@@ -14,7 +14,7 @@ pub(super) struct Representation {
     pub units: Units,
     /// Its product's definition, and that product's name.
     pub product: Option<(Id, String)>,
-    /// Those that share its coordinates.
+    /// The representations that share this one's coordinates.
     partners: Vec<Id>,
     /// Each with the map from its millimetres to this one's.
     pub components: Vec<(Id, Matrix4<f64>)>,

@@ -92,7 +92,7 @@ fn cells(scanner: &mut Scanner, number: &str, size: &str) -> Result<Cells> {
     Ok(cells)
 }
 
-/// It ends with an empty line.
+/// Skips a METADATA block, which ends with an empty line.
 fn skip_metadata(scanner: &mut Scanner) {
     while scanner.line().is_some_and(|line| !line.is_empty()) {}
 }
