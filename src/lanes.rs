@@ -114,6 +114,11 @@ pub(crate) fn dot<const D: usize>(a: &Block, b: &Block) -> Lanes {
     if D == 2 { flat } else { flat + a[2] * b[2] }
 }
 
+#[inline(always)]
+pub(crate) fn cross(a: &Block, b: &Block) -> Block {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
 /// The block whose coordinate `axis` is `coordinate(axis)`.
 #[inline(always)]
 pub(crate) fn block(coordinate: impl Fn(usize) -> Lanes) -> Block {

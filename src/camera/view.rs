@@ -4,9 +4,10 @@
 //! its derivatives follow without the point itself: the inverse depth, or for a parallel camera the
 //! depth. So a foot on a projected curve carries all that a refinement needs.
 
-use crate::lanes::{Block, Lanes};
+use crate::lanes::{Block, Lanes, vectorized};
 use crate::optimize::quadratic::{MOST_UNKNOWNS, Step};
 use crate::path::Path;
+use macro_rules_attribute::apply;
 use nalgebra::{Matrix2, Matrix3, Matrix4, Rotation3, Vector2, Vector3, Vector4};
 
 /// The unknowns of a pose whose focal length is known.
@@ -106,15 +107,8 @@ impl View {
     }
 
     /// Makes `shadow`, which has the shape of `space`, its projection.
-    #[inline(always)]
     pub fn project_path(&self, space: &Path, shadow: &mut Path) {
-        match self {
-            Self::Eye { eye, .. } => shadow.assign_mapped(space, |point| from_eye(eye, point)),
-            Self::Posed(posed) => {
-                let matrix = posed.matrix();
-                shadow.assign_mapped(space, |point| matrix * point);
-            }
-        }
+        project_path(self, space, shadow);
     }
 
     pub fn moved(&self, step: &Step) -> Self {
@@ -203,6 +197,19 @@ impl Posed {
 #[inline(always)]
 pub(crate) fn from_eye(eye: &Vector3<f64>, point: &Vector4<f64>) -> Vector4<f64> {
     Vector4::new(eye.x, eye.y, 2.0, eye.z) * point.z - point
+}
+
+#[apply(vectorized!)]
+fn project_path(view: &View, space: &Path, shadow: &mut Path) {
+    match view {
+        View::Eye { eye, .. } => shadow.assign_mapped(space, |point| from_eye(eye, point)),
+        View::Posed(posed) => {
+            let [x, y, z, w] = posed.matrix().data.0.map(Vector4::from);
+            shadow.assign_mapped(space, |point| {
+                x * point.x + y * point.y + z * point.z + w * point.w
+            });
+        }
+    }
 }
 
 #[cfg(test)]

@@ -3,10 +3,12 @@
 //! Everything here weighs the curve by its length or by its turning, so that it does not depend on
 //! the parametrisation beyond the coarseness of the samples.
 
+use crate::lanes::{Block, Lanes, WIDTH, block, cross, dot, gather, vectorized};
 use crate::path::Path;
 use crate::path::length::ArcLength;
 use crate::path::polyline::{Chord, Polyline};
 use crate::poly::bernstein;
+use macro_rules_attribute::apply;
 use nalgebra::Vector3;
 
 /// Enough samples to place a curve within a percent or so.
@@ -102,7 +104,8 @@ impl Extent {
         grid.retain(|(_, point)| point.norm_squared().is_finite());
         let points: Vec<_> = grid.iter().map(|&(_, point)| point).collect();
         let is_bounded = Self::is_bounded(path);
-        let (ball, samples) = if is_bounded { by_length(&points) } else { by_turning(&points) };
+        let (ball, samples) =
+            if is_bounded { by_length(&points) } else { with_fading_tails(&points) };
         Self { ball, is_bounded, samples, grid }
     }
 
@@ -174,49 +177,69 @@ fn by_length(points: &[Vector3<f64>]) -> (Ball, Weighted) {
 }
 
 /// The geometric median of the bends, and the geometric mean of their distances from it.
-fn by_turning(points: &[Vector3<f64>]) -> (Ball, Weighted) {
+#[apply(vectorized!)]
+fn by_turning(points: &[Vector3<f64>]) -> Ball {
     /// Every sample turns by at least this, so that a straight line, which is refused later, has a
     /// place.
     const LEAST_TURN: f64 = 1e-9;
-    let mut directions = points.windows(2).map(|pair| (pair[1] - pair[0]).normalize());
-    let mut before = directions.next().unwrap_or_default();
-    let mut samples: Weighted = (points.iter().skip(1).zip(directions))
+    let (inner, zero) = (inner(points), Lanes::default());
+    let bend = |first: usize| {
+        let count = (inner.len() - first).min(WIDTH);
+        let [a, b, c] = [0, 1, 2].map(|k| gather(&points[first + k..][..count], |&point| point));
+        let [before, after] = [block(|axis| b[axis] - a[axis]), block(|axis| c[axis] - b[axis])];
+        let [before, after] = [before, after].map(|way| {
+            let inverse = Lanes::splat(1.0) / dot::<3>(&way, &way).sqrt();
+            block(|axis| way[axis] * inverse)
+        });
         // The sine ignores the about-turn of a chord that jumps across a pole.
-        .map(|(&point, after)| (point, std::mem::replace(&mut before, after).cross(&after).norm()))
-        .map(|(point, turn)| (point, turn.max(LEAST_TURN)))
-        .collect();
-    let mut sorted = samples.clone();
+        let normal = cross(&before, &after);
+        (b, dot::<3>(&normal, &normal).sqrt().max(Lanes::splat(LEAST_TURN)) * Lanes::first(count))
+    };
+    let bends: Vec<(Block, Lanes)> = (0..inner.len()).step_by(WIDTH).map(bend).collect();
     let mut center = Vector3::from_fn(|axis, _| {
-        let middle = sorted.len() / 2;
-        let by_axis =
-            |a: &(Vector3<f64>, f64), b: &(Vector3<f64>, f64)| a.0[axis].total_cmp(&b.0[axis]);
-        if sorted.is_empty() {
-            0.0
-        } else {
-            sorted.select_nth_unstable_by(middle, by_axis).1.0[axis]
+        let mut values: Vec<f64> = inner.iter().map(|point| point[axis]).collect();
+        match inner.len() {
+            0 => 0.0,
+            count => *values.select_nth_unstable_by(count / 2, f64::total_cmp).1,
         }
     });
+    let square = |points: &Block, center: &Vector3<f64>| {
+        let offset = block(|axis| points[axis] - center[axis]);
+        dot::<3>(&offset, &offset)
+    };
     let mut radius = 0.0;
     for _ in 0..MEDIAN_STEPS {
-        // Softened, so that a sample at the centre does not hold it there.
-        let away = |point: &Vector3<f64>| {
-            ((point - center).norm_squared() + radius * radius / 16.0).sqrt()
-        };
-        let (mut sum, mut pull, mut turning) = (Vector3::zeros(), 0.0, 0.0);
-        for (point, turn) in samples.iter().filter(|sample| sample.0 != center) {
-            let weight = turn / away(point);
-            (sum, pull, turning) = (sum + point * weight, pull + weight, turning + turn);
+        let (mut sum, mut pull, mut turning) = (Block::default(), zero, zero);
+        for (points, turns) in &bends {
+            // Softened, so that a sample at the centre does not hold it there.
+            let square = square(points, &center);
+            let weight =
+                zero.if_below(square, *turns / (square + radius * radius / 16.0).sqrt(), zero);
+            sum = block(|axis| sum[axis] + points[axis] * weight);
+            (pull, turning) = (pull + weight, turning + zero.if_below(square, *turns, zero));
         }
-        (center, radius) = (sum / pull, turning / pull);
+        center = Vector3::from(sum.map(Lanes::sum)) / pull.sum();
+        radius = turning.sum() / pull.sum();
     }
-    let logarithm =
-        |(point, turn): &(Vector3<f64>, f64)| turn * ((point - center).norm() + radius / 4.0).ln();
-    let turning: f64 = samples.iter().map(|sample| sample.1).sum();
-    radius = (samples.iter().map(logarithm).sum::<f64>() / turning).exp();
-    for (point, weight) in &mut samples {
-        *weight = 1.0 / (1.0 + (*point - center).norm_squared() / (radius * radius));
+    let (mut logarithm, mut turning) = (zero, zero);
+    for (points, turns) in &bends {
+        let away = square(points, &center).sqrt() + radius / 4.0;
+        (logarithm, turning) = (logarithm + *turns * Lanes(away.0.map(f64::ln)), turning + *turns);
     }
-    (Ball { center, radius }, samples)
+    Ball { center, radius: (logarithm.sum() / turning.sum()).exp() }
+}
+
+/// All but the first and the last.
+fn inner(points: &[Vector3<f64>]) -> &[Vector3<f64>] {
+    points.get(1..points.len().saturating_sub(1)).unwrap_or_default()
+}
+
+/// An unbounded curve's ball, and its points weighted so that the tails fade.
+fn with_fading_tails(points: &[Vector3<f64>]) -> (Ball, Weighted) {
+    let ball @ Ball { center, radius } = by_turning(points);
+    let weight =
+        |point: &Vector3<f64>| 1.0 / (1.0 + (point - center).norm_squared() / (radius * radius));
+    (ball, inner(points).iter().map(|point| (*point, weight(point))).collect())
 }
 
 impl Ball {
@@ -247,7 +270,7 @@ fn corners(polyline: &Polyline) -> Vec<Vector3<f64>> {
 /// The ball about an unbounded curve's bends that holds its crossings and its turning points: the
 /// places where it stops receding from the centre, or approaching it.
 pub(crate) fn default_window(polyline: &Polyline, traced: &Ball) -> Ball {
-    let core = by_turning(&corners(polyline)).0;
+    let core = by_turning(&corners(polyline));
     let core = if core.radius.is_normal() { core } else { *traced };
     let limit = FARTHEST_FEATURE * core.radius;
     let mut farthest = 2.0 * core.radius;

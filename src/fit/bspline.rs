@@ -13,7 +13,6 @@ const LEAST_STIFFNESS: f64 = 1e-10;
 const MOST_STIFFNESS: f64 = 1e2;
 
 /// The stretch of a spline between two of a track's samples.
-#[derive(Clone, Copy)]
 pub(super) struct KnotSpan<const N: usize> {
     pub start: usize,
     pub end: usize,
@@ -25,13 +24,20 @@ pub(super) struct KnotSpan<const N: usize> {
     /// The local parameter's change for a unit of the spline's.
     pub rate: f64,
     /// The normal equations of its own samples, in its powers.
-    pub gram: [[f64; N]; N],
-    pub sums: [[f64; N]; 3],
+    gram: [[f64; N]; N],
+    sums: [[f64; N]; 3],
+    /// The B-splines that bear on it, in its powers, and the normal equations in those. They are kept
+    /// from round to round, since most spans keep their knots.
+    splines: [[f64; N]; N],
+    block: [[f64; N]; N],
+    sides: [[f64; N]; 3],
+    /// The sums of the knots before and after it, for which those hold. A new knot changes one.
+    knot_sums: [f64; 2],
 }
 
 impl<const N: usize> KnotSpan<N> {
     #[inline(always)]
-    pub fn new(track: &PreparedList, start: usize, end: usize) -> Self {
+    pub fn new(track: &PreparedList, start: usize, end: usize) -> Box<Self> {
         let (from, to) = (track.samples[start].t, track.samples[end].t);
         let (middle, rate) = (0.5 * (from + to), 2.0 / (to - from));
         let (mut low, mut high, mut sums) = ([0.0; N], [0.0; N], [[0.0; N]; 3]);
@@ -55,7 +61,7 @@ impl<const N: usize> KnotSpan<N> {
             stiffness * bending + if j + k < N { low[j + k] } else { high[j + k + 1 - N] }
         };
         let gram = from_fn(|j| from_fn(|k| entry(j, k)));
-        Self {
+        Box::new(Self {
             start,
             end,
             powers: [Point::zeros(); N],
@@ -64,6 +70,27 @@ impl<const N: usize> KnotSpan<N> {
             rate,
             gram,
             sums,
+            splines: [[0.0; N]; N],
+            block: [[0.0; N]; N],
+            sides: [[0.0; N]; 3],
+            knot_sums: [f64::NAN; 2],
+        })
+    }
+
+    /// Brings the B-splines and their normal equations up to date.
+    #[inline(always)]
+    fn take_knots(&mut self, knots: &[f64]) {
+        let sums = [knots[..N - 1].iter().sum(), knots[N - 1..].iter().sum()];
+        if std::mem::replace(&mut self.knot_sums, sums) == sums {
+            return;
+        }
+        self.splines = basis(knots, self);
+        let transposed = from_fn(|j| from_fn(|k| self.splines[k][j]));
+        for (row, spline) in self.block.iter_mut().zip(&self.splines) {
+            *row = combine(&combine(spline, &self.gram), &transposed);
+        }
+        for (side, sum) in self.sides.iter_mut().zip(&self.sums) {
+            *side = combine(sum, &transposed);
         }
     }
 
@@ -87,28 +114,18 @@ impl<const N: usize> KnotSpan<N> {
 
 /// Fits the polynomials of the spans as one spline, and returns its number of control points.
 #[inline(always)]
-pub(super) fn solve<const N: usize>(track: &PreparedList, spans: &mut [KnotSpan<N>]) -> usize {
+pub(super) fn solve<const N: usize>(track: &PreparedList, spans: &mut [Box<KnotSpan<N>>]) -> usize {
     let (values, firsts) = knot_vector(track, spans);
     let unknowns = values.len() + 2 - N - if track.closed { N - 1 } else { 0 };
     let mut system = Banded::new(unknowns, N, track.closed);
-    let mut bases = Vec::with_capacity(spans.len());
-    for (span, &first) in spans.iter().zip(&firsts) {
-        let splines = basis(&values[first..][..2 * N - 2], span);
-        let transposed = from_fn(|j| from_fn(|k| splines[k][j]));
-        let (mut block, mut sides) = ([[0.0; N]; N], span.sums);
-        for (row, spline) in block.iter_mut().zip(&splines) {
-            *row = combine(&combine(spline, &span.gram), &transposed);
-        }
-        for side in &mut sides {
-            *side = combine(side, &transposed);
-        }
-        system.add(first, &block, &sides);
-        bases.push(splines);
+    for (span, &first) in spans.iter_mut().zip(&firsts) {
+        span.take_knots(&values[first..][..2 * N - 2]);
+        system.add(first, &span.block, &span.sides);
     }
     system.solve();
-    for ((span, splines), first) in spans.iter_mut().zip(&bases).zip(&firsts) {
+    for (span, first) in spans.iter_mut().zip(&firsts) {
         let mut axes = [[0.0; N]; 3];
-        for (k, spline) in splines.iter().enumerate() {
+        for (k, spline) in span.splines.iter().enumerate() {
             for (axis, control) in axes.iter_mut().zip(&system.solution(first + k)) {
                 *axis = from_fn(|j| axis[j] + control * spline[j]);
             }
@@ -122,7 +139,7 @@ pub(super) fn solve<const N: usize>(track: &PreparedList, spans: &mut [KnotSpan<
 /// bears on each span.
 fn knot_vector<const N: usize>(
     track: &PreparedList,
-    spans: &[KnotSpan<N>],
+    spans: &[Box<KnotSpan<N>>],
 ) -> (Vec<f64>, Vec<usize>) {
     let (start, end) = (track.samples[0].t, track.samples[track.samples.len() - 1].t);
     let (mut values, mut firsts) = (vec![start; N - 2], Vec::with_capacity(spans.len()));

@@ -27,11 +27,11 @@ pub(super) fn mark(samples: &mut Vec<Sample>, closed: bool, sigma: f64) -> Vec<u
     };
     let (mut corners, mut sharp) = (Vec::new(), Vec::<(usize, f64)>::new());
     let range = if closed { 0..steps } else { 2..steps.saturating_sub(2) };
-    let mut window = [0, 0, 1, 2, 3].map(|j| edge(range.start + 2 * steps + j - 2));
-    for k in range.filter(|_| steps >= FEWEST_STEPS) {
-        window = [window[1], window[2], window[3], window[4], edge(k + 2)];
+    let edges: Vec<_> =
+        (range.start..range.end + 4).map(|k| edge(if k < 2 { k + steps } else { k } - 2)).collect();
+    for (k, window) in range.zip(edges.array_windows::<5>()).filter(|_| steps >= FEWEST_STEPS) {
         // The widths and the velocities of five steps, with the one in question in the middle.
-        let (h, v) = (window.map(|edge| edge.0), window.map(|edge| edge.1));
+        let (h, v) = (window.each_ref().map(|edge| edge.0), window.each_ref().map(|edge| &edge.1));
         let change = |a: usize, b: usize| (v[a] - v[b]).norm();
         // A spline would carry the turning of short steps on into a long one, and swing wide.
         let swings = |near: usize, far: usize| {

@@ -25,7 +25,8 @@ const MOST_SPANS: usize = 20_000;
 /// A fitted spline with `N` coefficients to a span.
 pub(super) struct Smoothed<'a, const N: usize> {
     pub track: &'a PreparedList,
-    pub spans: Vec<KnotSpan<N>>,
+    /// They are large, and change places in every round.
+    pub spans: Vec<Box<KnotSpan<N>>>,
     /// The number of control points.
     pub unknowns: usize,
     /// Whether spans were still to be halved when a limit was reached.
@@ -40,7 +41,7 @@ pub(super) fn smooth<const N: usize>(track: &PreparedList) -> Smoothed<'_, N> {
     fixed.sort_unstable();
     fixed.dedup();
     let mut pending: Vec<[usize; 2]> = fixed.array_windows().rev().copied().collect();
-    let mut spans: Vec<KnotSpan<N>> = Vec::with_capacity(MOST_ROUNDS);
+    let mut spans: Vec<Box<KnotSpan<N>>> = Vec::with_capacity(MOST_ROUNDS);
     while let Some([start, end]) = pending.pop() {
         let knot = middle::<N>(track, start, end).filter(|_| spans.len() < MOST_SPANS / 2);
         match knot.filter(|&knot| is_plainly_needed::<N>(track, [start, knot, end])) {
@@ -48,24 +49,34 @@ pub(super) fn smooth<const N: usize>(track: &PreparedList) -> Smoothed<'_, N> {
             None => spans.push(KnotSpan::new(track, start, end)),
         }
     }
-    let (mut round, mut finer) = (0, Vec::with_capacity(2 * spans.len()));
+    let mut round = 0;
     loop {
         let unknowns = solve(track, &mut spans);
-        for span in &spans {
-            let (start, end, is_settled) =
-                (span.start, span.end, span.is_settled || !misfits(span, track));
-            match if is_settled { None } else { middle::<N>(track, start, end) } {
-                Some(knot) => finer
-                    .extend([KnotSpan::new(track, start, knot), KnotSpan::new(track, knot, end)]),
-                None => finer.push(KnotSpan { is_settled, ..*span }),
+        let mut knots = Vec::with_capacity(spans.len());
+        for span in &mut spans {
+            span.is_settled = span.is_settled || !misfits(span, track);
+            knots.push(if span.is_settled {
+                None
+            } else {
+                middle::<N>(track, span.start, span.end)
+            });
+        }
+        let count = spans.len() + knots.iter().flatten().count();
+        round += 1;
+        if count == spans.len() || round == MOST_ROUNDS || count > MOST_SPANS {
+            return Smoothed { track, is_capped: count > spans.len(), spans, unknowns };
+        }
+        for (span, knot) in
+            std::mem::replace(&mut spans, Vec::with_capacity(count)).into_iter().zip(knots)
+        {
+            match knot {
+                Some(knot) => spans.extend([
+                    KnotSpan::new(track, span.start, knot),
+                    KnotSpan::new(track, knot, span.end),
+                ]),
+                None => spans.push(span),
             }
         }
-        round += 1;
-        if finer.len() == spans.len() || round == MOST_ROUNDS || finer.len() > MOST_SPANS {
-            return Smoothed { track, is_capped: finer.len() > spans.len(), spans, unknowns };
-        }
-        std::mem::swap(&mut spans, &mut finer);
-        finer.clear();
     }
 }
 

@@ -86,8 +86,9 @@ pub(super) fn accuracy<const N: usize>(spline: &Smoothed<N>, sigma: f64) -> f64 
         is_smooth.then(|| error.min(0.5 * chord.norm()))
     };
     // A span with more than a few samples is checked by its residuals.
-    let is_sparse = |span: &&KnotSpan<N>| span.end - span.start <= N / 2 || samples.len() < 3 * N;
-    let steps = spline.spans.iter().filter(is_sparse).flat_map(|span| span.start..span.end);
+    let is_sparse = |span: &KnotSpan<N>| span.end - span.start <= N / 2 || samples.len() < 3 * N;
+    let steps =
+        spline.spans.iter().filter(|span| is_sparse(span)).flat_map(|span| span.start..span.end);
     steps.filter_map(error_after).fold(NOISE_ERROR * sigma, f64::max)
 }
 

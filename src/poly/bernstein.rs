@@ -27,18 +27,25 @@ pub(crate) fn binomials(degree: usize) -> &'static [f64] {
 
 /// De Casteljau's algorithm. `piece` becomes the part on [0, u], and `rest` the part on [u, 1].
 pub(crate) fn split<T: Coefficient>(piece: &mut [T], rest: &mut [T], u: f64) {
+    rest.copy_from_slice(piece);
     subdivide(piece, rest, |a, b| a * (1.0 - u) + b * u);
 }
 
 /// [`split`] at one half.
 #[inline(always)]
 pub(crate) fn halve<T: Coefficient>(piece: &mut [T], rest: &mut [T]) {
-    subdivide(piece, rest, |a, b| (a + b) * 0.5);
+    rest.copy_from_slice(piece);
+    subdivide(piece, rest, midpoint);
 }
 
 #[inline(always)]
+fn midpoint<T: Coefficient>(a: T, b: T) -> T {
+    (a + b) * 0.5
+}
+
+/// Both slices start as copies of the whole piece.
+#[inline(always)]
 fn subdivide<T: Copy>(piece: &mut [T], rest: &mut [T], between: impl Fn(T, T) -> T) {
-    rest.copy_from_slice(piece);
     // Two levels a pass, which halves the trips through memory.
     let mut level = 1;
     while level + 1 < piece.len() {
@@ -66,7 +73,7 @@ pub(crate) fn halve_top<T: Coefficient>(stack: &mut Vec<T>, length: usize) {
     let start = stack.len() - length;
     stack.extend_from_within(start..);
     let (second, first) = stack[start..].split_at_mut(length);
-    halve(first, second);
+    subdivide(first, second, midpoint);
 }
 
 /// Whether the piece on top of `stack` is shown to be positive on [0, 1], within this many

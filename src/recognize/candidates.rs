@@ -1,7 +1,7 @@
 //! Step 2: candidate eyes, where two rays of different fibres nearly meet.
 
 use super::rays::{Ray, Rays};
-use crate::lanes::{Block, Lanes, WIDTH, block, dot, gather, vectorized};
+use crate::lanes::{Block, Lanes, WIDTH, block, cross, dot, gather, vectorized};
 use crate::scene::Scene;
 use macro_rules_attribute::apply;
 use nalgebra::Vector3;
@@ -72,10 +72,7 @@ fn meet_fibres(rays: &[Ray], partners: &[Ray], meets: &mut Vec<Meet>) {
 fn skew(origins: &Block, directions: &Block, partner: &Ray) -> Lanes {
     let between = block(|axis| Lanes::splat(partner.origin[axis]) - origins[axis]);
     let other = block(|axis| Lanes::splat(partner.direction[axis]));
-    let normal = block(|axis| {
-        let [j, k] = [(axis + 1) % 3, (axis + 2) % 3];
-        directions[j] * other[k] - directions[k] * other[j]
-    });
+    let normal = cross(directions, &other);
     let (gap, cosine) = (dot::<3>(&between, &normal), dot::<3>(directions, &other));
     let (on_ray, on_partner) = (dot::<3>(&between, directions), dot::<3>(&between, &other));
     let along = (on_ray - cosine * on_partner).abs() + (cosine * on_ray - on_partner).abs();
