@@ -81,6 +81,12 @@ impl View {
         }
     }
 
+    /// Whether both views are poses, and the turn between them has a cosine below `least_cosine`.
+    pub fn is_turned_from(&self, other: &Self, least_cosine: f64) -> bool {
+        let (Self::Posed(a), Self::Posed(b)) = (self, other) else { return false };
+        (a.rotation.dot(&b.rotation) - 1.0) / 2.0 < least_cosine
+    }
+
     /// For a finite eye that may as well be at infinity, how far its last unknown is from there.
     pub fn perspective(&self) -> Option<f64> {
         match self {

@@ -155,7 +155,7 @@ impl Network {
 struct Fork {
     /// How far they stay merged if they cross.
     reach: f64,
-    /// Of the wider one.
+    /// The width of the wider line.
     width: f64,
 }
 

@@ -8,8 +8,9 @@ use std::io::Cursor;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::{ByteOrder, Tag};
 
-/// Values of the tag that says what a pixel's number means.
+/// The photometric tag's value for pixels that are grey levels.
 const BLACK_IS_ZERO: u8 = 1;
+/// The photometric tag's value for pixels that are indices into a palette.
 const PALETTE: u8 = 3;
 
 pub(super) struct Unusual<'a> {
@@ -47,7 +48,7 @@ impl<'a> Unusual<'a> {
 
     /// The decoder refuses palettes too, so it gets a copy that calls the indices grey levels.
     fn colours(mut self) -> Option<DynamicImage> {
-        /// The number of the tag that says what a pixel means.
+        /// The number of the photometric tag, which says what a pixel means.
         const MEANING_TAG: u16 = 262;
         /// TIFF's number for a value that is a 16-bit integer.
         const SHORT: u16 = 3;

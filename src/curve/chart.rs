@@ -6,12 +6,12 @@ use nalgebra::Vector2;
 
 /// The parameter along one piece, as a Möbius map: t = numerator / denominator, both linear in u.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct ParameterMap {
+pub(super) struct PieceChart {
     start: Vector2<f64>,
     end: Vector2<f64>,
 }
 
-impl ParameterMap {
+impl PieceChart {
     pub const NEGATIVE: Self = Self { start: Vector2::new(-1.0, 0.0), end: Vector2::new(0.0, 1.0) };
     pub const POSITIVE: Self = Self { start: Vector2::new(0.0, 1.0), end: Vector2::new(1.0, 0.0) };
 

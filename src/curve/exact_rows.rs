@@ -1,6 +1,6 @@
 //! A rational curve in integers, from which any piece can be had with no loss of digits.
 
-use super::chart::ParameterMap;
+use super::chart::PieceChart;
 use super::column::{CoefficientColumn, divide_by_binomials};
 use crate::algebra::budget::{Budget, Decided, Undecided};
 use crate::algebra::double_double::DoubleDouble;
@@ -40,7 +40,7 @@ impl ExactRows {
     /// chart's half line stands for that arc.
     pub fn piece(
         &self,
-        chart: &ParameterMap,
+        chart: &PieceChart,
         arc: Option<&[RBig; 2]>,
         degree: usize,
         budget: &Budget,

@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::fit::spline::{Fit, fit_quickly};
 use crate::path::Path;
 use crate::warning::{WarningCode, Warnings};
-use chart::ParameterMap;
+use chart::PieceChart;
 use nalgebra::Vector4;
 use std::sync::Arc;
 
@@ -29,7 +29,7 @@ pub struct Curve {
     definition: Arc<Definition>,
     shape: Arc<Shape>,
     /// One for each piece.
-    charts: Arc<[ParameterMap]>,
+    charts: Arc<[PieceChart]>,
     /// What the reader or the fit had to guess. Reports repeat these among their warnings.
     warnings: Warnings,
     /// The rows of a point list that held no point, ascending and counted from 0.
@@ -109,7 +109,7 @@ impl Curve {
             Definition::Points(points) => {
                 let fit = fit_quickly(points)?;
                 let charts =
-                    fit.breaks.windows(2).map(|b| ParameterMap::between(b[0], b[1])).collect();
+                    fit.breaks.windows(2).map(|b| PieceChart::between(b[0], b[1])).collect();
                 let notes = fit.warnings.clone();
                 (Shape::Fitted(Box::new(fit)), charts, notes)
             }
@@ -264,8 +264,7 @@ impl Curve {
 
     /// The position on the path where the user's parameter is `t`.
     pub(crate) fn position_of(&self, t: f64) -> Option<f64> {
-        let on_piece =
-            |(piece, chart): (usize, &ParameterMap)| Some(piece as f64 + chart.locate(t)?);
+        let on_piece = |(piece, chart): (usize, &PieceChart)| Some(piece as f64 + chart.locate(t)?);
         self.charts.iter().enumerate().find_map(on_piece)
     }
 }

@@ -1,6 +1,6 @@
 //! Several curves that move as one, and what can be asked of a curve whatever its number of parts.
 
-use super::chart::ParameterMap;
+use super::chart::PieceChart;
 use super::{Curve, Shape};
 use crate::contour::loose::chains_of_points;
 use crate::definition::{Definition, Points, checked_sigma};
@@ -39,7 +39,7 @@ impl Curve {
         Self::built(&chains.collect::<Vec<_>>())
     }
 
-    pub(super) fn joined(parts: Vec<Curve>) -> (Shape, Vec<ParameterMap>, Vec<String>) {
+    pub(super) fn joined(parts: Vec<Curve>) -> (Shape, Vec<PieceChart>, Vec<String>) {
         let path = Path::of_parts(&parts.iter().map(Curve::path).collect::<Vec<_>>());
         let charts = parts.iter().flat_map(|part| part.charts.iter().copied()).collect();
         (Shape::Parts(parts, path), charts, Vec::new())

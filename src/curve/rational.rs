@@ -5,7 +5,7 @@
 //! finished when its control points lie in a narrow cone and have like sizes: then no sum of them
 //! cancels, and the parameter runs evenly however the user chose it.
 
-use super::chart::ParameterMap;
+use super::chart::PieceChart;
 use super::column::{CoefficientColumn, divide_by_binomials, has_sure_ends, is_sure};
 use super::exact_rows::ExactRows;
 use crate::algebra::budget::{Budget, Undecided};
@@ -38,7 +38,7 @@ const MAX_PIECES: usize = 20_000;
 /// The word products for the pieces that need integers: a few seconds' worth.
 const BUDGET: u64 = 4_000_000_000;
 
-type Pieces = (Path, Vec<ParameterMap>);
+type Pieces = (Path, Vec<PieceChart>);
 
 /// Why cutting stopped early.
 enum CutFailure {
@@ -96,7 +96,7 @@ fn convert(curve: &Rational) -> Result<(Pieces, bool)> {
     // Each pass that fails lowers the degree.
     while rows.degree() > 0 {
         let afresh =
-            |chart: &ParameterMap| Ok(rows.piece(chart, arc.as_ref(), rows.degree(), &budget)?);
+            |chart: &PieceChart| Ok(rows.piece(chart, arc.as_ref(), rows.degree(), &budget)?);
         let powers = rows.powers();
         match cut(&powers, domain, afresh) {
             Ok(pieces) => return Ok((pieces, is_faithful)),
@@ -165,16 +165,16 @@ fn checked_domain(ends: &[Number; 2]) -> Result<[DoubleDouble; 2]> {
 fn cut(
     powers: &[CoefficientColumn],
     domain: Option<[DoubleDouble; 2]>,
-    afresh: impl Fn(&ParameterMap) -> std::result::Result<Vec<CoefficientColumn>, CutFailure>,
+    afresh: impl Fn(&PieceChart) -> std::result::Result<Vec<CoefficientColumn>, CutFailure>,
 ) -> std::result::Result<Pieces, CutFailure> {
     let length = powers.len();
     let (mut stack, charts) = match domain {
-        Some(ends) => (substituted(powers, ends, [1.0.into(); 2]), &[ParameterMap::POSITIVE][..]),
-        None => (on_half_lines(powers), &[ParameterMap::POSITIVE, ParameterMap::NEGATIVE][..]),
+        Some(ends) => (substituted(powers, ends, [1.0.into(); 2]), &[PieceChart::POSITIVE][..]),
+        None => (on_half_lines(powers), &[PieceChart::POSITIVE, PieceChart::NEGATIVE][..]),
     };
-    let placed = |chart: ParameterMap| domain.map_or(chart, |[a, b]| chart.on_arc(a.high, b.high));
+    let placed = |chart: PieceChart| domain.map_or(chart, |[a, b]| chart.on_arc(a.high, b.high));
     divide_by_binomials(&mut stack, length);
-    let mut pending: Vec<(ParameterMap, usize)> = Vec::new();
+    let mut pending: Vec<(PieceChart, usize)> = Vec::new();
     for (piece, chart) in stack.chunks_mut(length).zip(charts) {
         if !has_sure_ends(piece) {
             piece.copy_from_slice(&afresh(chart)?);

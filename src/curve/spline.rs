@@ -1,6 +1,6 @@
 //! Checks a NURBS and cuts it into its Bézier spans.
 
-use super::chart::ParameterMap;
+use super::chart::PieceChart;
 use super::column::sizes;
 use crate::algebra::number::Number;
 use crate::definition::Spline;
@@ -15,7 +15,7 @@ const COINCIDENT: f64 = 1e-12;
 /// End weights further apart than this make a span's parameter uneven enough to be worth undoing.
 const WEIGHT_RATIO: f64 = 4.0;
 
-pub(super) fn pieces(spline: &Spline) -> Result<(Path, Vec<ParameterMap>)> {
+pub(super) fn pieces(spline: &Spline) -> Result<(Path, Vec<PieceChart>)> {
     let degree = spline.degree;
     let points = weighted_points(spline)?;
     let knots = checked_knots(spline)?;
@@ -41,7 +41,7 @@ pub(super) fn pieces(spline: &Spline) -> Result<(Path, Vec<ParameterMap>)> {
             ));
         }
         let ratio = even_out(&mut control[start..]);
-        charts.push(ParameterMap::between(knots[span], knots[span + 1]).reweighted(ratio));
+        charts.push(PieceChart::between(knots[span], knots[span + 1]).reweighted(ratio));
     }
     let is_closed = coincide(&control[0], &control[control.len() - 1]);
     Ok((Path::new(degree, control, is_closed), charts))

@@ -1,8 +1,8 @@
-//! The penalised least-squares B-spline through a track's samples, for given knots.
+//! The penalised least-squares B-spline through a list's samples, for given knots.
 
 use super::banded::Banded;
+use super::prepared::PreparedList;
 use super::samples::Point;
-use super::track::PreparedList;
 use std::array::from_fn;
 use std::ops::{Add, Mul};
 
@@ -12,7 +12,7 @@ const LEAST_STIFFNESS: f64 = 1e-10;
 /// With more weight than this, the cost of bending would drown the samples.
 const MOST_STIFFNESS: f64 = 1e2;
 
-/// The stretch of a spline between two of a track's samples.
+/// The stretch of a spline between two samples.
 pub(super) struct KnotSpan<const N: usize> {
     pub start: usize,
     pub end: usize,
@@ -37,11 +37,12 @@ pub(super) struct KnotSpan<const N: usize> {
 
 impl<const N: usize> KnotSpan<N> {
     #[inline(always)]
-    pub fn new(track: &PreparedList, start: usize, end: usize) -> Box<Self> {
-        let (from, to) = (track.samples[start].t, track.samples[end].t);
+    pub fn new(prepared: &PreparedList, start: usize, end: usize) -> Box<Self> {
+        let (from, to) = (prepared.samples[start].t, prepared.samples[end].t);
         let (middle, rate) = (0.5 * (from + to), 2.0 / (to - from));
         let (mut low, mut high, mut sums) = ([0.0; N], [0.0; N], [[0.0; N]; 3]);
-        for sample in &track.samples[start..end + usize::from(end + 1 == track.samples.len())] {
+        for sample in &prepared.samples[start..end + usize::from(end + 1 == prepared.samples.len())]
+        {
             let (u, mut powers) = ((sample.t - middle) * rate, [1.0; N]);
             (1..N).for_each(|j| powers[j] = powers[j - 1] * u);
             let weighted = powers.map(|power| power * f64::from(sample.weight));
@@ -49,7 +50,8 @@ impl<const N: usize> KnotSpan<N> {
             (low, high) = (add(low, 1.0), add(high, powers[N - 1]));
             sums = from_fn(|axis| add(sums[axis], sample.point[axis]));
         }
-        let stiffness = (track.noise.sigma * rate).powi(2).clamp(LEAST_STIFFNESS, MOST_STIFFNESS);
+        let stiffness =
+            (prepared.noise.sigma * rate).powi(2).clamp(LEAST_STIFFNESS, MOST_STIFFNESS);
         // The penalty is the integral of the squared second derivative.
         let entry = |j: usize, k: usize| {
             let bends = j >= 2 && k >= 2 && (j + k).is_multiple_of(2);
@@ -114,10 +116,13 @@ impl<const N: usize> KnotSpan<N> {
 
 /// Fits the polynomials of the spans as one spline, and returns its number of control points.
 #[inline(always)]
-pub(super) fn solve<const N: usize>(track: &PreparedList, spans: &mut [Box<KnotSpan<N>>]) -> usize {
-    let (values, firsts) = knot_vector(track, spans);
-    let unknowns = values.len() + 2 - N - if track.closed { N - 1 } else { 0 };
-    let mut system = Banded::new(unknowns, N, track.closed);
+pub(super) fn solve<const N: usize>(
+    prepared: &PreparedList,
+    spans: &mut [Box<KnotSpan<N>>],
+) -> usize {
+    let (values, firsts) = knot_vector(prepared, spans);
+    let unknowns = values.len() + 2 - N - if prepared.closed { N - 1 } else { 0 };
+    let mut system = Banded::new(unknowns, N, prepared.closed);
     for (span, &first) in spans.iter_mut().zip(&firsts) {
         span.take_knots(&values[first..][..2 * N - 2]);
         system.add(first, &span.block, &span.sides);
@@ -138,23 +143,23 @@ pub(super) fn solve<const N: usize>(track: &PreparedList, spans: &mut [Box<KnotS
 /// The knots' values, repeated at corners and carried on past the ends, and the first of them that
 /// bears on each span.
 fn knot_vector<const N: usize>(
-    track: &PreparedList,
+    prepared: &PreparedList,
     spans: &[Box<KnotSpan<N>>],
 ) -> (Vec<f64>, Vec<usize>) {
-    let (start, end) = (track.samples[0].t, track.samples[track.samples.len() - 1].t);
+    let (start, end) = (prepared.samples[0].t, prepared.samples[prepared.samples.len() - 1].t);
     let (mut values, mut firsts) = (vec![start; N - 2], Vec::with_capacity(spans.len()));
     values.reserve(spans.len() + 2 * N);
     for knot in spans.iter().map(|span| span.start) {
-        let repeats = if track.corners.binary_search(&knot).is_ok() { N - 1 } else { 1 };
-        values.extend(std::iter::repeat_n(track.samples[knot].t, repeats));
+        let repeats = if prepared.corners.binary_search(&knot).is_ok() { N - 1 } else { 1 };
+        values.extend(std::iter::repeat_n(prepared.samples[knot].t, repeats));
         firsts.push(values.len() - (N - 1));
     }
     // An open spline is clamped, and a closed one has the same knots a lap away.
     let period = values.len() - (N - 2);
     for k in N - 2..2 * N - 3 {
-        values.push(if track.closed { values[k] + (end - start) } else { end });
+        values.push(if prepared.closed { values[k] + (end - start) } else { end });
     }
-    for k in (0..N - 2).rev().filter(|_| track.closed) {
+    for k in (0..N - 2).rev().filter(|_| prepared.closed) {
         values[k] = values[k + period] - (end - start);
     }
     (values, firsts)

@@ -1,8 +1,8 @@
 //! Chooses the knots: spans whose residuals are too large for noise are halved, until none are.
 
 use super::bspline::{KnotSpan, solve};
+use super::prepared::PreparedList;
 use super::samples::{Point, off_segment};
-use super::track::PreparedList;
 use crate::lanes::vectorized;
 use macro_rules_attribute::apply;
 
@@ -24,7 +24,7 @@ const MOST_SPANS: usize = 20_000;
 
 /// A fitted spline with `N` coefficients to a span.
 pub(super) struct Smoothed<'a, const N: usize> {
-    pub track: &'a PreparedList,
+    pub prepared: &'a PreparedList,
     /// They are large, and change places in every round.
     pub spans: Vec<Box<KnotSpan<N>>>,
     /// The number of control points.
@@ -34,45 +34,45 @@ pub(super) struct Smoothed<'a, const N: usize> {
 }
 
 #[apply(vectorized!)]
-pub(super) fn smooth<const N: usize>(track: &PreparedList) -> Smoothed<'_, N> {
-    let mut fixed = vec![0, track.samples.len() - 1];
-    fixed.extend(track.guesses.iter().flat_map(|guess| [guess.0, guess.0 + 1]));
-    fixed.extend(&track.corners);
+pub(super) fn smooth<const N: usize>(prepared: &PreparedList) -> Smoothed<'_, N> {
+    let mut fixed = vec![0, prepared.samples.len() - 1];
+    fixed.extend(prepared.guesses.iter().flat_map(|guess| [guess.0, guess.0 + 1]));
+    fixed.extend(&prepared.corners);
     fixed.sort_unstable();
     fixed.dedup();
     let mut pending: Vec<[usize; 2]> = fixed.array_windows().rev().copied().collect();
     let mut spans: Vec<Box<KnotSpan<N>>> = Vec::with_capacity(MOST_ROUNDS);
     while let Some([start, end]) = pending.pop() {
-        let knot = middle::<N>(track, start, end).filter(|_| spans.len() < MOST_SPANS / 2);
-        match knot.filter(|&knot| is_plainly_needed::<N>(track, [start, knot, end])) {
+        let knot = middle::<N>(prepared, start, end).filter(|_| spans.len() < MOST_SPANS / 2);
+        match knot.filter(|&knot| is_plainly_needed::<N>(prepared, [start, knot, end])) {
             Some(knot) => pending.extend([[knot, end], [start, knot]]),
-            None => spans.push(KnotSpan::new(track, start, end)),
+            None => spans.push(KnotSpan::new(prepared, start, end)),
         }
     }
     let mut round = 0;
     loop {
-        let unknowns = solve(track, &mut spans);
+        let unknowns = solve(prepared, &mut spans);
         let mut knots = Vec::with_capacity(spans.len());
         for span in &mut spans {
-            span.is_settled = span.is_settled || !misfits(span, track);
+            span.is_settled = span.is_settled || !misfits(span, prepared);
             knots.push(if span.is_settled {
                 None
             } else {
-                middle::<N>(track, span.start, span.end)
+                middle::<N>(prepared, span.start, span.end)
             });
         }
         let count = spans.len() + knots.iter().flatten().count();
         round += 1;
         if count == spans.len() || round == MOST_ROUNDS || count > MOST_SPANS {
-            return Smoothed { track, is_capped: count > spans.len(), spans, unknowns };
+            return Smoothed { prepared, is_capped: count > spans.len(), spans, unknowns };
         }
         for (span, knot) in
             std::mem::replace(&mut spans, Vec::with_capacity(count)).into_iter().zip(knots)
         {
             match knot {
                 Some(knot) => spans.extend([
-                    KnotSpan::new(track, span.start, knot),
-                    KnotSpan::new(track, knot, span.end),
+                    KnotSpan::new(prepared, span.start, knot),
+                    KnotSpan::new(prepared, knot, span.end),
                 ]),
                 None => spans.push(span),
             }
@@ -81,21 +81,21 @@ pub(super) fn smooth<const N: usize>(track: &PreparedList) -> Smoothed<'_, N> {
 }
 
 /// Whether the samples alone call for a knot in the middle of a span, which saves rounds.
-fn is_plainly_needed<const N: usize>(track: &PreparedList, places: [usize; 3]) -> bool {
-    let ([from, knot, to], sigma) = (places.map(|k| &track.samples[k]), track.noise.sigma);
+fn is_plainly_needed<const N: usize>(prepared: &PreparedList, places: [usize; 3]) -> bool {
+    let ([from, knot, to], sigma) = (places.map(|k| &prepared.samples[k]), prepared.noise.sigma);
     let (sag, length) =
         (off_segment(knot.point, from.point, to.point) - 2.0 * sigma, to.t - from.t);
     let share = f64::from(knot.first - from.first) / f64::from(to.first - from.first);
     sag * (sag / length).powi(2) > FIRST_ERROR * sigma
         || (knot.t - from.t - share * length).abs() > UNEVEN
-        || (track.closed && 2 * N * (places[2] - places[0]) > track.samples.len())
+        || (prepared.closed && 2 * N * (places[2] - places[0]) > prepared.samples.len())
 }
 
 /// The sample nearest to the middle of a span, if one may be a knot. In a quintic, those beside an
 /// end may not: without them it has as many unknowns as samples, and need not end flat.
-fn middle<const N: usize>(track: &PreparedList, start: usize, end: usize) -> Option<usize> {
-    let samples = &track.samples;
-    let margin = |k: usize| if N > 4 && track.is_end(k) { N / 2 } else { 1 };
+fn middle<const N: usize>(prepared: &PreparedList, start: usize, end: usize) -> Option<usize> {
+    let samples = &prepared.samples;
+    let margin = |k: usize| if N > 4 && prepared.is_end(k) { N / 2 } else { 1 };
     let (low, high) = (start + margin(start), end.checked_sub(margin(end))?);
     let t = samples[start].t.midpoint(samples[end].t);
     let after = start + 1 + samples[start + 1..end].partition_point(|sample| sample.t < t);
@@ -105,9 +105,9 @@ fn middle<const N: usize>(track: &PreparedList, start: usize, end: usize) -> Opt
 
 /// Whether the residuals of a span are too much for noise, one by one or in a trend.
 #[inline(always)]
-fn misfits<const N: usize>(span: &KnotSpan<N>, track: &PreparedList) -> bool {
+fn misfits<const N: usize>(span: &KnotSpan<N>, prepared: &PreparedList) -> bool {
     let KnotSpan { start, end, .. } = *span;
-    let (samples, noise, last) = (&track.samples[start..=end], &track.noise, end - start);
+    let (samples, noise, last) = (&prepared.samples[start..=end], &prepared.noise, end - start);
     let usual = noise.sigma * noise.sigma;
     // The largest of many residuals grows with the logarithm of their number.
     let allowed =
@@ -119,7 +119,7 @@ fn misfits<const N: usize>(span: &KnotSpan<N>, track: &PreparedList) -> bool {
             let ((foot, velocity), weight) = (span.jet(samples[k].t), f64::from(samples[k].weight));
             let mut residual = samples[k].point - foot;
             // A slip along the curve does no harm, but an end has to be reached.
-            if (0 < k && k < last) || !track.is_end(start + k) {
+            if (0 < k && k < last) || !prepared.is_end(start + k) {
                 let slide = SLIDE * (samples[last.min(k + 1)].t - samples[k.max(1) - 1].t);
                 let slip = residual.dot(&velocity) / velocity.norm_squared();
                 residual -= velocity * if slip.abs() < slide { slip } else { slide.copysign(slip) };

@@ -2,8 +2,8 @@
 //! found from the points.
 //!
 //! A fit only proposes: one list alone cannot always tell a corner from an outlier. The list
-//! becomes a [`track`] of [`samples`], once its [`order`] is checked, its [`noise`] estimated, and
-//! plain [`outliers`] and [`corners`] found. [`knots`] are added to a least-squares [`bspline`]
+//! is [`prepared`] as [`samples`]: its [`order`] is checked, its [`noise`] estimated, and plain
+//! [`outliers`] and [`corners`] are found. [`knots`] are added to a least-squares [`bspline`]
 //! until its residuals look like noise. `docs/fitting.md` describes the method.
 
 mod banded;
@@ -13,11 +13,11 @@ mod knots;
 mod noise;
 pub(crate) mod order;
 mod outliers;
+mod prepared;
 pub(crate) mod rational;
 mod samples;
 pub(crate) mod spline;
 mod summary;
-mod track;
 
 #[cfg(test)]
 mod tests;

@@ -66,13 +66,13 @@ pub(super) fn distinct(list: &Points) -> Result<(Vec<Sample>, Normalization)> {
     let lengths = ways.map(|way| (way / way.amax()).norm() * way.amax());
     let mut lengths: Vec<f64> = lengths.filter(|length| length.is_normal()).collect();
     let scale = if lengths.is_empty() { 1.0 } else { quantile(&mut lengths, 0.7) };
-    let frame = Normalization { centre: Point::zeros(), scale };
+    let normalization = Normalization { centre: Point::zeros(), scale };
     let [repeats, short] =
         [REPEAT, SHORT_STEP].map(|share| lengths.partition_point(|&x| x < share * scale));
     let least = if repeats > 2 && repeats == short { REPEAT * REPEAT } else { 0.0 };
     let mut samples: Vec<Sample> = Vec::with_capacity(points.len() + 2);
     for (index, &point) in points.iter().enumerate() {
-        let point = frame.local(point);
+        let point = normalization.local(point);
         if samples.last().is_none_or(|last| (point - last.point).norm_squared() > least) {
             samples.push(Sample { point, t: 0.0, first: index as u32, weight: 1.0 });
         }
@@ -82,7 +82,7 @@ pub(super) fn distinct(list: &Points) -> Result<(Vec<Sample>, Normalization)> {
     } else if samples.len() < FEWEST_POINTS {
         return Err(too_few(samples.len(), "distinct points"));
     }
-    Ok((samples, frame))
+    Ok((samples, normalization))
 }
 
 fn check(list: &Points) -> Result<()> {

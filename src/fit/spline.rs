@@ -1,9 +1,9 @@
 //! The fitted spline, as the rest of the crate sees it.
 
 use super::knots::{Smoothed, smooth};
+use super::prepared::PreparedList;
 use super::samples::Point;
-use super::summary::{self, FittedPoint};
-use super::track::PreparedList;
+use super::summary::{self, FittedFoot};
 use crate::algebra::number::Number;
 use crate::definition::{Points, Spline};
 use crate::error::{Error, ErrorKind, Result};
@@ -36,7 +36,7 @@ pub(crate) struct Fit {
 
 /// Fits a cubic spline to noisy points, or a quintic one to clean points.
 pub(crate) fn fit_spline(list: &Points) -> Result<Fit> {
-    fit_track(list, &PreparedList::new(list)?, 1, |_| ())
+    fit_prepared(list, &PreparedList::new(list)?, 1, |_| ())
 }
 
 /// [`fit_spline`], with `sigma`, `rms` and `largest_residual` from a sample of the points.
@@ -47,20 +47,20 @@ pub(crate) fn fit_quickly(list: &Points) -> Result<Fit> {
     /// over.
     const LONGEST_STRIDE: usize = 5;
     let stride = (list.points.len() / FEWEST_MEASURED).clamp(1, LONGEST_STRIDE);
-    fit_track(list, &PreparedList::new(list)?, stride, |_| ())
+    fit_prepared(list, &PreparedList::new(list)?, stride, |_| ())
 }
 
 /// Fits a prepared list, and visits the foot of every `stride`th point that is no outlier.
-pub(super) fn fit_track(
+pub(super) fn fit_prepared(
     list: &Points,
-    track: &PreparedList,
+    prepared: &PreparedList,
     stride: usize,
-    visit: impl FnMut(FittedPoint),
+    visit: impl FnMut(FittedFoot),
 ) -> Result<Fit> {
-    let quintic = track.noise.is_precise.then(|| smooth::<6>(track));
+    let quintic = prepared.noise.is_precise.then(|| smooth::<6>(prepared));
     let fit = match quintic.filter(|spline| !summary::swings(spline)) {
         Some(spline) => Fit::new(list, &spline, stride, visit),
-        None => Fit::new(list, &smooth::<4>(track), stride, visit),
+        None => Fit::new(list, &smooth::<4>(prepared), stride, visit),
     };
     let is_sound = fit.path.control().iter().flatten().chain([&fit.rms]).all(|x| x.is_finite());
     is_sound.then_some(fit).ok_or_else(|| {
@@ -74,9 +74,10 @@ impl Fit {
         list: &Points,
         spline: &Smoothed<N>,
         stride: usize,
-        mut visit: impl FnMut(FittedPoint),
+        mut visit: impl FnMut(FittedFoot),
     ) -> Self {
-        let track @ PreparedList { samples, frame, noise, guesses, .. } = spline.track;
+        let prepared @ PreparedList { samples, normalization, noise, guesses, .. } =
+            spline.prepared;
         let starts = spline.spans.iter().map(|span| span.start);
         let knots: Vec<usize> = starts.chain([samples.len() - 1]).collect();
         let (mut total, mut largest, mut count) = (0.0, 0.0_f64, 0.0);
@@ -90,28 +91,28 @@ impl Fit {
         let measured = (spare > 0.5 * count).then(|| (total / (spare * noise.freedom)).sqrt());
         let measured = measured.filter(|_| list.sigma.is_none());
         let sigma = measured.map_or(noise.sigma, |sigma| sigma.max(noise.rounding));
-        let global = |point: Point| (frame.centre + point * frame.scale).push(1.0);
+        let global = |point: Point| (normalization.centre + point * normalization.scale).push(1.0);
         let mut control: Vec<_> =
             spline.spans.iter().flat_map(|span| span.bezier().map(global)).collect();
         // Rounding must not part the pieces.
-        for joint in (N..control.len() + usize::from(track.closed)).step_by(N) {
+        for joint in (N..control.len() + usize::from(prepared.closed)).step_by(N) {
             control[joint - 1] = control[joint % control.len()];
         }
-        let mut warnings = summary::warnings(track);
+        let mut warnings = summary::warnings(prepared);
         if spline.is_capped {
             warnings.push("the points have more detail than a fit can follow; give `sigma`".into());
         }
         let position = |sample: usize| knots.partition_point(|&knot| knot < sample) as f64;
         let (start, end) = (samples[0].t, samples[samples.len() - 1].t);
-        let knot = |&k: &usize| ((samples[k].t - start) / (end - start), track.is_end(k));
+        let knot = |&k: &usize| ((samples[k].t - start) / (end - start), prepared.is_end(k));
         Self {
-            path: Path::new(N - 1, control, track.closed),
-            breaks: summary::breaks(track, &knots, list.points.len()),
-            sigma: list.sigma.unwrap_or(sigma * frame.scale),
-            accuracy: summary::accuracy(spline, sigma) * frame.scale,
-            rms: (total / count).sqrt() * frame.scale,
-            largest_residual: largest.sqrt() * frame.scale,
-            outliers: track.outliers.clone(),
+            path: Path::new(N - 1, control, prepared.closed),
+            breaks: summary::breaks(prepared, &knots, list.points.len()),
+            sigma: list.sigma.unwrap_or(sigma * normalization.scale),
+            accuracy: summary::accuracy(spline, sigma) * normalization.scale,
+            rms: (total / count).sqrt() * normalization.scale,
+            largest_residual: largest.sqrt() * normalization.scale,
+            outliers: prepared.outliers.clone(),
             unsupported: guesses.iter().map(|&(k, _)| [k, k + 1].map(position)).collect(),
             warnings,
             knots: knots.iter().map(knot).collect(),

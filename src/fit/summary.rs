@@ -3,8 +3,8 @@
 use super::bspline::KnotSpan;
 use super::knots::Smoothed;
 use super::noise::difference;
+use super::prepared::{GuessedStep, PreparedList};
 use super::samples::{Point, step};
-use super::track::{Assumptions, PreparedList};
 use crate::definition::Points;
 
 /// The largest error of a fit to noisy points, in standard deviations. The ends set it.
@@ -16,7 +16,7 @@ const SWING: f64 = 1.2;
 
 /// A point that had a say in the fit, with its foot on the curve and the farthest parameter so far.
 #[derive(Clone, Copy)]
-pub(super) struct FittedPoint {
+pub(super) struct FittedFoot {
     pub point: Point,
     pub foot: Point,
     pub t: f64,
@@ -28,11 +28,11 @@ pub(super) fn feet<const N: usize>(
     list: &Points,
     spline: &Smoothed<N>,
     stride: usize,
-    mut visit: impl FnMut(FittedPoint),
+    mut visit: impl FnMut(FittedFoot),
 ) {
-    let (track, list, spans) = (spline.track, &list.points, &spline.spans);
-    let (samples, last) = (&track.samples, track.samples.len() - 1);
-    let (mut outliers, mut span, mut sample) = (track.outliers.iter().peekable(), 0, 0);
+    let (prepared, list, spans) = (spline.prepared, &list.points, &spline.spans);
+    let (samples, last) = (&prepared.samples, prepared.samples.len() - 1);
+    let (mut outliers, mut span, mut sample) = (prepared.outliers.iter().peekable(), 0, 0);
     let (mut reached, mut to_skip) = (f64::MIN, 0);
     for (index, &given) in list.iter().enumerate() {
         if outliers.next_if_eq(&&index).is_some() || (index > 0 && given == list[index - 1]) {
@@ -55,10 +55,10 @@ pub(super) fn feet<const N: usize>(
             }
             spans[span].jet(t)
         };
-        let (point, mut t) = (track.frame.local(given), samples[sample].t);
+        let (point, mut t) = (prepared.normalization.local(given), samples[sample].t);
         // Newton's steps along the tangent, as far as the nearby samples, or over a loop's seam.
         let [low, high] = [sample.max(2) - 2, last.min(sample + 2)].map(|k| samples[k].t);
-        let (mut foot, seam) = (point, if track.closed { high - low } else { 0.0 });
+        let (mut foot, seam) = (point, if prepared.closed { high - low } else { 0.0 });
         for _ in 0..if samples[sample].weight == 1.0 { 1 } else { 2 } {
             let (start, velocity) = jet(t);
             let shift = (point - start).dot(&velocity) / velocity.norm_squared();
@@ -66,13 +66,13 @@ pub(super) fn feet<const N: usize>(
             (foot, t) = (start + velocity * (next - t), next);
         }
         reached = t.max(reached);
-        visit(FittedPoint { point, foot, t: reached });
+        visit(FittedFoot { point, foot, t: reached });
     }
 }
 
 /// The larger of the error that noise causes and the error between sparse samples, guesses aside.
 pub(super) fn accuracy<const N: usize>(spline: &Smoothed<N>, sigma: f64) -> f64 {
-    let PreparedList { samples, corners, guesses, .. } = spline.track;
+    let PreparedList { samples, corners, guesses, .. } = spline.prepared;
     let width = if N > 4 && samples.len() >= 7 { 7 } else { 5 };
     let difference = if width == 7 { difference::<7> } else { difference::<5> };
     let error_after = |k: usize| {
@@ -96,16 +96,17 @@ pub(super) fn accuracy<const N: usize>(spline: &Smoothed<N>, sigma: f64) -> f64 
 pub(super) fn swings<const N: usize>(spline: &Smoothed<N>) -> bool {
     spline.spans.iter().filter(|span| span.end - span.start <= N).any(|span| {
         let polygon: f64 = span.bezier().array_windows().map(|[a, b]| (b - a).norm()).sum();
-        let chords = (span.start..span.end).map(|k| step(&spline.track.samples, k).norm());
+        let chords = (span.start..span.end).map(|k| step(&spline.prepared.samples, k).norm());
         polygon > SWING * chords.sum::<f64>()
     })
 }
 
 /// The index in a list of `count` points at each knot, strictly ascending from first to last.
-pub(super) fn breaks(track: &PreparedList, knots: &[usize], count: usize) -> Vec<f64> {
-    let first = |k: usize| track.samples.get(k).map_or(count as f64, |sample| sample.first.into());
+pub(super) fn breaks(prepared: &PreparedList, knots: &[usize], count: usize) -> Vec<f64> {
+    let first =
+        |k: usize| prepared.samples.get(k).map_or(count as f64, |sample| sample.first.into());
     // Outliers that follow a sample's own points do not move its middle.
-    let dropped = |k: usize| track.outliers.partition_point(|&index| (index as f64) < first(k));
+    let dropped = |k: usize| prepared.outliers.partition_point(|&index| (index as f64) < first(k));
     let own = |k: usize| first(k + 1) - first(k) - (dropped(k + 1) - dropped(k)) as f64;
     let mut breaks: Vec<f64> = knots.iter().map(|&k| first(k) + 0.5 * (own(k) - 1.0)).collect();
     let last = breaks.len() - 1;
@@ -115,24 +116,24 @@ pub(super) fn breaks(track: &PreparedList, knots: &[usize], count: usize) -> Vec
     breaks
 }
 
-pub(super) fn warnings(track: &PreparedList) -> Vec<String> {
-    let (samples, mut warnings) = (&track.samples, Vec::new());
-    for &(k, guess) in &track.guesses {
+pub(super) fn warnings(prepared: &PreparedList) -> Vec<String> {
+    let (samples, mut warnings) = (&prepared.samples, Vec::new());
+    for &(k, guess) in &prepared.guesses {
         let (side, number) = match guess {
-            Assumptions::Start => ("before", samples[k + 1].first + 1),
-            Assumptions::End => ("after", samples[k + 1].first),
-            Assumptions::Gap | Assumptions::Closing => continue,
+            GuessedStep::Start => ("before", samples[k + 1].first + 1),
+            GuessedStep::End => ("after", samples[k + 1].first),
+            GuessedStep::Gap | GuessedStep::Closing => continue,
         };
         warnings.push(format!(
             "every point {side} point {number} is an outlier, so that end of the curve is a guess"
         ));
     }
     let gaps =
-        track.guesses.iter().filter(|guess| guess.1 == Assumptions::Gap).map(|guess| guess.0);
+        prepared.guesses.iter().filter(|guess| guess.1 == GuessedStep::Gap).map(|guess| guess.0);
     let length = |k: &usize| step(samples, *k).norm();
     if let Some(k) = gaps.clone().max_by(|a, b| length(a).total_cmp(&length(b))) {
         let before = samples[k + 1].first;
-        let after = if track.closed && k + 2 == samples.len() { 1 } else { before + 1 };
+        let after = if prepared.closed && k + 2 == samples.len() { 1 } else { before + 1 };
         let others = Some(gaps.count()).filter(|&count| count > 1);
         let others = others.map_or(String::new(), |count| format!(", the longest of {count}"));
         let gap = format_args!("there is a gap between points {before} and {after}{others}");

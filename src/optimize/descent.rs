@@ -28,11 +28,11 @@ pub(crate) trait Objective {
 /// When a descent ends.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stopping {
-    /// It has settled when a step promises to remove less than this share of the cost.
+    /// A descent has settled when a step promises to remove less than this share of the cost.
     pub least_gain: f64,
-    /// It has settled at this cost or below.
+    /// A descent has settled at this cost or below.
     pub good_enough: f64,
-    /// It is abandoned when, after its first step, it cannot even promise a cost below this.
+    /// A descent is abandoned when, after its first step, it cannot promise a cost below this.
     pub hopeless: f64,
     /// Failed steps count too.
     pub max_steps: usize,

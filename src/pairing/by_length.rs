@@ -13,7 +13,7 @@ use crate::monitor::Monitor;
 use crate::optimize::descent::{Objective, Stopping, descend};
 use crate::optimize::loss::Loss;
 use crate::optimize::quadratic::{Quadratic, Step};
-use nalgebra::Vector3;
+use nalgebra::{Vector3, Vector4};
 
 /// An error in the lengths slides points along the curve, so that part of a residual counts less.
 const ALONG: f64 = 0.3;
@@ -56,10 +56,16 @@ impl Route {
         Self::through(even_steps(&self.stations, [from, step], count + 1).map(|(k, share)| {
             let [a, b] = [self.corners[k], self.corners[k + 1]];
             Corner {
-                point: a.point.lerp(&b.point, share),
+                point: self.point((k, share)),
                 station: a.station + (b.station - a.station) * share,
             }
         }))
+    }
+
+    /// The point at a share of the side that starts at corner `k`.
+    #[inline(always)]
+    pub fn point(&self, (k, share): (usize, f64)) -> Vector4<f64> {
+        self.corners[k].point.lerp(&self.corners[k + 1].point, share)
     }
 
     /// The length of one lap.
@@ -140,12 +146,7 @@ impl<'a> ByLength<'a> {
             let apart = (a.stretch[end] - b.stretch[end]).abs() % period;
             apart.min(period - apart) <= SAME_END * (a.stretch[1] - a.stretch[0])
         };
-        let is_turned = match (&a.view, &b.view) {
-            (View::Posed(a), View::Posed(b)) => {
-                (a.rotation.dot(&b.rotation) - 1.0) / 2.0 < SAME_TURN
-            }
-            _ => false,
-        };
+        let is_turned = a.view.is_turned_from(&b.view, SAME_TURN);
         a.route == b.route
             && a.is_reversed == b.is_reversed
             && is_near(0)
@@ -160,7 +161,7 @@ impl<'a> ByLength<'a> {
         let [(first, from), (last, to)] = guess.stretch.map(|station| {
             let (k, share) =
                 even_steps(&route.stations, [station, 0.0], 1).next().unwrap_or_default();
-            (k, route.corners[k].point.lerp(&route.corners[k + 1].point, share))
+            (k, route.point((k, share)))
         });
         let stride = (last - first).div_ceil(CORNERS_PER_POINT * count).max(1);
         let inner =

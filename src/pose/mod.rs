@@ -28,8 +28,10 @@ static AROUND: LazyLock<Vec<Matrix3<f64>>> = LazyLock::new(|| directions(160, 2.
 static ABOVE: LazyLock<Vec<Matrix3<f64>>> = LazyLock::new(|| directions(100, 1.0).collect());
 /// Viewpoints that one task takes. It is fixed, so that the result does not depend on the threads.
 const TASK: usize = 25;
-/// The best matches that are refined: of one whole curve, and of each of many walks.
-const KEPT: [usize; 2] = [20, 6];
+/// The best matches of one whole curve that are refined. Neighbouring viewpoints take several each.
+const KEPT_OF_ONE: usize = 20;
+/// The best matches that are refined for each of many walks, whose number makes up for fewer.
+const KEPT_OF_EACH: usize = 6;
 /// A trial eye stays this many radii from the centre, so that all of the curve is before it.
 const NEAREST: f64 = 1.25;
 /// Sides of the polygon that stands for a stretch and its next few steps.
@@ -48,7 +50,8 @@ pub(crate) fn whole(
     let (target, mut likenesses) = (Target::new(signature, optics, monitor), Vec::new());
     for (index, route) in routes.iter().enumerate() {
         let starts = if route.is_closed { signature.points.len() } else { 1 };
-        let mut shortlist = Shortlist::new(KEPT[usize::from(routes.len() > 1)]);
+        let mut shortlist =
+            Shortlist::new(if routes.len() > 1 { KEPT_OF_EACH } else { KEPT_OF_ONE });
         look_around(&target, route, index, [starts, signature.steps()], &mut shortlist);
         likenesses.extend(shortlist.into_best());
     }
@@ -80,8 +83,8 @@ pub(crate) fn stretches_from_afar(
     target.refine(routes, &likenesses, count)
 }
 
-/// The same from viewpoints at the distance that the signature's angular size gives. That takes a
-/// projection for every few stretches, and finds those that reach far in depth.
+/// [`stretches_from_afar`], but from the distance that the signature's angular size gives. That
+/// takes a projection for every few stretches, and finds those that reach far in depth.
 pub(crate) fn stretches_from_nearby(
     routes: &[Route],
     signature: &Signature,

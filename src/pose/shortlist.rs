@@ -4,13 +4,16 @@ use super::correlation::Peak;
 use nalgebra::Matrix3;
 use std::cmp::Reverse;
 
-/// Stretches of one length are kept: this many, and this many more for each time that such a stretch
-/// goes into its route, up to a limit. Short ones are many, and more of them look alike by chance.
+/// At least this many stretches of each length are kept.
 const KEPT: usize = 16;
+/// This many more stretches are kept for each time that one goes into its route. Short ones are
+/// many, and more of them look alike by chance.
 const KEPT_PER_STRETCH: f64 = 5.0;
+/// A shortlist grows by no more than this, since each of its stretches is refined.
 const MOST_KEPT: f64 = 400.0;
-/// Stretches count as one unless they differ by this part of their length, or of a doubling of it.
+/// Stretches count as one unless their starts differ by their length over this number.
 const CELLS_PER_STRETCH: f64 = 10.0;
+/// Stretches count as one unless their lengths differ by a doubling over this number.
 const CELLS_PER_OCTAVE: f64 = 4.0;
 
 /// A stretch that looks like the signature from one viewpoint.

@@ -49,11 +49,10 @@ impl<'a> Target<'a> {
     /// The camera that a likeness stands for.
     fn guess(&self, routes: &[Route], likeness: &Likeness) -> Guess {
         let Likeness { peak, axes, route, stretch } = *likeness;
-        let (corners, count) = (&routes[route].corners, self.signature.points.len());
+        let count = self.signature.points.len();
         let step = (stretch[1] - stretch[0]) / self.signature.steps() as f64;
         let places = even_steps(&routes[route].stations, [stretch[0], step], count);
-        let points =
-            places.map(|(k, share)| corners[k].point.lerp(&corners[k + 1].point, share).xyz());
+        let points = places.map(|place| routes[route].point(place).xyz());
         let roll = Rotation3::from_axis_angle(&Vector3::z_axis(), peak.turn.im.atan2(peak.turn.re));
         // The view from behind is the mirror image.
         let flip = if peak.is_mirrored { -1.0 } else { 1.0 };

@@ -34,7 +34,7 @@ pub(super) struct Sight<'a> {
     route: &'a Route,
     /// The corners, from the centre.
     corners: Vec<Block>,
-    /// Their second moments, by length.
+    /// The route's second moments about its centre, by length.
     moments: Matrix3<f64>,
     pub radius: f64,
     seen: [Vec<f64>; 2],

@@ -11,8 +11,9 @@ const PARTNERS: usize = 2;
 /// Rays that miss each other by more than this angle, seen in the image, are not worth a vote.
 const MOST_SKEW: f64 = 0.1;
 /// The work on a pair of fibres grows with the square of their rays. Past this many rays, which a
-/// spline of a few hundred spans has, fewer pairs are met, but never fewer than the second number.
+/// spline of a few hundred spans has, fewer pairs are met.
 const CROWDED: usize = 150;
+/// At least this many pairs of fibres are met, since noise may rob one of its true ray.
 const LEAST_PAIRS: usize = 3;
 
 /// A candidate eye.

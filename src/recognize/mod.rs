@@ -27,11 +27,12 @@ pub(crate) struct Effort {
 }
 
 impl Effort {
-    /// It suffices for nearly all problems.
+    /// The first search, which suffices for nearly all problems.
     pub const FIRST: Self = Self { fibres: 12, basins: 6 };
-    /// For when the first finds no good eye in point lists, which pairing by length searches too.
+    /// The second search in point lists. It can be modest, since pairing by length searches them
+    /// too.
     pub const MIDDLING: Self = Self { fibres: 24, basins: 12 };
-    /// For when it finds none in formulas or splines.
+    /// The second search in formulas or splines, which have no other source of candidates.
     pub const WIDE: Self = Self { fibres: 48, basins: 24 };
 }
 

@@ -14,6 +14,7 @@ const SHIFT: usize = 2;
 /// Of each length, the best few stretches go on to be paired by their projected lengths: this many,
 /// and one more for each hundred that were tried.
 const KEPT: usize = 6;
+/// Steps of pairing by length for each stretch. Its rays have already brought the eye near.
 const STEPS: usize = 2;
 
 /// Up to `count` eyes that show a stretch of a route as `signature`, best first. `shares` limits
@@ -33,9 +34,7 @@ pub(crate) fn by_stretches(
                 (route.stations[0], share * route.length() / signature.steps() as f64);
             let spare = route.length() * if route.is_closed { 1.0 } else { 1.0 - share };
             let starts = (spare / step).round() as usize + usize::from(!route.is_closed);
-            let sample = |(k, share): (usize, f64)| {
-                route.corners[k].point.lerp(&route.corners[k + 1].point, share)
-            };
+            let sample = |place| route.point(place);
             samples.clear();
             samples
                 .extend(even_steps(&route.stations, [origin, step], starts + length).map(sample));

@@ -14,7 +14,7 @@ pub(crate) struct Candidate {
     /// In engine units. The least is the best.
     pub rank: f64,
     /// Why the eye is uncertain, if it is.
-    pub doubt: Option<String>,
+    pub warning: Option<String>,
 }
 
 /// What a candidate's distance was measured on.

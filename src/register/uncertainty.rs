@@ -9,7 +9,7 @@ use nalgebra::{Matrix3, Vector3};
 
 /// An eye whose standard error exceeds this share of its distance from the curve is barely fixed.
 const LOOSE: f64 = 0.1;
-/// So is a focal length with this relative error.
+/// A focal length with this relative standard error is barely fixed.
 const LOOSE_FOCAL: f64 = 0.05;
 /// An eye within this many curve radii shows perspective plainly in good data.
 const NEARBY: f64 = 30.0;
@@ -47,7 +47,7 @@ impl Scatter {
         Some((covariance + covariance.transpose()) / 2.0).filter(|matrix| matrix.sum().is_finite())
     }
 
-    /// Of the eye point or, for a parallel projection, of the unit direction.
+    /// The covariance of the eye point or, for a parallel projection, of the unit direction.
     fn of_eye(&self, scene: &Scene, view: &View) -> Option<Matrix3<f64>> {
         let covariance = match view {
             View::Eye { eye, .. } => {
@@ -65,10 +65,11 @@ impl Scatter {
         Some(covariance.fixed_resize(0.0))
     }
 
-    /// Of the eye, a small turn of the camera about its own axes, and the focal length. A parallel
-    /// camera has the first two entries of its translation and its scale in place of the eye.
+    /// The covariance of the eye, a small turn of the camera about its own axes, and the focal
+    /// length. A parallel camera has the first two entries of its translation and its scale in
+    /// place of the eye.
     fn of_pose(&self, scene: &Scene, view: &View) -> Option<Square> {
-        /// Central differences are then right to about ten digits.
+        /// With this step, central differences are right to about ten digits.
         const STEP: f64 = 1e-5;
         let View::Posed(_) = view else { return None };
         let entries = |step: Step| {
@@ -89,7 +90,7 @@ impl Scatter {
     }
 
     /// A warning, if the data barely fix the view.
-    pub fn doubt(&self, scene: &Scene, view: &View) -> Option<String> {
+    pub fn warning(&self, scene: &Scene, view: &View) -> Option<String> {
         let Some(covariance) = self.of_eye(scene, view) else {
             return Some(
                 "the data do not fix the eye: it can move without changing the fit".into(),
@@ -111,7 +112,7 @@ impl Scatter {
         let (ball, error) = (&scene.space_ball, covariance.trace().sqrt());
         let sight = match scene.frame.world_eye(view) {
             Eye::Point(point) => Vector3::from(point) - ball.center,
-            Eye::Direction(_) if error <= LOOSE => return self.doubt_of_depth(scene, view),
+            Eye::Direction(_) if error <= LOOSE => return self.warning_of_depth(scene, view),
             Eye::Direction(direction) => direction.into(),
         };
         let depth = (sight.dot(&(covariance * sight))).sqrt() / sight.norm();
@@ -130,7 +131,7 @@ impl Scatter {
     }
 
     /// A warning, if a near eye fits as well as the parallel view that is reported.
-    fn doubt_of_depth(&self, scene: &Scene, view: &View) -> Option<String> {
+    fn warning_of_depth(&self, scene: &Scene, view: &View) -> Option<String> {
         view.perspective()?;
         // The finite eye two standard errors from infinity, along the valley of the fit.
         let free = self.quadratic.inverse(0.0)? * self.variance;

@@ -170,7 +170,8 @@ fn on_plane(origin: Vector3<f64>, u: Vector3<f64>, v: Vector3<f64>) -> Result<[M
     Ok([affine(axes, origin), affine(back, -back * origin)])
 }
 
-/// The same for a camera, which sees the direction (K R)⁻¹ (a, b, 1) at pixel (a, b).
+/// The map from (a, b, height) to the world and back, for a camera. It sees the direction (K R)⁻¹
+/// (a, b, 1) at pixel (a, b).
 fn at_infinity(
     intrinsics: Matrix3<f64>,
     rotation: Matrix3<f64>,

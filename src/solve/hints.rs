@@ -25,7 +25,10 @@ pub(super) fn add(
     for (index, candidate) in candidates[..accepted].iter().enumerate() {
         let which = || if accepted > 1 { format!("eye {}: ", index + 1) } else { String::new() };
         warnings.extend(
-            candidate.doubt.as_ref().map(|doubt| (WarningCode::UncertainEye, which() + doubt)),
+            candidate
+                .warning
+                .as_ref()
+                .map(|warning| (WarningCode::UncertainEye, which() + warning)),
         );
     }
     if accepted > 0 {

@@ -5,21 +5,26 @@ use crate::pairing::by_length::Guess;
 use crate::register::points::coarse::{Aligned, Aligner};
 use crate::register::points::matcher::Matcher;
 
-/// Chance seldom gives a misfit within this share of the image's diagonal, or within this many
-/// deviations of its noise, so one ends the search.
-const CONVINCING: [f64; 2] = [0.00175, 1.2];
+/// Chance seldom gives a misfit within this share of the image's diagonal, so one ends the search.
+const CONVINCING_SHARE: f64 = 0.00175;
+/// A misfit within this many deviations of the image's noise cannot be bettered, so it ends the
+/// search.
+const CONVINCING_SIGMAS: f64 = 1.2;
 /// However noisy the image is, chance does give a misfit of this share of its diagonal.
 const NEVER_CONVINCING: f64 = 0.01;
 /// A view that stays this many times worse than the best is not refined to the end.
 const HOPELESS: f64 = 6.0;
-/// Beside a convincing view, a guess is refined only if its own misfit is within this factor of the
-/// best guess's, give or take this share of the image's diagonal.
-const RIVAL_GUESS: [f64; 2] = [2.0, 0.004];
+/// Beside a convincing view, a guess is refined only if its misfit is within this factor of the
+/// best guess's.
+const RIVAL_GUESS: f64 = 2.0;
+/// Even a true guess may misfit by this share of the image's diagonal before it is refined.
+const GUESS_ERROR: f64 = 0.004;
 /// The ends of a stretch are only guessed, which adds up to this share of the diagonal to its misfit.
 const GUESSED_ENDS: f64 = 0.008;
 /// Of the guesses for one piece, this many are refined: those that best explain the whole image.
 const REFINED_PER_PIECE: usize = 6;
-/// So are all within this factor of the best, as the twins of a repeated structure are.
+/// Guesses whose misfit is within this factor of the best are all refined, as the twins of a
+/// repeated structure must be.
 const TWIN: f64 = 1.03;
 
 pub(super) struct Pool<'a> {
@@ -40,8 +45,8 @@ impl<'a> Pool<'a> {
     pub fn is_convincing(&self) -> bool {
         let Matcher { scene, outline, .. } = self.matcher;
         let noise = scene.image_curve.noise() / scene.frame.unit;
-        let enough = (CONVINCING[0] * outline.diagonal)
-            .max((CONVINCING[1] * noise).min(NEVER_CONVINCING * outline.diagonal));
+        let enough = (CONVINCING_SHARE * outline.diagonal)
+            .max((CONVINCING_SIGMAS * noise).min(NEVER_CONVINCING * outline.diagonal));
         self.aligned.first().is_some_and(|best| best.misfit <= enough)
     }
 
@@ -64,8 +69,8 @@ impl<'a> Pool<'a> {
     pub fn offer_guesses(&mut self, guesses: &[Guess]) {
         let guessed = if self.matcher.is_one_to_one() { 0.0 } else { GUESSED_ENDS };
         for guess in guesses {
-            let allowed = RIVAL_GUESS[0] * guesses[0].misfit
-                + (RIVAL_GUESS[1] + guessed) * self.matcher.outline.diagonal;
+            let allowed = RIVAL_GUESS * guesses[0].misfit
+                + (GUESS_ERROR + guessed) * self.matcher.outline.diagonal;
             if self.is_convincing() && guess.misfit > allowed {
                 break;
             }

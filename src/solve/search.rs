@@ -24,17 +24,20 @@ use crate::register::points::matcher::Matcher;
 use crate::register::{curves, points};
 use crate::scene::{Scene, Side};
 
-/// Guesses from pairing by length that are offered for a whole curve, and for each piece of one.
+/// Guesses from pairing by length that are offered for a whole curve.
 const WHOLE_GUESSES: usize = 12;
+/// Guesses that are offered for a piece of the image, which fits more places than a whole curve.
 const PIECE_GUESSES: usize = 40;
-/// Pieces of the image that are searched with, at most: of one long trace, and among clutter.
+/// The most pieces of one long trace that are searched with.
 const PIECES: usize = 5;
+/// The most pieces that are searched with among clutter, where the best may be another object.
 const PIECES_IN_CLUTTER: usize = 8;
-/// The dearer search from nearby viewpoints takes only the best few.
+/// The search from nearby viewpoints is dear, and takes only this many of the best pieces.
 const NEARBY_PIECES: usize = 2;
-/// Walks of the image that are searched with, and the guesses for each. Three straight edges fit
-/// many walks, and only the rest of the image tells which is right.
+/// The most walks of the image that are searched with.
 const WALKS: usize = 12;
+/// Guesses for each walk. Three straight edges fit many walks of a model, and only the rest of the
+/// image tells which is right.
 const WALK_GUESSES: usize = 300;
 /// A wireframe often has twins and near twins, so one convincing pose does not end the search at once.
 const FEWEST_WALKS: usize = 4;

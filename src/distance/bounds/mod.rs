@@ -39,7 +39,7 @@ const BUDGET: usize = 2_000_000_000;
 /// Why the bounds are no closer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BoundsLimit {
-    /// They are within 1% of each other.
+    /// The bounds are within 1% of each other.
     Tight,
     /// The upper bound is below the floor that was asked for.
     Floor,

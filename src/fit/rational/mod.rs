@@ -7,10 +7,10 @@
 mod form;
 mod trial;
 
+use super::prepared::PreparedList;
 use super::samples::{Normalization, Point};
-use super::spline::fit_track;
-use super::summary::FittedPoint;
-use super::track::PreparedList;
+use super::spline::fit_prepared;
+use super::summary::FittedFoot;
 use crate::algebra::number::Number;
 use crate::definition::{Points, Rational};
 use crate::error::{Error, Result};
@@ -52,23 +52,23 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
         let fix = "ask for a lower one, or fit a spline";
         return Err(Error::limit("the degree of a fitted curve", HIGHEST_DEGREE, fix));
     }
-    let (track, mut feet) = (PreparedList::new(list)?, Vec::new());
-    let spline = fit_track(list, &track, 1, |foot| feet.push(foot))?;
-    let (frame, count) = (track.frame, feet.len());
+    let (prepared, mut feet) = (PreparedList::new(list)?, Vec::new());
+    let spline = fit_prepared(list, &prepared, 1, |foot| feet.push(foot))?;
+    let (normalization, count) = (prepared.normalization, feet.len());
     if feet.len() <= degree {
         let cause = format_args!("{count} points are too few to fix a curve of degree {degree}");
         return Err(Error::input(cause, "give more points, or ask for a lower degree"));
     }
     // A whole curve of odd degree has a pole, so a loop of odd degree is an arc whose ends meet.
-    let whole = track.closed && degree.is_multiple_of(2);
-    if track.closed {
-        feet.push(FittedPoint {
-            t: track.samples[track.samples.len() - 1].t.max(feet[count - 1].t),
+    let whole = prepared.closed && degree.is_multiple_of(2);
+    if prepared.closed {
+        feet.push(FittedFoot {
+            t: prepared.samples[prepared.samples.len() - 1].t.max(feet[count - 1].t),
             ..feet[0]
         });
     }
     let sample = thinned(&feet, SEARCH_POINTS * (degree + 1));
-    let best = search(&sample, degree, whole, spline.sigma / frame.scale);
+    let best = search(&sample, degree, whole, spline.sigma / normalization.scale);
 
     let finishing = thinned(&feet, FINISH_POINTS);
     let finish = carry_over(&best, &sample, &finishing).improved(MOST_STEPS, 0.0);
@@ -76,15 +76,15 @@ pub(crate) fn fit_rational(list: &Points, degree: usize) -> Result<RationalFit> 
     let distances = carry_over(&finish, &finishing, &feet).distances();
     let mean_square = distances.iter().map(|d| d * d).sum::<f64>() / count as f64;
     Ok(RationalFit {
-        curve: in_powers(&finish.form, &frame, list.dimension),
-        rms: mean_square.sqrt() * frame.scale,
-        largest_residual: distances.into_iter().fold(0.0, f64::max) * frame.scale,
+        curve: in_powers(&finish.form, &normalization, list.dimension),
+        rms: mean_square.sqrt() * normalization.scale,
+        largest_residual: distances.into_iter().fold(0.0, f64::max) * normalization.scale,
         outliers: spline.outliers,
     })
 }
 
 /// At most `most` feet, the first and last among them, spread both by length and by count.
-fn thinned(feet: &[FittedPoint], most: usize) -> Vec<FittedPoint> {
+fn thinned(feet: &[FittedFoot], most: usize) -> Vec<FittedFoot> {
     if feet.len() <= most {
         return feet.to_vec();
     }
@@ -99,7 +99,7 @@ fn thinned(feet: &[FittedPoint], most: usize) -> Vec<FittedPoint> {
 }
 
 /// The best of several starts on the feet of `sample`. It stops at one that is well within `sigma`.
-fn search(sample: &[FittedPoint], degree: usize, whole: bool, sigma: f64) -> Trial {
+fn search(sample: &[FittedFoot], degree: usize, whole: bool, sigma: f64) -> Trial {
     let feet: Vec<Point> = sample.iter().map(|foot| foot.foot).collect();
     let good_enough = 0.1 * sigma * sigma * feet.len() as f64;
     let descend = |spacing: &[f64; 3]| {
@@ -131,8 +131,8 @@ fn progress(points: &[Point], blend: &[f64; 3]) -> Vec<f64> {
 }
 
 /// The same curve on the points of other feet, with their angles read off from `known`.
-fn carry_over(trial: &Trial, known: &[FittedPoint], feet: &[FittedPoint]) -> Trial {
-    let angle = |foot: &FittedPoint| {
+fn carry_over(trial: &Trial, known: &[FittedFoot], feet: &[FittedFoot]) -> Trial {
+    let angle = |foot: &FittedFoot| {
         let k = known[1..known.len() - 1].partition_point(|other| other.t <= foot.t);
         let extent = (known[k + 1].t - known[k].t).max(f64::MIN_POSITIVE);
         let share = ((foot.t - known[k].t) / extent).min(1.0);
@@ -143,11 +143,16 @@ fn carry_over(trial: &Trial, known: &[FittedPoint], feet: &[FittedPoint]) -> Tri
 }
 
 /// The curve in the user's coordinates, with w = 1 at t = 0.
-fn in_powers(form: &TrigonometricForm, frame: &Normalization, dimension: usize) -> Rational {
+fn in_powers(
+    form: &TrigonometricForm,
+    normalization: &Normalization,
+    dimension: usize,
+) -> Rational {
     let mut powers = form.powers();
     let unit = powers[0].w;
     for power in &mut powers {
-        *power = (power.xyz() * frame.scale + frame.centre * power.w).push(power.w) / unit;
+        *power = (power.xyz() * normalization.scale + normalization.centre * power.w).push(power.w)
+            / unit;
     }
     Rational {
         dimension,

@@ -92,10 +92,10 @@ pub(crate) fn describe(scene: &Scene, measured: Measured) -> Candidate {
         && scene.problem.space.parts().len() == 1;
     let seen = is_partial.then(|| cover::seen(&measured)).flatten();
     let (degree, coverage) = (cover::degree(scene, &measured), cover::coverage(scene, &measured));
-    let mut doubt = scatter.as_ref().and_then(|scatter| scatter.doubt(scene, &view));
+    let mut warning = scatter.as_ref().and_then(|scatter| scatter.warning(scene, &view));
     let measured = measured.with_warp(scene);
     if measured.forward.gave_up || measured.backward.gave_up {
-        doubt = Some(
+        warning = Some(
             "the distance reached its cap on samples and may be larger; ask for bounds".into(),
         );
     }
@@ -110,7 +110,7 @@ pub(crate) fn describe(scene: &Scene, measured: Measured) -> Candidate {
     };
     let rank = measured.distance();
     let mut candidate =
-        Candidate { projection, view, basis: Basis::Curves(Box::new(measured)), rank, doubt };
+        Candidate { projection, view, basis: Basis::Curves(Box::new(measured)), rank, warning };
     // A smooth offset peaks at about twice its root mean square.
     if !is_exact && departure(scene) < SHAPELY * rank / 2.0 {
         candidate.weaken(TOO_SIMPLE);

@@ -24,24 +24,29 @@ const FITTED_MISSES: usize = 2;
 pub(crate) const AS_GOOD: f64 = 2.0;
 /// A smooth misfit is up to this many times what the means of its runs show.
 const HIDDEN: f64 = 1.5;
-/// It is a twin by symmetry, and no accident, if they are within this factor, and the image departs
-/// by this many of them from even a curve of several bends.
-const TWIN: [f64; 2] = [1.25, 8.0];
+/// A twin by symmetry has residuals within this factor of the best view's.
+const TWIN: f64 = 1.25;
+/// A twin is no accident if the image departs from even a curve of several bends by this many times
+/// the residuals.
+const TWIN_SHAPE: f64 = 8.0;
 /// Views that move the matched stretch by more than this share of the image's radius see different
 /// places of the space curve.
 const ANOTHER_PLACE: f64 = 0.15;
 /// A space list of up to this many points may be too sparse for its fit to stand in for it.
 const SPARSE: usize = 48;
-/// A view ranks worse by this many times its share of disorder, and twice as badly if it shows only
-/// this many points of a list.
+/// A view ranks worse by this many times its share of disorder.
 const DISORDER: f64 = 2.0;
+/// A view that shows only this many points of a space list ranks twice as badly.
 const FEW_POINTS: f64 = 8.0;
 /// First-order theory leaves out that the feet and the weights move with the noise. Simulation shows
 /// that they add about this factor to the variance.
 const SECOND_ORDER: f64 = 1.1;
-/// A partial view absorbs more of a smooth error than a whole one, which its ends hold in place.
-/// Simulation gives these factors on the long-run variance, for the one and the other.
-const SMOOTH_ALLOWANCE: [f64; 2] = [1.3, 0.65];
+/// A partial view absorbs much of a smooth error. Simulation gives this factor on the long-run
+/// variance.
+const SMOOTH_IF_PARTIAL: f64 = 1.3;
+/// A whole view is held in place by its ends. Simulation gives this factor on the long-run
+/// variance.
+const SMOOTH_IF_WHOLE: f64 = 0.65;
 
 /// `aligned` is sorted by misfit.
 pub(crate) fn fit_and_merge(matcher: &Matcher, aligned: &[Aligned]) -> Findings {
@@ -88,7 +93,7 @@ fn weigh_rivals(fitted: &mut [(Aligned, Candidate)]) {
     let Basis::Points(judgement) = &leader.basis else { return };
     let Agreement { rms, bias, departures, .. } = judgement.agreement;
     let is_twin =
-        |other: &Candidate| other.rank <= TWIN[0] * leader.rank && departures[1] >= TWIN[1] * rms;
+        |other: &Candidate| other.rank <= TWIN * leader.rank && departures[1] >= TWIN_SHAPE * rms;
     // Noise is the same for every view, so only the rest of the residuals can be as good or not.
     let allowed = leader.rank
         * (1.0 + (AS_GOOD * AS_GOOD - 1.0) * (HIDDEN * bias / rms).min(1.0).powi(2)).sqrt();
@@ -151,7 +156,8 @@ pub(crate) fn fit(matcher: &Matcher, start: &Aligned, may_move: bool) -> Option<
     let spare = agreement.count.saturating_sub(view.unknowns()).max(3) as f64;
     let estimated = fitter.variance * spare / (spare - 2.0);
     let variance = match fitter.has_smooth_errors() {
-        true => fitter.variance * SMOOTH_ALLOWANCE[usize::from(matcher.shows_all)],
+        true if matcher.shows_all => fitter.variance * SMOOTH_IF_WHOLE,
+        true => fitter.variance * SMOOTH_IF_PARTIAL,
         false => SECOND_ORDER * (estimated.max(own.unwrap_or(0.0).powi(2)) + borrowed),
     };
     let scatter = Scatter { quadratic: fitted.quadratic, variance };
@@ -198,14 +204,14 @@ pub(crate) fn fit(matcher: &Matcher, start: &Aligned, may_move: bool) -> Option<
         support: Support::Strong,
         ..scatter.projection(scene, &view)
     };
-    let doubt = scatter.doubt(scene, &view).or_else(|| {
+    let warning = scatter.warning(scene, &view).or_else(|| {
         (!fitter.has_settled)
             .then(|| "the refinement reached its cap before the eye had settled".into())
     });
     let weakness = weakness(matcher, &agreement, view.unknowns());
     let rank = rank(matcher, &agreement, space_noise);
     let basis = Basis::Points(Box::new(Judgement { agreement, finding, noise }));
-    let mut candidate = Candidate { projection, view, basis, rank, doubt };
+    let mut candidate = Candidate { projection, view, basis, rank, warning };
     weakness.into_iter().for_each(|reason| candidate.weaken(reason));
     Some(candidate)
 }

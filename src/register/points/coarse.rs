@@ -13,21 +13,24 @@ use nalgebra::Vector4;
 
 /// A start may be this share of the image's diagonal off, and residuals past it let go.
 const FIRST_THRESHOLD: f64 = 0.06;
-/// A residual of this many thresholds matches nothing. Among clutter that has to be said sooner.
+/// A residual of this many thresholds matches nothing.
 const CAP: f64 = 2.5;
+/// Among clutter a residual of this many thresholds matches nothing, or other strokes would pull.
 const CAP_IN_CLUTTER: f64 = 0.75;
-/// A later descent takes this many median residuals as its threshold, but no less than this share
-/// of the diagonal, since the track's sides cut the bends.
+/// A later descent takes this many median residuals as its threshold.
 const THRESHOLD_PER_MEDIAN: f64 = 6.0;
+/// No threshold is below this share of the image's diagonal, since the track's sides cut the bends.
 const LEAST_THRESHOLD: f64 = 0.015;
-/// Descents with ever smaller thresholds, and the steps of each.
+/// Descents with ever smaller thresholds, at most.
 const MAX_DESCENTS: usize = 3;
+/// Steps of one descent, at most. The fine refinement finishes what they leave.
 const MAX_STEPS: usize = 10;
 /// A step that promises less is not worth pairing again for.
 const LEAST_GAIN: f64 = 0.12;
-/// A start is abandoned unless it promises a cost within this factor of the least so far, give or take
-/// residuals of this share of the diagonal.
-const PROMISE: [f64; 2] = [1.5, 0.01];
+/// A start is abandoned unless it promises a cost within this factor of the least so far.
+const RIVAL_COST: f64 = 1.5;
+/// No start is abandoned over residuals of this share of the image's diagonal.
+const HOPEFUL_RESIDUAL: f64 = 0.01;
 /// An end counts like the square of this many other points: it alone stops a plain curve sliding.
 const END_WEIGHT: f64 = 1.5;
 /// This share of the projection may go unpaired before it counts against a view that should show all.
@@ -57,17 +60,14 @@ impl Aligned {
 
     /// Whether two views are one but for noise and unfinished refinement.
     pub fn is_same(&self, other: &View) -> bool {
-        /// In image radii, and in median residuals.
-        const NEAR: [f64; 2] = [0.02, 6.0];
-        /// The cosine of 8°. A flat curve looks nearly the same from two poses further apart.
+        /// Coarse refinement may stop this many image radii short of its minimum.
+        const UNFINISHED: f64 = 0.02;
+        /// Noise moves a view by up to this many median residuals.
+        const NOISE_MEDIANS: f64 = 6.0;
+        /// The cosine of 8°. Poses further apart are two, though a flat curve looks alike from both.
         const SAME_TURN: f64 = 0.99;
-        let is_turned = match (&self.view, other) {
-            (View::Posed(a), View::Posed(b)) => {
-                (a.rotation.dot(&b.rotation) - 1.0) / 2.0 < SAME_TURN
-            }
-            _ => false,
-        };
-        !is_turned && self.displacement(other) <= NEAR[0] + NEAR[1] * self.median
+        let is_turned = self.view.is_turned_from(other, SAME_TURN);
+        !is_turned && self.displacement(other) <= UNFINISHED + NOISE_MEDIANS * self.median
     }
 }
 
@@ -114,8 +114,8 @@ impl<'a> Aligner<'a> {
         let mut stopping = Stopping {
             least_gain: LEAST_GAIN,
             good_enough: count * (outline.resolution / 10.0).powi(2),
-            hopeless: PROMISE[0] * self.least_cost
-                + count * (PROMISE[1] * outline.diagonal).powi(2),
+            hopeless: RIVAL_COST * self.least_cost
+                + count * (HOPEFUL_RESIDUAL * outline.diagonal).powi(2),
             max_steps: MAX_STEPS,
         };
         for _ in 0..MAX_DESCENTS {

@@ -13,14 +13,17 @@ use crate::path::closest::Accuracy;
 use nalgebra::{Vector3, Vector4};
 use rayon::prelude::*;
 
-/// Points are paired and sorted again until their deviation keeps this share, at most this often.
+/// Points are paired and sorted again until a round leaves their deviation this share of what it
+/// was.
 const STEADY: f64 = 0.75;
+/// Rounds of pairing, sorting and descent, at most.
 const MAX_ROUNDS: usize = 8;
-/// They are also paired again while their number grows by this factor.
+/// Among clutter, points are also paired again while the number that match grows by this factor.
 const GROWTH: f64 = 1.01;
 /// A step that promises less than this many variances is well within the view's own error.
 const SETTLED: f64 = 0.5;
-/// So is one that promises less than this many long-run variances, which smooth errors make larger.
+/// Under smooth errors, a step that promises less than this many long-run variances is well within
+/// the view's own error.
 const SETTLED_IF_SMOOTH: f64 = 0.05;
 /// One or two steps are usual; real data with a systematic misfit take more.
 const MAX_STEPS: usize = 40;
@@ -28,13 +31,16 @@ const MAX_STEPS: usize = 40;
 const CHANCE_GAIN: f64 = 6.63;
 /// However unsure a view is, a free depth that gains this share of the cost is no accident.
 const MOST_GAIN: f64 = 0.3;
-/// A step with this damping that gains less than this share of the cost needs no checking.
-const FREE_STEP: [f64; 2] = [1e-6, 0.6];
+/// The step that comes with a new pairing has this damping, which only holds a free direction
+/// still.
+const FREE_STEP_DAMPING: f64 = 1e-6;
+/// A step that gains less than this share of the cost is short enough to need no checking.
+const FREE_STEP_GAIN: f64 = 0.6;
 /// Errors are smooth if their long-run variance is this many times their plain one.
 const SMOOTH_ERRORS: f64 = 4.0;
 /// A strand is offered to a point within this many coarse median residuals, plus a pool's radius.
 const REACH: f64 = 8.0;
-/// Without clutter, a point matches nothing when it is this many such reaches away.
+/// Without clutter, a point matches nothing when it is this many times its [`REACH`] away.
 const CAP: f64 = 3.0;
 
 impl Fitter<'_> {
@@ -139,7 +145,7 @@ impl Fitter<'_> {
     }
 
     fn nearest_on_image(&self, view: &View, points: &[Vector4<f64>]) -> Vec<Offset> {
-        /// These are only starts.
+        /// These feet are only starts, so they may be rough.
         const ROUGH: Accuracy = Accuracy { relative: 0.1, absolute: 1e-6 };
         let feet = points.chunks(WIDTH).flat_map(|points| {
             let found = self.matcher.scene.image.feet(
@@ -203,8 +209,8 @@ impl Fitter<'_> {
         // The points have new weights, so they are measured again, and a short step comes for free.
         let step = fitted
             .quadratic
-            .propose(FREE_STEP[0])
-            .filter(|(_, gain)| self.may_move && *gain < FREE_STEP[1]);
+            .propose(FREE_STEP_DAMPING)
+            .filter(|(_, gain)| self.may_move && *gain < FREE_STEP_GAIN);
         Some(self.measure(step.map_or(view, |(step, _)| view.moved(&step)), &fitted.feet))
     }
 }

@@ -1,6 +1,6 @@
 //! The raw points of one list as a least-squares problem, with feet that slide on the true curve.
 
-use super::matcher::{MOST_END, Matcher, end_residuals};
+use super::matcher::{END_PER_DIAGONAL, Matcher, end_residuals};
 use super::outliers::OUTLIER;
 use crate::camera::view::View;
 use crate::lanes::{Lanes, WIDTH, gather, vectorized};
@@ -70,7 +70,7 @@ pub(super) struct Fitter<'a> {
     pub space_points: Option<&'a [Vector4<f64>]>,
     pub projected: Projected,
     pub shadow: Path,
-    /// Of the image's points, in order.
+    /// The pairing of the image's points, in order.
     pub pairs: Vec<Pair>,
     pub standings: Vec<Standing>,
     /// A robust deviation of the residuals, and their long-run variance.
@@ -148,7 +148,7 @@ impl<'a> Fitter<'a> {
             false => feet.par_chunks_mut(CHUNK).enumerate().map(chunk).collect(),
         };
         let differ =
-            self.trust_in_ends.map_or(0.0, |_| MOST_END[1] * self.matcher.outline.diagonal);
+            self.trust_in_ends.map_or(0.0, |_| END_PER_DIAGONAL * self.matcher.outline.diagonal);
         // Ends that agree pull the view too, and ends that plainly differ let go.
         parts.extend(self.ends.map(|(space, image)| {
             // A list shows where it stops only to within a step.

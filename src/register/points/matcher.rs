@@ -9,13 +9,18 @@ use crate::problem::Match;
 use crate::scene::Scene;
 use nalgebra::{Vector3, Vector4};
 
-/// Ends may differ by this share of the length, but not by this share of the diagonal.
-pub(super) const MOST_END: [f64; 2] = [0.03, 0.1];
+/// Two curves whose ends differ by up to this share of the length are still the same curve.
+pub(super) const END_PER_LENGTH: f64 = 0.03;
+/// However long the curves are, ends that differ by this share of the image's diagonal do not
+/// agree.
+pub(super) const END_PER_DIAGONAL: f64 = 0.1;
 
-/// Coarse refinement takes at least this many points, this many for each diagonal of the image's
-/// length, and no more than this many in all.
+/// Coarse refinement takes at least this many points: several for each unknown.
 const FEWEST_MARKS: f64 = 30.0;
+/// Coarse refinement takes this many points for each diagonal of the image's length, to follow its
+/// bends.
 const MARKS_PER_DIAGONAL: f64 = 12.0;
+/// Coarse refinement pairs its points at every step, and so takes no more than this many.
 const MOST_MARKS: f64 = 600.0;
 /// Where a stroke may match nothing, it takes more points to tell where it starts to.
 const CLUTTER_FACTOR: f64 = 2.5;

@@ -7,8 +7,9 @@ use crate::optimize::loss::median;
 
 /// Gaussian noise puts one point in 16,000 further from the curve than this many deviations.
 pub(super) const OUTLIER: f64 = 4.0;
-/// A run of up to this many far points has no shape of its own, in a list this many times as long.
+/// A run of up to this many far points has no shape of its own.
 const SHORT_RUN: usize = 5;
+/// In a list under this many times as long as a run, that run may be a part of the shape.
 const LIST_PER_RUN: usize = 16;
 /// A longer run was jumped to if its first and last residuals are this share of its median one.
 const JUMP: f64 = 0.5;

@@ -1,7 +1,7 @@
 //! With no tolerance, decides as a person would: is this the same curve, and does that prove much?
 
 use super::agreement::Agreement;
-use super::matcher::{MOST_END, Matcher};
+use super::matcher::{END_PER_DIAGONAL, END_PER_LENGTH, Matcher};
 use crate::problem::Match;
 
 /// Residuals within this many deviations of the points' noise are that noise.
@@ -10,22 +10,24 @@ pub(crate) const SIGMAS: f64 = 5.0;
 const MOST_NOISE: f64 = 0.15;
 /// A lens, a hand or a model that is slightly wrong stays within this share of the diagonal.
 const MOST_MISFIT: f64 = 0.03;
-/// Such a misfit is spread along the curve. A peak this many times any other is a dent.
+/// A systematic misfit is spread along the curve. A peak this many times any other is a dent.
 const DENT: f64 = 3.5;
 /// A model's error grows with the model, and a partial view absorbs it unevenly. So `MOST_MISFIT`
 /// and `DENT` grow with the square root of how many such views the model holds, up to this.
 const MOST_LATITUDE: f64 = 1.3;
-/// A longer track gathers worse glitches. One is no dent below this share of the length, nor can one
-/// pass this share of the diagonal.
-const GLITCH: [f64; 2] = [0.002, 0.012];
+/// A longer track gathers worse glitches, so a peak below this share of the length is no dent.
+const GLITCH_PER_LENGTH: f64 = 0.002;
+/// However long the track is, a peak of this share of the image's diagonal is no glitch.
+const GLITCH_PER_DIAGONAL: f64 = 0.012;
 /// Where each side may hold other things, this share of one of them must match.
 const LEAST_OVERLAP: f64 = 0.5;
 /// A match proves something if the image departs from its best parabola by this many times the
-/// residuals. Clutter offers many chance matches, so there it takes more.
+/// residuals.
 pub(crate) const SHAPELY: f64 = 5.0;
+/// [`SHAPELY`] among clutter, which offers many chance matches.
 const SHAPELY_IN_CLUTTER: f64 = 25.0;
-/// Where all of both curves must match, chance has fewer tries, and noise that averages out does not
-/// count.
+/// [`SHAPELY`] where all of both curves must match. Chance then has fewer tries, and noise that
+/// averages out does not count.
 const SHAPELY_IF_WHOLE: f64 = 3.5;
 /// The odds against chance must pass e to this power. Each point beyond the unknowns multiplies
 /// them by the departure over the residuals.
@@ -43,9 +45,9 @@ pub(crate) enum Finding {
     Systematic,
     /// The curves are far apart in most places.
     Different,
-    /// They agree but for one stretch.
+    /// The curves agree but for one stretch.
     Dent,
-    /// They agree, but the projection runs on beyond the image, or the other way round.
+    /// The curves agree, but the projection runs on beyond the image, or the other way round.
     ProjectionRunsOn,
     ImageRunsOn,
     /// Less than half of each matches.
@@ -68,8 +70,9 @@ pub(super) fn finding(matcher: &Matcher, agreement: &Agreement, noise: f64) -> F
         _ => 1.0,
     };
     let by_misfit = by_noise.max(latitude * MOST_MISFIT * outline.diagonal);
-    let by_ends = by_noise.max((MOST_END[0] * outline.length).min(MOST_END[1] * outline.diagonal));
-    let glitch = (GLITCH[0] * outline.length).min(GLITCH[1] * outline.diagonal);
+    let by_ends =
+        by_noise.max((END_PER_LENGTH * outline.length).min(END_PER_DIAGONAL * outline.diagonal));
+    let glitch = (GLITCH_PER_LENGTH * outline.length).min(GLITCH_PER_DIAGONAL * outline.diagonal);
     let peak = agreement.beside.distance;
     if matching == Match::Overlap && !overlaps(agreement) {
         Finding::LittleOverlap

@@ -22,32 +22,37 @@ const DENSE: usize = 20_000;
 /// A gap is a step this many times as long as most of those around it.
 const GAP: f64 = 10.0;
 
-/// Lengths are in the frame's units, in which the curve's radius is 1.
+/// A point list that is ready for least squares. Lengths are in radii of the curve.
 pub(super) struct PreparedList {
     /// The last sample of a loop is a copy of the first, with no weight.
     pub samples: Vec<Sample>,
-    pub frame: Normalization,
+    pub normalization: Normalization,
     pub noise: Noise,
     pub closed: bool,
     /// Positions among the samples, ascending.
     pub corners: Vec<usize>,
     /// The samples that start a step which no point supports, and what kind of step it is.
-    pub guesses: Vec<(usize, Assumptions)>,
+    pub guesses: Vec<(usize, GuessedStep)>,
     /// Indices in the list, ascending.
     pub outliers: Vec<usize>,
 }
 
+/// A step between two samples that no point supports.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Assumptions {
+pub(super) enum GuessedStep {
+    /// Across a gap in the list.
     Gap,
+    /// In place of the outliers that began the list.
     Start,
+    /// In place of the outliers that ended it.
     End,
+    /// From the last point to the first, where a loop was detected and not declared.
     Closing,
 }
 
 impl PreparedList {
     pub fn new(list: &Points) -> Result<Self> {
-        let (mut samples, mut frame) = distinct(list)?;
+        let (mut samples, mut normalization) = distinct(list)?;
         if let Some(evidence) = disorder(list) {
             let cause = format_args!("the points are not in order along a curve: {evidence}");
             return Err(Error::input(
@@ -56,20 +61,22 @@ impl PreparedList {
             ));
         }
         let mut noise = Noise::of(&samples, list.dimension);
-        let screen = list.sigma.map_or(0.0, |sigma| sigma / frame.scale).max(noise.sigma);
+        let screen = list.sigma.map_or(0.0, |sigma| sigma / normalization.scale).max(noise.sigma);
         let outliers = outliers::remove(&mut samples, screen.max(CLEAN), list.points.len());
         if !outliers.is_empty() {
             noise = Noise::of(&samples, list.dimension);
         }
-        let radius = frame.normalise(&mut samples);
+        let radius = normalization.normalise(&mut samples);
         (noise.sigma, noise.rounding) = (noise.sigma / radius, noise.rounding / radius);
         // Past what is credible, the differences were mostly shape.
         let credible = (samples.len() as f64 / ENOUGH_POINTS).powi(3);
         if noise.sigma > credible {
             (noise.sigma, noise.is_precise) = (credible * (credible / noise.sigma).max(0.3), false);
         }
-        let least = LEAST_SIGMA.max(f64::EPSILON * frame.centre.amax() / frame.scale);
-        let sigma = list.sigma.map_or(noise.sigma, |sigma| sigma / frame.scale).max(least).min(1.0);
+        let least =
+            LEAST_SIGMA.max(f64::EPSILON * normalization.centre.amax() / normalization.scale);
+        let sigma =
+            list.sigma.map_or(noise.sigma, |sigma| sigma / normalization.scale).max(least).min(1.0);
         (noise.sigma, noise.is_precise) = (sigma, noise.is_precise || sigma < CLEAN);
 
         let (tips, end) = ([samples[0].point, samples[samples.len() - 1].point], list.points.len());
@@ -96,10 +103,10 @@ impl PreparedList {
             extend(&mut samples, side == 1, tips[side], lost[side], first);
         }
         let corners = corners::mark(&mut samples, closed, sigma);
-        let mut track =
-            Self { samples, frame, noise, closed, corners, guesses: Vec::new(), outliers };
-        track.list_guesses(lost, closed && list.closed.is_none() && !ends_meet);
-        Ok(track)
+        let mut prepared =
+            Self { samples, normalization, noise, closed, corners, guesses: Vec::new(), outliers };
+        prepared.list_guesses(lost, closed && list.closed.is_none() && !ends_meet);
+        Ok(prepared)
     }
 
     /// Whether a sample ends a smooth stretch.
@@ -116,17 +123,17 @@ impl PreparedList {
             let limit = square(k) * GAP.powi(-2);
             let is_long = square(k.max(1) - 1) < limit || square(k + 1) < limit;
             let guess = match self.closed {
-                false if k == 0 && lost[0] > 0 => Assumptions::Start,
-                false if k + 1 == steps && lost[1] > 0 => Assumptions::End,
+                false if k == 0 && lost[0] > 0 => GuessedStep::Start,
+                false if k + 1 == steps && lost[1] > 0 => GuessedStep::End,
                 _ if is_guessed_loop && samples[k + 1].first == samples[steps].first => {
-                    Assumptions::Closing
+                    GuessedStep::Closing
                 }
-                _ if is_long && quantile(&mut around(), 0.5) < limit => Assumptions::Gap,
+                _ if is_long && quantile(&mut around(), 0.5) < limit => GuessedStep::Gap,
                 _ => continue,
             };
             self.guesses.push((k, guess));
-            self.corners.extend((guess == Assumptions::Start).then_some(1));
-            self.corners.extend((guess == Assumptions::End).then_some(k));
+            self.corners.extend((guess == GuessedStep::Start).then_some(1));
+            self.corners.extend((guess == GuessedStep::End).then_some(k));
         }
         self.corners.sort_unstable();
         self.corners.dedup();
