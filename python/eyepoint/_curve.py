@@ -210,7 +210,7 @@ def native_curve(value: Any, key: str) -> _native.Curve:
     """The curve for the native half, which reads it once the interpreter's lock is released."""
     if isinstance(value, HoldsCurve):
         value = value.curve
-    return value._handle if isinstance(value, Curve) else _source(value, key, {}).native()
+    return value._handle if isinstance(value, Curve) else _source_of(value, key, {}).native()
 
 
 def read_curve(value: Any, key: str, options: dict[str, Any]) -> Curve:
@@ -219,11 +219,11 @@ def read_curve(value: Any, key: str, options: dict[str, Any]) -> Curve:
         value = value.curve
     if isinstance(value, Curve) and not options:
         return value
-    source = _source(value, key, options)
+    source = _source_of(value, key, options)
     return Curve._of(source.native().read(), source.kept())
 
 
-def _source(value: Any, key: str, options: dict[str, Any]) -> Source:
+def _source_of(value: Any, key: str, options: dict[str, Any]) -> Source:
     if type(value) is not np.ndarray or value.dtype.names:
         if isinstance(value, Curve) and value._source:
             return value._source._replace(options=value._source.options | options)
