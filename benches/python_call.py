@@ -1,7 +1,8 @@
 """What a call from Python adds to a solve of 400 points. Install a release wheel, then run this file.
 
 Each round times `eyepoint.find` on two arrays, and then the library's own reading and solving of the same arrays, from
-inside Rust. The median of the differences is what Python adds. The exit status is 1 if that is 50 µs or more.
+inside Rust. The median of the differences is what Python adds. The exit status is 1 if that is 50 µs or more
+for arrays of the usual types.
 """
 
 import statistics
@@ -53,8 +54,9 @@ def main() -> None:
     added = [
         measure("an eye", wire, shadow),
         measure("an eye, from float32 in Fortran order", *(np.asfortranarray(a, np.float32) for a in (wire, shadow))),
-        measure("a pose", wire, photo, camera=camera),
+        measure("a pose", wire, photo, camera=camera, match="both"),
     ]
+    measure("an eye, from arrays that Python converts", wire.astype(">f8"), shadow.astype(">f8"))
     sys.exit(max(added) >= TARGET_SECONDS)
 
 

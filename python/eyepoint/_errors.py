@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import warnings
 from collections.abc import Iterable
 
@@ -38,18 +37,18 @@ class EyepointWarning(UserWarning):
     `warnings.filterwarnings("ignore", "default-tolerance:", eyepoint.EyepointWarning)` silences one kind for good.
     """
 
-    def __init__(self, code: str, sentence: str = "") -> None:
-        super().__init__(code, sentence)
-        self.code, self.sentence = code, sentence
+    @property
+    def code(self) -> str:
+        """What the warning is about, such as `default-tolerance`."""
+        return str(self).partition(": ")[0]
 
-    def __str__(self) -> str:
-        return f"{self.code}: {self.sentence}"
+    @property
+    def sentence(self) -> str:
+        """The warning for people."""
+        return str(self).partition(": ")[2]
 
 
 def warn(coded: Iterable[tuple[str, str]]) -> None:
-    """Issues each warning at the line that called into this package."""
+    """For a public function to call: issues each warning at the line that called that function."""
     for code, sentence in coded:
-        level, frame = 1, sys._getframe()
-        while frame.f_back and frame.f_globals.get("__package__") == __package__:
-            level, frame = level + 1, frame.f_back
-        warnings.warn(EyepointWarning(code, sentence), stacklevel=level)
+        warnings.warn(f"{code}: {sentence}", EyepointWarning, 3)

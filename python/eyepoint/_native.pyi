@@ -16,6 +16,7 @@ __all__ = [
     "distance",
     "find",
     "find_many",
+    "find_plain",
     "fit",
     "judge",
     "project",
@@ -91,6 +92,9 @@ class Plot:
     def save(self, path: str) -> None: ...
 
 def find(problem: Problem) -> Outcome: ...
+def find_plain(
+    space: object, image: object, camera: Camera | None, tolerance: object, matching: object
+) -> Outcome | None: ...
 def time_find(problem: Problem) -> float: ...
 def judge(problem: Problem, eye: Sequence[str]) -> Outcome: ...
 def find_many(

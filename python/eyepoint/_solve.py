@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from . import _arguments as check
 from . import _native
 from ._arguments import Match, Method, Numbers, Path
-from ._camera import CameraLike, native_camera
-from ._curve import CurveLike, native_curve
+from ._camera import Camera, CameraLike, native_camera
+from ._curve import Curve, CurveLike, native_curve
 from ._errors import Error, InputError, warn
 from ._report import Report, Window
 
@@ -138,20 +138,18 @@ def find(
     Raises:
         Error: The input is bad, or the search gave up. It is a `ValueError`.
     """
-    keys = {
-        "tolerance": tolerance,
-        "match": match,
-        "camera": camera,
-        "frame": frame,
-        "window": window,
-        "method": method,
-        "at": at,
-        "roots": roots,
-        "verify": verify,
-        "bound": bound,
-        "id": id,
-    }
-    return _reported(_native.find(native_problem(space, image, check.checked(keys, CHECKS))))
+    outcome = None
+    has_usual_keys = frame is window is method is at is roots is verify is bound is id is None
+    if has_usual_keys and (camera is None or type(camera) is Camera):
+        first = space._handle if type(space) is Curve else space
+        second = image._handle if type(image) is Curve else image
+        outcome = _native.find_plain(first, second, None if camera is None else camera._handle, tolerance, match)
+    if outcome is None:
+        given = tolerance, match, camera, frame, window, method, at, roots, verify, bound, id
+        keys = check.checked(dict(zip(CHECKS, given, strict=True)), CHECKS)
+        outcome = _native.find(native_problem(space, image, keys))
+    warn(outcome.warnings())
+    return Report(outcome)
 
 
 def judge(
@@ -175,10 +173,7 @@ def judge(
     """
     if (vector := check.eye_or_direction(eye, direction)) is None:
         raise InputError("there is no eye to judge; give `eye` or `direction`")
-    return _reported(_native.judge(native_problem(space, image, check.checked(keys, CHECKS)), vector))
-
-
-def _reported(outcome: _native.Outcome) -> Report:
+    outcome = _native.judge(native_problem(space, image, check.checked(keys, CHECKS)), vector)
     warn(outcome.warnings())
     return Report(outcome)
 

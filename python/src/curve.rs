@@ -10,8 +10,9 @@ use pyo3::prelude::*;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-/// This many numbers, or bytes of text, are read and fitted in some hundredths of a second.
-const SMALL: usize = 100_000;
+/// Beyond this many numbers, or bytes of text, starting a thread is a small part of the work, and the
+/// library's checkpoints can be seconds apart.
+const SMALL: usize = 10_000;
 
 enum Source {
     Array(Array2<f64>, ReadOptions),
@@ -50,6 +51,12 @@ impl Pixels {
 #[pyclass(frozen, from_py_object, module = "eyepoint._native")]
 #[derive(Clone)]
 pub struct Curve(Arc<Source>);
+
+impl From<Array2<f64>> for Curve {
+    fn from(points: Array2<f64>) -> Self {
+        Self(Arc::new(Source::Array(points, ReadOptions::default())))
+    }
+}
 
 impl From<CurveData> for Curve {
     fn from(data: CurveData) -> Self {

@@ -9,6 +9,7 @@ mod errors;
 mod interrupt;
 mod keys;
 mod outcome;
+mod plain;
 mod problem;
 mod work;
 
@@ -20,6 +21,8 @@ mod _native {
     use crate::curve::Curve;
     #[pymodule_export]
     use crate::outcome::{Outcome, Plot};
+    #[pymodule_export]
+    use crate::plain::find_plain;
     #[pymodule_export]
     use crate::problem::Problem;
     #[pymodule_export]

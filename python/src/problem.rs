@@ -60,6 +60,16 @@ impl Problem {
 }
 
 impl Problem {
+    pub fn plain(
+        curves: [Curve; 2],
+        camera: Option<Camera>,
+        tolerance: Option<f64>,
+        matching: Option<String>,
+    ) -> Self {
+        let keys = ProblemKeys { tolerance, r#match: matching, ..ProblemKeys::default() };
+        Self(Arc::new(Question { base: Base::Curves(curves), keys, camera }))
+    }
+
     pub fn of_text(text: String) -> Self {
         let keys = ProblemKeys::default();
         Self(Arc::new(Question { base: Base::Text(text), keys, camera: None }))

@@ -16,6 +16,8 @@ from scenes import EYE, WIRE, drawn, shadow, table, wire
 CORNER = np.array([-20, -20])
 # Whole numbers below 2048, which every type here holds exactly.
 POINTS = np.round(20 * (shadow(120) - CORNER))
+SPACE = 20 * (wire() - [*CORNER, 0])
+MATCH = eyepoint.find(SPACE.tolist(), POINTS.tolist(), tolerance=2)
 
 
 def unaligned(points):
@@ -57,6 +59,9 @@ def test_every_layout_holds_the_same_points(layout):
     assert_array_equal(Curve(layout(POINTS)).points, POINTS)
     frame = {"origin": [*CORNER, 0], "u": [0.05, 0, 0], "v": [0, 0.05, 0]}
     assert_allclose(eyepoint.find(WIRE, layout(POINTS), frame=frame).projections[0].eye[:3], EYE, atol=0.1)
+    # Without `frame`, plain arrays take a shorter way.
+    assert eyepoint.find(SPACE, layout(POINTS), tolerance=2.0) == MATCH
+    assert MATCH
 
 
 def test_coordinates_in_rows_are_turned_with_a_warning():

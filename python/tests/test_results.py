@@ -75,6 +75,7 @@ def test_a_projection_alone():
         best.distance = 0
 
 
+@pytest.mark.filterwarnings("ignore:nearest-miss")
 def test_no_match_is_false_and_no_error():
     report = eyepoint.judge(WIRE, shadow(), eye=2 * EYE)
     assert not report

@@ -124,12 +124,14 @@ def test_one_search_hears_signals_while_it_runs():
         if heard.count(heard[-1]) == 2 and frame.f_code is eyepoint.find.__code__:
             raise KeyboardInterrupt
 
-    space, image = wire(30_000), photo(30_000, noise=0.5)
+    # Two unrelated tangles keep the search trying.
+    rng, t = np.random.default_rng(0), np.linspace(0, 3, 3000)[:, None]
+    space, image = (sum(40 * np.sin(k * t + rng.uniform(0, 7, width)) for k in range(1, 40)) for width in (3, 2))
     usual = signal.signal(signal.SIGALRM, handle)
     signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
     try:
         with pytest.raises(KeyboardInterrupt):
-            eyepoint.find(space, image, camera=eyepoint.Camera(size=SIZE), match="overlap")
+            eyepoint.find(space, image + 500, camera=eyepoint.Camera(size=SIZE), match="overlap")
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, usual)
