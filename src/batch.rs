@@ -45,9 +45,9 @@ pub fn find_many(problems: &[Problem], monitor: &Monitor) -> Result<Vec<Result<R
 /// use eyepoint::{Monitor, Problem, Report, batch};
 ///
 /// let mut out = Vec::new();
-/// batch("fixtures/cases.jsonl", &mut out, Problem::from_json, &Monitor::default())?;
-/// let first = String::from_utf8_lossy(&out).lines().next().map(Report::from_json);
-/// assert!(first.is_some_and(|report| report.is_ok()));
+/// let bad_lines = batch("fixtures/batch.jsonl", &mut out, Problem::from_json, &Monitor::default())?;
+/// let reports: Vec<_> = String::from_utf8_lossy(&out).lines().map(Report::from_json).collect();
+/// assert_eq!((bad_lines, reports[1].clone()?.projections.len()), (0, 2));
 /// # Ok::<(), eyepoint::Error>(())
 /// ```
 ///

@@ -26,6 +26,8 @@ pub(crate) mod table;
 mod tests;
 mod text;
 mod tree;
+#[cfg(fuzzing)]
+pub(crate) mod unchecked;
 mod unread;
 pub(crate) mod version;
 

@@ -59,7 +59,7 @@ fn a_sweep_counts_its_copies_and_a_batch_its_problems() -> Result<()> {
     assert_eq!(last(told), (6, Some(6)));
 
     let mut out = Vec::new();
-    let stopped = batch("fixtures/cases.jsonl", &mut out, Problem::from_json, &stopping_at(9).0);
+    let stopped = batch("fixtures/batch.jsonl", &mut out, Problem::from_json, &stopping_at(3).0);
     assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Cancelled);
     assert!(!String::from_utf8_lossy(&out).contains("cancelled"));
     Ok(())
