@@ -1,5 +1,5 @@
 #!/bin/sh
-# Rebuilds the gallery from fixtures/, and the photograph there.
+# Rebuilds the gallery from fixtures/, and the photographs there.
 # Set EYEPOINT to use a binary that is built already.
 set -eu
 cd "$(dirname "$0")/.."
@@ -18,9 +18,14 @@ draw example-4-rejected.svg find fixtures/example-4-paper.json --method paper --
     --tolerance 0.01 --plot-candidates 1,2
 draw two-circles.svg find fixtures/example-3.json --plot-panels overlay,scene,fibres
 draw noisy-points.svg find fixtures/wire.csv fixtures/shadow.csv
-$eyepoint project fixtures/wire.json --camera fixtures/camera.yml --eye 21,-28,23 --rotation 1.8,0.6,-0.4 \
-    --points 200 --noise 0.5 -o fixtures/photo.csv
-draw pose.png find fixtures/wire.json fixtures/photo.csv --camera fixtures/camera.yml
+photograph() {
+    $eyepoint project fixtures/wire.json --camera fixtures/camera.yml --eye 21,-28,23 --rotation 1.8,0.6,-0.4 "$@"
+}
+photograph --points 200 --noise 0.5 -o fixtures/photo.csv
+mkdir -p target
+photograph --points 4001 -o target/wire-in-pixels.csv
+python3 fixtures/drawing.py target/wire-in-pixels.csv
+draw pose.png find fixtures/wire.json fixtures/photo.png --camera fixtures/camera.yml
 draw tolerance-sweep.svg sweep fixtures/example-4-perturbed.json --tolerances 1e-5:10:13 \
     --method paper,consensus
 draw noise-sweep.svg sweep fixtures/example-4.json --noise 1e-5:1e-1:9 --tolerances 1e-5:1:21 \
