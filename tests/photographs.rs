@@ -168,3 +168,11 @@ fn what_cannot_be_done_names_its_cause() {
     }
     assert_eq!(folder.0.path().read_dir().unwrap().count(), 0);
 }
+
+#[test]
+fn the_readmes_picture_gives_its_camera_and_no_outliers() {
+    let report = Folder::new().json("find @wire.json @photo.png --camera @camera.yml");
+    let found = &report["projections"][0];
+    assert!(distance(&found["eye"], &EYE) < 0.02, "{found}");
+    assert_eq!(found["outliers"], 0);
+}

@@ -5,8 +5,6 @@ use super::coarse::Aligned;
 use super::fitter::Fitter;
 use super::matcher::Matcher;
 use super::verdict::{self, SIGMAS, finding, overlaps, weakness};
-use crate::curve::Curve;
-use crate::lanes::WIDTH;
 use crate::limits;
 use crate::problem::Match;
 use crate::register::candidate::{Basis, Candidate, Findings, Judgement};
@@ -163,7 +161,7 @@ pub(crate) fn fit(matcher: &Matcher, start: &Aligned, may_move: bool) -> Option<
     let scatter = Scatter { quadratic: fitted.quadratic, variance };
     // A false eye can magnify without limit, and must not raise the noise that judges it.
     let noise = own
-        .unwrap_or(agreement.scatter.max(pixel_noise(image) / unit))
+        .unwrap_or(agreement.scatter.max(matcher.pixel() / 12f64.sqrt()))
         .hypot(other_noise.min(SIGMAS * agreement.deviation));
 
     let matching = scene.problem.matching;
@@ -214,13 +212,6 @@ pub(crate) fn fit(matcher: &Matcher, start: &Aligned, may_move: bool) -> Option<
     let mut candidate = Candidate { projection, view, basis, rank, warning };
     weakness.into_iter().for_each(|reason| candidate.weaken(reason));
     Some(candidate)
-}
-
-/// Tracing smooths a stroke, but cannot remove the error of rounding it to pixels.
-fn pixel_noise(image: &Curve) -> f64 {
-    let is_whole = |pixel: &[f64; 2]| pixel.iter().all(|coordinate| coordinate.fract() == 0.0);
-    let is_drawn = !image.ink().is_empty() && image.ink().iter().take(WIDTH).all(is_whole);
-    if is_drawn { 1.0 / 12f64.sqrt() } else { 0.0 }
 }
 
 /// The residuals' size, raised by all that a view leaves unexplained. The least is the best view.

@@ -1,7 +1,7 @@
 //! The two curves of a scene, made ready to be paired.
 
 use crate::camera::view::View;
-use crate::lanes::{Lanes, gather};
+use crate::lanes::{Lanes, WIDTH, gather};
 use crate::pairing::outline::{Mark, Outline};
 use crate::pairing::residuals::Residuals;
 use crate::pairing::track::Track;
@@ -46,6 +46,15 @@ impl<'a> Matcher<'a> {
         let marks = outline.thinned(outline.length / count);
         let shows_all = matches!(matching, Match::Both | Match::ProjectionInImage);
         Self { scene, track: Track::new(scene), outline, marks, shows_all, has_clutter }
+    }
+
+    /// The side of a pixel if the image was traced from whole ones, and else zero. Tracing smooths a
+    /// stroke, but cannot remove the error of rounding it to pixels.
+    pub fn pixel(&self) -> f64 {
+        let ink = self.scene.image_curve.ink();
+        let is_whole = |pixel: &[f64; 2]| pixel.iter().all(|coordinate| coordinate.fract() == 0.0);
+        let is_drawn = !ink.is_empty() && ink.iter().take(WIDTH).all(is_whole);
+        f64::from(is_drawn) / self.scene.frame.unit
     }
 
     /// Whether both sides have any length.

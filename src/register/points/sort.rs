@@ -83,6 +83,8 @@ impl Fitter<'_> {
         self.deviation = deviation.max(scene.rounding);
         // And the median of a few is itself unsure.
         let limit = OUTLIER * self.deviation * (1.0 + 4.0 / spare);
+        // However clean a stroke is, a point on its own pixel is not wrong.
+        let limit = limit.max(self.matcher.pixel() / 2.0);
 
         // Where the other list has no points, its fit may be anywhere, and a miss says nothing.
         for (standing, foot) in self.standings.iter_mut().zip(feet) {
