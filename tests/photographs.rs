@@ -176,3 +176,15 @@ fn the_readmes_picture_gives_its_camera_and_no_outliers() {
     assert!(distance(&found["eye"], &EYE) < 0.02, "{found}");
     assert_eq!(found["outliers"], 0);
 }
+
+#[test]
+fn loose_samples_keep_their_noise_and_a_distant_miss_covers_little() {
+    let folder = Folder::new();
+    let loose = folder.json("find @wire.json @photo.csv --camera @camera.yml --unordered");
+    assert_eq!(loose["projections"][0]["misfit"], "within-noise");
+    // Five deviations of the half pixel that the photograph was given.
+    assert!((number(&loose["tolerance"]) / 2.5 - 1.0).abs() < 0.3, "{loose}");
+    let miss = folder.run("find @wire.json @photo.csv --json").stdout;
+    let miss: Value = serde_json::from_slice(&miss).unwrap();
+    assert!(number(&miss["rejected"][0]["coverage"]) < 0.8, "{miss}");
+}

@@ -29,11 +29,13 @@ impl StrokeLength {
 pub(crate) struct Chain {
     pub points: Vec<[f64; 2]>,
     pub is_closed: bool,
+    /// The deviation of the scattered samples that it was fitted to, if it was.
+    pub noise: Option<f64>,
 }
 
 impl Chain {
     pub(super) fn new(points: impl IntoIterator<Item = PixelPoint>, is_closed: bool) -> Self {
-        Self { points: points.into_iter().map(Into::into).collect(), is_closed }
+        Self { points: points.into_iter().map(Into::into).collect(), is_closed, noise: None }
     }
 }
 

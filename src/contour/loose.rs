@@ -50,6 +50,7 @@ pub(crate) fn chains_of_points(points: &[[f64; 2]]) -> Result<Vec<Chain>> {
     for point in chains.iter_mut().flat_map(|chain| &mut chain.points) {
         *point = (grid.origin + PixelPoint::from(*point) * grid.step).into();
     }
+    chains.iter_mut().flat_map(|chain| &mut chain.noise).for_each(|noise| *noise *= grid.step);
     if chains.is_empty() { Err(no_curve()) } else { Ok(chains) }
 }
 

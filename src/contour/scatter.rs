@@ -34,6 +34,8 @@ const LONGEST_GAP: f64 = 40.0 * SPACING;
 const BAND: f64 = 2.5;
 /// Points of a chain to either side whose samples are averaged.
 const WINDOW: usize = 7;
+/// Gaussian noise has 1.48 median offsets to a deviation, and the averaging hides about a sixth.
+const DEVIATION_PER_MEDIAN: f64 = 1.8;
 
 /// A size above the noise and below the spacing, unless the points look like a curve at no scale.
 pub(super) fn pixel_size(points: &[PixelPoint]) -> Option<f64> {
@@ -173,7 +175,8 @@ pub(super) fn fitted(mut chains: Vec<Chain>, samples: &[PixelPoint]) -> Vec<Chai
     let refit = |chain: &Chain| {
         let range = start..start + chain.points.len();
         start = range.end;
-        let (points, owned) = (&points[range.clone()], &owned[range]);
+        let (points, tangents, owned) =
+            (&points[range.clone()], &tangents[range.clone()], &owned[range]);
         let mut places = vec![0.0];
         points
             .windows(2)
@@ -190,7 +193,14 @@ pub(super) fn fitted(mut chains: Vec<Chain>, samples: &[PixelPoint]) -> Vec<Chai
             let t = if owned[index].len() == 1 { middle } else { 0.0 };
             Some(parabola(near).map_or(first, |[a, b, c]| first + a + (b + c * t) * t))
         };
-        Chain::new((0..points.len()).filter_map(fit), chain.is_closed)
+        let smooth: Vec<_> =
+            (0..points.len()).filter_map(|index| Some((index, fit(index)?))).collect();
+        let offset = |&(index, point): &(usize, PixelPoint)| {
+            tangents[index].perp(&(owned[index][0].1 - point)).abs()
+        };
+        let noise =
+            (!smooth.is_empty()).then(|| DEVIATION_PER_MEDIAN * median(smooth.iter().map(offset)));
+        Chain { noise, ..Chain::new(smooth.iter().map(|&(_, point)| point), chain.is_closed) }
     };
     chains.iter().map(refit).collect()
 }

@@ -158,7 +158,7 @@ fn units_and_distance_do_not_matter() {
     let scaled: Vec<_> = pixels.iter().map(|&[x, y]| [5.0 + x * 0.003, y * 0.003]).collect();
     let points =
         only(&scaled).points.iter().map(|&[x, y]| [(x - 5.0) / 0.003, y / 0.003]).collect();
-    assert!(worst(&Chain { points, is_closed: false }, &wave()) < 0.7);
+    assert!(worst(&Chain { points, is_closed: false, noise: None }, &wave()) < 0.7);
 
     let far = pixels.iter().map(|&[x, y]| [x + 1e12, y - 1e12]);
     let both: Vec<_> = pixels.iter().copied().chain(far).chain([[1e40, 0.0]]).collect();

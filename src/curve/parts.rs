@@ -34,7 +34,12 @@ impl Curve {
         let flat: Vec<[f64; 2]> = list.points.iter().map(|&[x, y, _]| [x, y]).collect();
         let chains = chains_of_points(&flat)?.into_iter().map(|chain| {
             let points = chain.points.iter().map(|&[x, y]| [x, y, 0.0]).collect();
-            Definition::Points(Points { points, closed: Some(chain.is_closed), ..*list })
+            Definition::Points(Points {
+                points,
+                closed: Some(chain.is_closed),
+                sigma: list.sigma.or(chain.noise),
+                ..*list
+            })
         });
         Self::built(&chains.collect::<Vec<_>>())
     }

@@ -213,6 +213,10 @@ fn optics_of(camera: &Calibration, origin: Vector3<f64>, unit: f64) -> Result<Op
     /// The search for a focal length starts from that of a normal lens, in diagonals of the picture.
     const NORMAL_LENS: f64 = 1.0;
     let has_lens = camera.distortion != [0.0; 8];
+    if camera.is_orthographic && camera.rotation.is_some() {
+        let cause = "the rotation of an orthographic view is always sought, but one is given";
+        return Err(Error::input(cause, "give the orthographic model alone"));
+    }
     if camera.intrinsics.is_none() && (has_lens || camera.rotation.is_some()) {
         let cause = "a camera with a known rotation or lens needs its intrinsics";
         return Err(Error::input(cause, "give `intrinsics` too, or leave those out"));

@@ -64,7 +64,7 @@ pub(super) fn enclose(
         let mut remarks = Vec::new();
         let shadow = match view {
             View::Eye { .. } => shadow(&space, [&frame.from_world, &magnitudes], &projection.eye),
-            View::Posed(_) => space.mapped(&(pressing() * view.matrix())),
+            View::Posed(_) => space.mapped(&(flattening() * view.matrix())),
         };
         let judged = match basis {
             Basis::Curves(measured) => measured.judged,
@@ -157,14 +157,14 @@ fn fits_exactly(problem: &Problem, eye: &Eye, judged: Judged) -> bool {
 /// z = 0, so the eye a sends a point p to (z of p) a − (z of a) p.
 fn shadow(space: &Enclosure, [from_world, magnitudes]: [&Matrix4<f64>; 2], eye: &Eye) -> Enclosure {
     let projection = |eye: Vector4<f64>| {
-        pressing() * (eye * Vector4::z().transpose() - Matrix4::identity() * eye.z)
+        flattening() * (eye * Vector4::z().transpose() - Matrix4::identity() * eye.z)
     };
     let eye = Vector4::from(eye.homogeneous());
     space.mapped_roughly(&projection(from_world * eye), &projection(magnitudes * eye.abs()).abs())
 }
 
 /// Sets z to zero.
-fn pressing() -> Matrix4<f64> {
+fn flattening() -> Matrix4<f64> {
     Matrix4::from_diagonal(&Vector4::new(1.0, 1.0, 0.0, 1.0))
 }
 

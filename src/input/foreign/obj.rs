@@ -9,7 +9,7 @@ use crate::input::text::quote;
 use std::str::SplitWhitespace;
 
 /// Blender writes knots to six decimals, so a range may pass them by this share of their span.
-const RANGE_SLACK: f64 = 1e-5;
+const RANGE_MARGIN: f64 = 1e-5;
 
 /// Bytes kept of a name, which each of its curves repeats.
 const NAME_BYTES: usize = 256;
@@ -140,9 +140,9 @@ impl<'a> ObjFile<'a> {
         // Blender gives an unclamped curve the range of all its knots. It exists on less.
         let (first, last, domain) =
             (knots[0], knots[count + degree], [knots[degree], knots[count]]);
-        let slack = RANGE_SLACK * (last - first);
+        let margin = RANGE_MARGIN * (last - first);
         let [low, high] = [range[0].min(range[1]), range[0].max(range[1])];
-        if low < first - slack || high > last + slack || low >= domain[1] || high <= domain[0] {
+        if low < first - margin || high > last + margin || low >= domain[1] || high <= domain[0] {
             return Err(mismatch("range"));
         }
         let points = indices.iter().map(|&index| self.mesh.vertices[index]).collect();
@@ -151,7 +151,7 @@ impl<'a> ObjFile<'a> {
             weights.clear();
         }
         let whole = Figure { points, form: Form::Nurbs { degree, knots, weights } };
-        if low <= domain[0] + slack && high >= domain[1] - slack {
+        if low <= domain[0] + margin && high >= domain[1] - margin {
             return Ok(whole);
         }
         match Composite::with_positions(&whole, [low.max(domain[0]), high.min(domain[1])])? {

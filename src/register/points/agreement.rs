@@ -18,6 +18,8 @@ use crate::scene::Side;
 const THINNED: usize = 4096;
 /// A point is reached by the projection within this many times the residuals' deviation.
 const REACHED: f64 = 5.0;
+/// Noise aside, no point is reached from further than this share of the image's diagonal.
+const MOST_REACH: f64 = 0.04;
 /// A foot that slips by less than this share of the image's diagonal has kept its order.
 const SLIP: f64 = 0.03;
 /// A local difference of shape takes up no more than this share of the points.
@@ -188,7 +190,9 @@ impl Agreement {
         let (marks, is_image) = (&outline.marks, fitter.side() == Side::Image);
         let standing = |k: usize| if is_image { fitter.standings[k] } else { Standing::Kept };
         let is_matched = |k: usize| standing(k) != Standing::Unmatched || !matcher.has_clutter;
-        let reach = REACHED * self.deviation + outline.resolution;
+        // A distant miss has a large deviation, which must not make it reach everything.
+        let most = MOST_REACH * outline.diagonal + outline.resolution;
+        let reach = (REACHED * self.deviation).min(most) + outline.resolution;
 
         // Projected lengths that lie between the feet of two neighbours, and stations that are seen.
         let (mut swept, mut seen, mut reached) =

@@ -25,8 +25,9 @@ impl Farthest {
 
 /// The projected lengths that outliers stand in for. Like a gap, they say nothing of that stretch.
 pub(super) fn hidden_by_outliers(fitter: &Fitter) -> Vec<[f64; 2]> {
-    /// A step that was lost at an end is at most this many times the longest of those beside it.
-    const LOST_STEP: f64 = 2.0;
+    /// A step that was lost at an end is at most this many times the longest of those beside it: the
+    /// ratio of the first two steps from rest.
+    const LOST_STEP: f64 = 3.0;
     let length = |k: usize| fitter.projected.length_at(&fitter.pairs[k].foot);
     let count = fitter.standings.len();
     let inliers = || (0..count).filter(|&k| fitter.standings[k] != Standing::Outlier);

@@ -114,8 +114,8 @@ fn untrimmed() -> crate::error::Error {
 fn stretch(shape: &Figure, trims: [Trim; 2], is_forward: bool) -> Result<Figure> {
     let parameters = trims.map(|trim| trim.parameter.unwrap_or(f64::NAN));
     let (chain, positions) = Composite::with_positions(shape, parameters)?;
-    let (last, slack) = (chain.last_position(), SAME_POINT * diagonal(&shape.points));
-    let is_at = |a: ModelPoint, b: ModelPoint| (a - b).norm() <= slack;
+    let (last, margin) = (chain.last_position(), SAME_POINT * diagonal(&shape.points));
+    let is_at = |a: ModelPoint, b: ModelPoint| (a - b).norm() <= margin;
     let position = |end: usize| match trims[end].point {
         _ if positions[end].is_some() => positions[end],
         Some(point) if is_at(point, chain.start()) => Some(0.0),

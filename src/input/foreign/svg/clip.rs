@@ -68,7 +68,7 @@ impl Region {
             if *is_even_odd { winding % 2 != 0 } else { winding != 0 }
         };
         let is_on =
-            |edge: &ClipEdge| is_near(edge, [point; 2]) && side(edge, point).abs() <= slack(edge);
+            |edge: &ClipEdge| is_near(edge, [point; 2]) && side(edge, point).abs() <= margin(edge);
         self.areas.iter().any(is_filled) || self.edges().any(is_on)
     }
 }
@@ -78,14 +78,14 @@ fn side([start, end]: &ClipEdge, point: ModelPoint) -> f64 {
     (end - start).xy().perp(&(point - start).xy()) / (end - start).norm()
 }
 
-fn slack([start, end]: &ClipEdge) -> f64 {
+fn margin([start, end]: &ClipEdge) -> f64 {
     ON_EDGE * start.amax().max(end.amax())
 }
 
 /// Whether a box touches an edge's box.
 fn is_near(edge: &ClipEdge, [low, high]: [ModelPoint; 2]) -> bool {
     let [from, to] = bounds(*edge);
-    (from - high).max() <= slack(edge) && (low - to).max() <= slack(edge)
+    (from - high).max() <= margin(edge) && (low - to).max() <= margin(edge)
 }
 
 /// The parts of a shape that lie in all the regions, unless it is whole.
@@ -128,7 +128,7 @@ fn straddles(piece: &[Vector4<f64>], edges: &[&ClipEdge]) -> bool {
     let hull = bounds(piece.iter().map(affine));
     edges.iter().filter(|edge| is_near(edge, hull)).any(|edge| {
         let is_beyond =
-            |sign: f64| piece.iter().any(|p| sign * side(edge, affine(p)) > slack(edge));
+            |sign: f64| piece.iter().any(|p| sign * side(edge, affine(p)) > margin(edge));
         is_beyond(1.0) && is_beyond(-1.0)
     })
 }
