@@ -22,6 +22,14 @@ PATIENCE = 60
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
 
 
+@pytest.fixture(autouse=True)
+def interruptible():
+    """A background job ignores Ctrl-C, and would pass that on to the processes that it starts."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, usual)
+
+
 def test_find_many_keeps_order_on_any_number_of_threads():
     reports = eyepoint.find_many(iter(PAIRS), tolerance=0.1)
     assert_allclose([report.projections[0].eye[:3] for report in reports], EYES, atol=0.05)

@@ -18,6 +18,8 @@ use rayon::prelude::*;
 const STEADY: f64 = 0.75;
 /// Rounds of pairing, sorting and descent, at most.
 const MAX_ROUNDS: usize = 8;
+/// Residuals under this share of a pool's radius are finer than the pairing, which then stays as it is.
+const CLEAN: f64 = 1e-3;
 /// Among clutter, points are also paired again while the number that match grows by this factor.
 const GROWTH: f64 = 1.01;
 /// A step that promises less than this many variances is well within the view's own error.
@@ -120,7 +122,11 @@ impl Fitter<'_> {
             if self.deviation > STEADY * before && !is_growing || round == MAX_ROUNDS {
                 break;
             }
-            fitted = self.pair(fitted.view, start, self.deviation)?;
+            let is_clean = self.deviation < CLEAN * self.matcher.outline.resolution;
+            fitted = match is_clean && !self.matcher.has_clutter {
+                true => self.sorted(fitted, start.is_reversed),
+                false => self.pair(fitted.view, start, self.deviation)?,
+            };
         }
         Some(fitted)
     }
@@ -202,15 +208,21 @@ impl Fitter<'_> {
             }
         };
         (self.deviation, self.variance, self.ends) = (reach, 0.0, None);
-        let mut fitted = self.measure(view, &feet);
+        let fitted = self.measure(view, &feet);
         drop(feet);
+        Some(self.sorted(fitted, start.is_reversed))
+    }
+
+    /// Mends feet that are on the wrong strand, sorts the points, and measures them again.
+    fn sorted(&mut self, mut fitted: Fitted, is_reversed: bool) -> Fitted {
+        let view = fitted.view;
         self.change_strands(&mut fitted);
-        self.sort(&fitted, start.is_reversed);
+        self.sort(&fitted, is_reversed);
         // The points have new weights, so they are measured again, and a short step comes for free.
         let step = fitted
             .quadratic
             .propose(FREE_STEP_DAMPING)
             .filter(|(_, gain)| self.may_move && *gain < FREE_STEP_GAIN);
-        Some(self.measure(step.map_or(view, |(step, _)| view.moved(&step)), &fitted.feet))
+        self.measure(step.map_or(view, |(step, _)| view.moved(&step)), &fitted.feet)
     }
 }
