@@ -18,6 +18,8 @@ impl Fitter<'_> {
         let kept =
             feet.iter().zip(&self.standings).filter(|(_, standing)| **standing == Standing::Kept);
         let limit = OUTLIER * robust_deviation(kept.map(|(foot, _)| foot.across));
+        // The errors of a fit to clean points have long tails, and no strand is nearer than those.
+        let limit = limit.max(self.matcher.scene.clean_tolerance());
         if feet.iter().all(|foot| foot.size() <= limit) {
             return;
         }
