@@ -33,6 +33,9 @@ const MEASURED_MISSES: usize = 12;
 /// Some of a smooth offset's modes went into fitting the view and no longer show; the worst-case
 /// fit also wanders further than least squares would. Simulation gives this factor on the variance.
 const SMOOTH_ALLOWANCE: f64 = 2.5;
+/// [`SHAPELY`] where all of two formulas or splines must match. In simulation, 97% of unrelated curves
+/// stay below it, and 98% of true pairs with 1% of noise pass it.
+const SHAPELY_IF_BOTH: f64 = 2.5;
 
 pub(crate) fn polish_and_merge(
     scene: &Scene,
@@ -109,10 +112,11 @@ pub(crate) fn describe(scene: &Scene, measured: Measured) -> Candidate {
         ..scatter.map_or_else(|| placed(scene, &view), |scatter| scatter.projection(scene, &view))
     };
     let rank = measured.distance();
+    let shapely = if measured.judged == Judged::Both { SHAPELY_IF_BOTH } else { SHAPELY };
     let mut candidate =
         Candidate { projection, view, basis: Basis::Curves(Box::new(measured)), rank, warning };
     // A smooth offset peaks at about twice its root mean square.
-    if !is_exact && departure(scene) < SHAPELY * rank / 2.0 {
+    if !is_exact && departure(scene) < shapely * rank / 2.0 {
         candidate.weaken(TOO_SIMPLE);
     }
     candidate
