@@ -59,7 +59,7 @@ def race(seed: int, _: Path) -> None:
             count += sum(peer(*case) for case in cases)
             peer_seconds = (time.perf_counter() - start) / len(cases)
             # Ten rounds, so that starting the process does not show.
-            answers, seconds = product.batch([case[0] for case in cases] * 10)
+            answers, seconds = product.batch([case[0] for case in cases] * 10, repeats=1)
             reports += answers[: len(cases)]
             times.append((1e3 * peer_seconds, 1e3 * seconds))
         (theirs, ours), ratios = np.median(times, axis=0), np.divide(*np.transpose(times))
